@@ -1,0 +1,1 @@
+"""Pure arithmetic: no database, clock, files or HTTP."""

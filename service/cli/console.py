@@ -1,0 +1,84 @@
+"""What every command shares: results on standard output, everything else on standard error."""
+
+import json
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Annotated, Any
+
+import typer
+from rich import box
+from rich.console import Console
+from rich.progress import Progress
+from rich.table import Table
+
+JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
+
+_UNWRAPPED = 10_000
+
+
+def _console(*, stderr: bool = False) -> Console:
+    # Markup is off because names are the user's text.
+    console = Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+    if not console.is_terminal:
+        console.width = _UNWRAPPED
+    return console
+
+
+def say(text: str = "", style: str | None = None) -> None:
+    _console().print(text, style=style, soft_wrap=True)
+
+
+def tell(text: str, style: str | None = None) -> None:
+    _console(stderr=True).print(text, style=style, soft_wrap=True)
+
+
+def warn(warnings: Iterable[object]) -> None:
+    for warning in warnings:
+        tell(f"warning: {warning}", "yellow")
+
+
+def print_json(document: Any) -> None:
+    """Print plain data or a pydantic model."""
+    from pydantic_core import to_jsonable_python
+
+    print(json.dumps(to_jsonable_python(document), indent=2))
+
+
+def print_table(
+    headings: Sequence[str], rows: Iterable[Sequence[object]], title: str | None = None
+) -> None:
+    """A heading that starts with ">" is for a right-aligned column. Cells fold, never clip."""
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    for heading in headings:
+        justify: Any = "right" if heading.startswith(">") else "left"
+        table.add_column(heading.removeprefix(">"), justify=justify, overflow="fold")
+    for row in rows:
+        table.add_row(*("" if cell is None else str(cell) for cell in row))
+    if title:
+        say(title, "bold")
+    _console().print(table)
+    say()
+
+
+@contextmanager
+def progress() -> Iterator[Callable[[str, int, int], None]]:
+    """Yield `report(label, done, total)`: a bar on a terminal, and in a log a line a tenth."""
+    console = _console(stderr=True)
+    bars = Progress(console=console, transient=True, disable=not console.is_terminal)
+    tasks: dict[str, Any] = {}
+    logged: dict[str, int] = {}
+
+    def report(label: str, done: int, total: int) -> None:
+        if label not in tasks:
+            tasks[label] = bars.add_task(label.replace("[", r"\["))
+        bars.update(tasks[label], completed=done, total=total)
+        tenths = 10 * done // max(total, 1)
+        if not console.is_terminal and logged.get(label, 0) < tenths < 10:
+            logged[label] = tenths
+            tell(f"{label}: {tenths}0%")
+
+    if not console.is_terminal:
+        yield report
+        return
+    with bars:
+        yield report

@@ -1,0 +1,1 @@
+"""Participants, and the accounts they hold from day to day."""

@@ -1,0 +1,54 @@
+"""accounts.csv"""
+
+from datetime import date
+from decimal import Decimal
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from calculators.limits import MAX_ACCOUNT_KW
+from service import pacific
+from service.records import AS_TEXT, Day, Id, Record
+
+ParticipantType = Literal["aggregator", "direct"]
+CustomerClass = Literal["commercial", "industrial", "agricultural", "residential", "other"]
+
+
+class Participant(Record):
+    participant: Id
+    participant_type: ParticipantType
+
+
+class Enrollment(Record):
+    """An account with one participant for a run of days. No date means no limit."""
+
+    account: Id
+    participant: Id
+    cpp_d: bool
+    enrolled_from: Day | None = None
+    enrolled_through: Day | None = None
+    customer_class: CustomerClass | None = None
+    peak_kw: (
+        Annotated[Decimal, Field(ge=0, le=MAX_ACCOUNT_KW, decimal_places=3), AS_TEXT] | None
+    ) = None
+    meter: Id | None = None
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.last < self.first:
+            raise ValueError("enrolled_through is before enrolled_from")
+        return self
+
+    @property
+    def first(self) -> date:
+        return self.enrolled_from or pacific.FIRST_DAY
+
+    @property
+    def last(self) -> date:
+        return self.enrolled_through or pacific.LAST_DAY
+
+
+class AccountRow(Enrollment):
+    """A line of accounts.csv, which states the participant beside the enrollment."""
+
+    participant_type: ParticipantType

@@ -1,0 +1,1 @@
+"""Meter reads, packed by account and day and versioned."""

@@ -1,0 +1,1 @@
+"""OBMC plans and their ramp periods."""

@@ -1,0 +1,44 @@
+"""obmc_plans.csv and obmc_ramps.csv"""
+
+from datetime import date
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from service import pacific
+from service.records import Day, Id, Record
+
+
+class Plan(Record):
+    """A circuit's OBMC plan, measured by one account's meter. No date means no limit."""
+
+    circuit: Id
+    account: Id
+    day_of_adjustment: bool
+    in_force_from: Day | None = None
+    in_force_through: Day | None = None
+    ended_by: Literal["customer", "utility", "failures"] | None = None
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.last < self.first:
+            raise ValueError("in_force_through is before in_force_from")
+        if self.ended_by and not self.in_force_through:
+            raise ValueError("ended_by needs in_force_through")
+        return self
+
+    @property
+    def first(self) -> date:
+        return self.in_force_from or pacific.FIRST_DAY
+
+    @property
+    def last(self) -> date:
+        return self.in_force_through or pacific.LAST_DAY
+
+
+class Ramp(Record):
+    """A declared ramp-up or ramp-down period (Schedule OBMC, Special Condition 6.b)."""
+
+    circuit: Id
+    direction: Literal["up", "down"]
+    date: Day

@@ -1,0 +1,1 @@
+"""Daily gas prices and hourly market prices."""

@@ -1,0 +1,1 @@
+"""Turns people's files into validated records and packed reads. Stores nothing."""

@@ -1,0 +1,115 @@
+"""What all input records share, whether they come from a file or a request."""
+
+import re
+from dataclasses import dataclass
+from datetime import UTC, date, datetime
+from decimal import Decimal
+from typing import Annotated, Any, Generic, TypeVar
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    ValidationError,
+)
+
+from service import pacific
+from service.errors import Problem, Refused
+
+MAX_ID_LENGTH = 100
+_MONTH = r"^(199[0-9]|20[0-9]{2})-(0[1-9]|1[0-2])$"
+
+
+def check_id(text: str) -> str:
+    if not 0 < len(text) <= MAX_ID_LENGTH:
+        raise ValueError(f"an id has 1 to {MAX_ID_LENGTH} characters")
+    if text != text.strip() or not text.isprintable():
+        raise ValueError("an id has no control characters, and no space at either end")
+    return text
+
+
+def check_month(text: str) -> str:
+    if not re.fullmatch(_MONTH, text):
+        raise Refused.at("month", f"{text!r} is not a month; write it like 2010-08")
+    return text
+
+
+def _check_day(day: date) -> date:
+    if not pacific.FIRST_DAY <= day <= pacific.LAST_DAY:
+        raise ValueError(f"{day} is outside {pacific.FIRST_DAY.year}-{pacific.LAST_DAY.year}")
+    return day
+
+
+def _no_epochs(value: Any) -> Any:
+    # pydantic would take 20100817 for seconds since 1970.
+    if isinstance(value, int | float) or (
+        isinstance(value, str) and re.fullmatch(r"[-+]?[\d.]+", value)
+    ):
+        raise ValueError("write it in ISO 8601, like 2010-08-17 or 2010-08-17T13:00")
+    return value
+
+
+def _to_utc(moment: datetime) -> datetime:
+    _check_day(moment.date())
+    if moment.tzinfo:
+        return moment.astimezone(UTC)
+    match pacific.instants_of(moment):
+        case [instant]:
+            return instant
+        case []:
+            raise ValueError(f"{moment} does not exist: the clocks went forward")
+        case _:
+            raise ValueError(f"{moment} happens twice that day; add its offset, -07:00 or -08:00")
+
+
+def plain(number: Decimal) -> str:
+    """A decimal with no exponent and no trailing zeros."""
+    text = f"{number:f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+Id = Annotated[str, Field(min_length=1, max_length=MAX_ID_LENGTH), AfterValidator(check_id)]
+Month = Annotated[str, Field(pattern=_MONTH, examples=["2010-08"])]
+Day = Annotated[date, BeforeValidator(_no_epochs), AfterValidator(_check_day)]
+Instant = Annotated[
+    datetime,
+    BeforeValidator(_no_epochs),
+    AfterValidator(_to_utc),
+    PlainSerializer(pacific.local, return_type=datetime, when_used="json"),
+]
+"""Held in UTC and shown in Pacific time. Without an offset it is Pacific clock time."""
+AS_TEXT = PlainSerializer(plain, return_type=str, when_used="json")
+
+
+class Record(BaseModel):
+    """One row of input. Its fields are the columns of its file."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+
+R = TypeVar("R", bound=BaseModel, covariant=True)
+
+
+@dataclass(frozen=True, slots=True)
+class Placed(Generic[R]):
+    """A record and where it came from, so that a rule can name the line it refuses."""
+
+    place: str
+    record: R
+
+
+def problems_of(error: ValidationError, place: str) -> list[Problem]:
+    """pydantic's findings in our words: the place, the field, the cause and the value."""
+    problems = []
+    for fault in error.errors():
+        field = ".".join(map(str, fault["loc"]))
+        cause = fault["msg"].removeprefix("Value error, ")
+        if fault["type"] == "extra_forbidden":
+            cause = "there is no such field"
+        elif fault["type"] != "value_error" and isinstance(fault["input"], str | int | Decimal):
+            cause += f", not {str(fault['input'])[:60]!r}"
+        problems.append(Problem(place, f"{field}: {cause}" if field else cause))
+    return problems

@@ -1,0 +1,56 @@
+import os
+import sys
+from dataclasses import dataclass
+from json import loads
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from service.cli.main import main
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def cases():
+    """The acceptance cases, which hold other people's data and so live outside the project."""
+    folder = Path(__file__).parents[2] / "shared" / "cases"
+    if not folder.is_dir():
+        pytest.skip("the acceptance cases (../shared/cases) are not here")
+    return folder
+
+
+@dataclass
+class Ran:
+    code: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return loads(self.out)
+
+
+@pytest.fixture
+def negawatt(monkeypatch, capsys, tmp_path):
+    """Run the command in this process, in an empty folder with no settings."""
+    for name in [name for name in os.environ if name.startswith("NEGAWATT_")]:
+        monkeypatch.delenv(name)
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["negawatt", *map(str, arguments)])
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return Ran(stop.value.code or 0, *capsys.readouterr())
+
+    return run
