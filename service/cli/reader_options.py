@@ -1,0 +1,82 @@
+"""The flags that every command that reads files shares."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+from pydantic import ValidationError
+
+from service.errors import Problem, Refused
+from service.readers.options import ReadOptions
+from service.records import problems_of
+
+_METAVARS = {
+    "account": "ID",
+    "meters": "METER=ACCOUNT",
+    "unit": "kwh|kw|wh",
+    "stamps": "start|end",
+    "tz": "ZONE",
+    "minutes": "N",
+    "repeated_hour": "first|second",
+    "date_order": "mdy|dmy",
+    "decimal": "point|comma",
+}
+
+
+def _flag(field: str) -> str:
+    return "--meter" if field == "meters" else f"--{field.replace('_', '-')}"
+
+
+def _parameter(field: str) -> inspect.Parameter:
+    option = typer.Option(
+        _flag(field),
+        metavar=_METAVARS.get(field, "NAME"),
+        help=ReadOptions.model_fields[field].description,
+        rich_help_panel="When a file does not say",
+    )
+    kind: Any = list[str] | None if field == "meters" else str | None
+    return inspect.Parameter(
+        field, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[kind, option]
+    )
+
+
+def _meters(pairs: list[str]) -> dict[str, str]:
+    meters: dict[str, str] = {}
+    for pair in pairs:
+        meter, equals, account = pair.partition("=")
+        if not equals:
+            raise Refused.at("--meter", f"write METER=ACCOUNT, not {pair!r}")
+        if meters.setdefault(meter, account) != account:
+            raise Refused.at("--meter", f"meter {meter} is given two accounts")
+    return meters
+
+
+def _options(flags: dict[str, Any]) -> ReadOptions:
+    try:
+        return ReadOptions(**flags | {"meters": _meters(flags["meters"] or [])})
+    except ValidationError as error:
+        faults = (problem.message.partition(": ") for problem in problems_of(error, ""))
+        raise Refused(
+            Problem(_flag(field.split(".")[0]), cause) for field, _, cause in faults
+        ) from None
+
+
+def with_reader_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Replace a command's `options: ReadOptions` parameter with a flag for each field.
+
+    Goes below `@app.command()`.
+    """
+
+    @functools.wraps(command)
+    def run(**arguments: Any) -> None:
+        flags = {field: arguments.pop(field) for field in ReadOptions.model_fields}
+        command(**arguments, options=_options(flags))
+
+    own = inspect.signature(command, eval_str=True).parameters
+    parameters = [parameter for name, parameter in own.items() if name != "options"]
+    parameters += map(_parameter, ReadOptions.model_fields)
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return run

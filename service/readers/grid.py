@@ -1,0 +1,62 @@
+"""Rows of text cells: the shape that CSV, xlsx, Parquet and JSON are all read into."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+Row = tuple[int, list[str]]
+"""A row's number in its file, and its cells without surrounding space."""
+
+
+class Typed(str):
+    """A cell that its file held as a number or date, so that no local spelling applies."""
+
+    __slots__ = ()
+
+
+@dataclass(frozen=True)
+class Grid:
+    name: str
+    format: str
+    rows: Callable[[], Iterator[Row]]
+    """Starts again from the top each time. Leaves out empty rows."""
+    row_word: str = "line"
+    separator: str | None = None
+    utf8_path: Path | None = None
+    """The same rows as UTF-8 lines, if they can be had so."""
+    first_number: int = 1
+    """The number of the first of those lines."""
+
+    def place(self, number: int) -> str:
+        return f"{self.name}, {self.row_word} {number}" if number else self.name
+
+
+def words(text: str) -> list[str]:
+    """A heading or keyword as lower-case words, however it was spaced or punctuated."""
+    return re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", text).casefold())
+
+
+def squash(text: str) -> str:
+    return "".join(words(text))
+
+
+def quoted(cell: str) -> str:
+    """A cell as a message shows it."""
+    return repr(cell if len(cell) <= 60 else cell[:57] + "...")
+
+
+_TOTAL = re.compile(r"(grand |sub-? ?)?(totals?|sum)\b", re.IGNORECASE)
+_NOTE = re.compile(r"```|[#*] |(notes?|source|generated|exported|disclaimer|end of)\b", re.I)
+
+
+def is_total(cells: list[str]) -> bool:
+    """Whether the row is a label such as "Total" and otherwise only figures."""
+    labels = [cell for cell in cells if cell and not re.fullmatch(r"[-+($\d][\d\s.,)]*", cell)]
+    return len(labels) == 1 and bool(_TOTAL.match(labels[0]))
+
+
+def is_note(cells: list[str]) -> bool:
+    """Whether the row is a footnote."""
+    return bool(_NOTE.match(cells[0])) and not any(cells[1:])
