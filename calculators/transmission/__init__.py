@@ -1,0 +1,1 @@
+"""Transmission rates, as CAISO and SDG&E file them with FERC."""

@@ -1,0 +1,113 @@
+"""A calculator's input, from JSON or YAML text to its validated model."""
+
+import json
+from collections.abc import Sequence
+from decimal import Decimal, InvalidOperation
+from difflib import get_close_matches
+from typing import Any
+
+import yaml
+from pydantic import ValidationError
+
+from calculators.registry import Calculator
+from calculators.worksheet.inputs import Input
+from service.errors import Problem, Refused
+from service.records import problems_of
+from service.yamlfile import parse_yaml
+
+_MOST_PROBLEMS = 50
+_MOST_TO_LOCATE = 300_000
+"""Finding a fault's line means parsing again, slowly; longer inputs get only the field."""
+
+
+def parse_json(content: bytes | str) -> Any:
+    """Numbers stay exact and no key is silently overwritten. Raises ValueError."""
+    try:
+        return json.loads(
+            content, parse_float=Decimal, parse_constant=str, object_pairs_hook=_distinct_keys
+        )
+    except InvalidOperation:
+        raise ValueError("a number's exponent is too large") from None
+    except RecursionError:
+        raise ValueError("it is nested too deeply") from None
+
+
+def _distinct_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in found:
+            raise ValueError(f"{key!r} is given twice")
+        found[key] = value
+    return found
+
+
+def read_input(calculator: Calculator, content: bytes | str, place: str) -> Input:
+    """`place` is the name that faults are reported under, such as the file's."""
+    document = _parse(content, place)
+    if not isinstance(document, dict):
+        raise Refused.at(place, f"it must hold the fields of {calculator.name}, as JSON or YAML")
+    try:
+        return calculator.model.model_validate(document)
+    except ValidationError as error:
+        raise Refused(_explain(error, calculator, content, place)) from None
+
+
+def _parse(content: bytes | str, place: str) -> Any:
+    # YAML can read most JSON, but not JSON with tabs, and far more slowly.
+    try:
+        return parse_json(content)
+    except json.JSONDecodeError as error:
+        if place.lower().endswith(".json"):
+            raise Refused.at(f"{place}, line {error.lineno}", error.msg) from None
+    except UnicodeDecodeError:
+        pass
+    except ValueError as error:
+        raise Refused.at(place, str(error)) from None
+    return parse_yaml(content, place)
+
+
+def _explain(
+    error: ValidationError, calculator: Calculator, content: bytes | str, place: str
+) -> list[Problem]:
+    root, fields = _outline(content), _field_names(calculator)
+    problems: list[Problem] = []
+    for fault, problem in zip(error.errors(), problems_of(error, place), strict=True):
+        if len(problems) == _MOST_PROBLEMS:
+            return [*problems, Problem(place, f"and {error.error_count() - len(problems)} more")]
+        message, line = problem.message, _line_of(root, fault["loc"])
+        if fault["type"] == "extra_forbidden":
+            typed = str(fault["loc"][-1])
+            if (meant := get_close_matches(typed, fields, 1, 0.75)) and meant[0] != typed:
+                message += f"; did you mean {meant[0]}?"
+        problems.append(Problem(f"{place}, line {line}" if line else place, message))
+    return problems
+
+
+def _field_names(calculator: Calculator) -> list[str]:
+    schema = calculator.model.model_json_schema()
+    models = [schema, *schema.get("$defs", {}).values()]
+    return [name for model in models for name in model.get("properties", ())]
+
+
+def _outline(content: bytes | str) -> yaml.Node | None:
+    if len(content) > _MOST_TO_LOCATE:
+        return None
+    try:
+        root: yaml.Node | None = yaml.compose(content, yaml.SafeLoader)
+    except (yaml.YAMLError, RecursionError):
+        return None
+    return root
+
+
+def _line_of(node: yaml.Node | None, path: Sequence[int | str]) -> int | None:
+    """The line of the deepest part of the path that the text holds."""
+    line = None
+    for step in path:
+        if isinstance(node, yaml.MappingNode):
+            for key, value in node.value:
+                if key.value == step:
+                    line, node = key.start_mark.line + 1, value
+        elif isinstance(node, yaml.SequenceNode) and isinstance(step, int):
+            node = node.value[step]
+            line = node.start_mark.line + 1
+    return line
