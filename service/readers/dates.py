@@ -95,7 +95,7 @@ def date_order(cells: Iterable[str]) -> DateOrder | None:
     """The order that the first telling date shows, or the only one that gives a run of days."""
     seen: dict[DateOrder, set[date]] = {"mdy": set(), "dmy": set()}
     for cell in cells:
-        if found := _DATES[1].fullmatch(_tidy(cell)):
+        if found := _DATES[1].fullmatch(_tidy(split_range(cell)[0])):
             readings = _both_ways(found)
             if len(readings) == 1:
                 return next(iter(readings))
@@ -192,6 +192,25 @@ def is_stamp(cell: str) -> bool:
             continue
         return True
     return False
+
+
+def has_either_order(cell: str) -> bool:
+    return bool(_DATES[1].fullmatch(_tidy(split_range(cell)[0])))
+
+
+def is_day_end(cell: str) -> bool:
+    """Whether its time is 24:00."""
+    return bool(re.search(r"(^|[ T])24(:?00(:00)?)?($|[-+Z ])", cell)) and (
+        ":" in cell or cell.isdigit()
+    )
+
+
+def split_range(cell: str) -> tuple[str, str]:
+    """ "13:00 to 13:15" as its two times. The second is empty if the cell holds only one."""
+    first, *rest = re.split(
+        r"\s+(?:to|[-\u2013])\s+|(?<=^\d\d:\d\d)-(?=\d\d:\d\d$)", cell, maxsplit=1
+    )
+    return first, "".join(rest)
 
 
 def parse_month(cell: str) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import partial
-from itertools import islice
+from itertools import islice, pairwise
 from pathlib import Path
 from typing import Generic
 
@@ -191,6 +191,6 @@ def _tell_repeated_hours_apart(rows: list[dict[str, object]]) -> None:
         return
     if clocks[0][0] > clocks[-1][0]:
         clocks.reverse()
-    for (clock, row), (next_clock, next_row) in zip(clocks, clocks[1:], strict=False):
+    for (clock, row), (next_clock, next_row) in pairwise(clocks):
         if clock == next_clock and len(instants := pacific.instants_of(clock)) == 2:
             row["start"], next_row["start"] = instants

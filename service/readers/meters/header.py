@@ -1,0 +1,145 @@
+"""Find a meter table's header, and what each of its columns is for."""
+
+import re
+from dataclasses import dataclass, field
+from itertools import islice, pairwise
+
+from service.readers import dates, limits
+from service.readers.formats import NoHeader
+from service.readers.grid import Grid, quoted, squash
+from service.readers.meters.clock import DAY_MINUTES
+from service.readers.meters.heading import Heading
+from service.readers.meters.vocabulary import TIMES, VALUES, Role, is_gap, role_of
+from service.readers.options import READ_LENGTHS, ReadOptions
+
+_SLOT_MINUTES = {
+    (DAY_MINUTES + extra) // minutes: minutes for minutes in READ_LENGTHS for extra in (0, 60)
+}
+"""The length of a read, from the number of columns in a row for a day."""
+_FIGURE = re.compile(r"[-+(]?[\d.,' ]*\d[\d.,]*(e[-+]?\d+)?[-)]?", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Header:
+    number: int
+    """Its row, or the one before the first if the file has no header."""
+    cells: list[str]
+    roles: list[Role]
+    slots: dict[int, int] = field(default_factory=dict)
+    """If a row is a whole day: each column of reads, and the clock minute at which it starts."""
+    slot_minutes: int = 0
+    named: bool = True
+
+    def all(self, *roles: Role) -> list[int]:
+        return [n for role in roles for n, own in enumerate(self.roles) if own is role]
+
+    def one(self, *roles: Role) -> int | None:
+        """Of the same time in UTC and by the clock, UTC is the safer."""
+        columns = self.all(*roles)
+        in_utc = (n for n in columns if dates.zone_in(self.cells[n]))
+        return next(in_utc, columns[0]) if columns else None
+
+    @property
+    def keys(self) -> set[str]:
+        return {squash(cell) for cell in self.cells}
+
+    @property
+    def utility(self) -> str | None:
+        keys = self.keys
+        if {"meternumber", "date", "starttime", "duration"} <= keys:
+            return "SDG&E"
+        if {"type", "date", "starttime", "endtime"} <= keys:
+            return "PG&E"
+        return "SCE" if any(re.match("energy.*timeperiod", key) for key in keys) else None
+
+
+def find_header(grid: Grid, options: ReadOptions) -> tuple[Header, Heading]:
+    top = list(islice(grid.rows(), limits.MAX_HEADING_ROWS))
+    for recognise in (header_in, _header_for):
+        heading = Heading()
+        for number, cells in top:
+            if len(cells) > limits.MAX_COLUMNS:
+                raise NoHeader.at(grid.place(number), f"has over {limits.MAX_COLUMNS:,} columns")
+            if header := recognise(number, cells, options):
+                return header, heading
+            heading.take(cells)
+    number, cells = max(top, key=lambda row: sum(map(bool, row[1])), default=(0, []))
+    has = ", ".join(quoted(cell) for cell in cells[:8] if cell) or "nothing"
+    raise NoHeader.at(
+        grid.place(number),
+        f"found no columns for the time and the reads, such as start and kwh; it has {has}",
+    )
+
+
+def header_in(number: int, cells: list[str], options: ReadOptions) -> Header | None:
+    """The row as a header, if it is one."""
+    roles = [role_of(cell) for cell in cells]
+    slots, minutes = _slots(cells, options)
+    if slots:
+        roles = [Role.IGNORED if n in slots else role for n, role in enumerate(roles)]
+        dated = any(role in roles for role in TIMES)
+        return Header(number, cells, roles, slots, minutes) if dated else None
+    if not any(role in roles for role in TIMES) or any(map(dates.is_stamp, cells)):
+        return None
+    unknown = [cell for cell, role in zip(cells, roles, strict=True) if role is Role.UNKNOWN]
+    if any(role in roles for role in VALUES) or (unknown and not any(":" in c for c in unknown)):
+        return Header(number, cells, roles)
+    return None
+
+
+def _slots(cells: list[str], options: ReadOptions) -> tuple[dict[int, int], int]:
+    """The columns of a row for each day, whether they are numbered or headed by times."""
+    if len(cells) < min(_SLOT_MINUTES):
+        return {}, 0
+    found = {n: re.fullmatch(r"[^\d:]{0,12}(\d{1,3})\D{0,8}", cell) for n, cell in enumerate(cells)}
+    numbers = {n: int(match[1]) for n, match in found.items() if match}
+    in_order = all(b - a == 1 for a, b in pairwise(numbers.values()))
+    if in_order and len(numbers) in _SLOT_MINUTES and min(numbers.values()) <= 1:
+        minutes = _SLOT_MINUTES[len(numbers)]
+        return {column: n * minutes for n, column in enumerate(numbers)}, minutes
+    times = {n: time for n, cell in enumerate(cells) if (time := _clock_minute(cell)) is not None}
+    if len(times) < min(_SLOT_MINUTES):
+        return {}, 0
+    first, second, *_, last = times.values()
+    minutes = second - first
+    if minutes not in READ_LENGTHS:
+        return {}, 0
+    whole_day_by_ends = first == minutes and last % DAY_MINUTES == 0
+    if whole_day_by_ends or (first and options.stamps == "end"):
+        return {n: (time - minutes) % DAY_MINUTES for n, time in times.items()}, minutes
+    return times, minutes
+
+
+def _clock_minute(cell: str) -> int | None:
+    found = re.search(r"^0\.\d+$|\d\d?:\d\d(:00)?( ?[ap]m)?|\d\d? ?[ap]m|\d{4}$|^0$", cell.lower())
+    # A workbook holds 24:00 as the first day of its calendar.
+    if re.match(r"1(899-12-31|900-01-01)|1$", cell):
+        return DAY_MINUTES
+    try:
+        return dates.parse_time(found[0])[0] // 60 if found else None
+    except ValueError:
+        return None
+
+
+def _header_for(number: int, cells: list[str], options: ReadOptions) -> Header | None:
+    """Columns for a file without a header: [account,] date [, time] [, end], reads."""
+    stamps = [n for n, cell in enumerate(cells[:3]) if dates.is_stamp(cell)]
+    written = [n for n in stamps if not _FIGURE.fullmatch(cells[n]) or cells[n].count(".") > 1]
+    if not stamps or (at := (written or stamps)[0]) > 1:
+        return None
+    roles = [Role.ACCOUNT if cells[0] else Role.IGNORED] * at + [Role.STAMP]
+    rest = cells[at + 1 :]
+    if rest and at + 1 in written:
+        roles[-1:] = [Role.START, Role.END]
+    elif rest and ":" in rest[0]:
+        roles[-1:] = [Role.DATE, Role.STAMP]
+    figures = [n for n in range(len(roles), len(cells)) if _FIGURE.fullmatch(cells[n])]
+    if not figures and not (len(cells) == len(roles) + 1 and is_gap(cells[-1])):
+        return None
+    names = [f"column {n + 1}" for n in range(len(cells))]
+    if minutes := _SLOT_MINUTES.get(len(cells) - len(roles)):
+        slots = {n: (n - len(roles)) * minutes for n in range(len(roles), len(cells))}
+        return Header(number - 1, names, roles + [Role.IGNORED] * len(slots), slots, minutes, False)
+    values = figures or [len(roles)]
+    roles += [Role.VALUE if n in values else Role.IGNORED for n in range(len(roles), len(cells))]
+    return Header(number - 1, names, roles, named=False)

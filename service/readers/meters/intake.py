@@ -1,0 +1,129 @@
+"""What a format's reader hands its reads, accounts and remarks to."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+import numpy as np
+
+from service.errors import Problem, Refused
+from service.progress import Progress
+from service.readers import limits
+from service.readers.grid import quoted
+from service.readers.meters.findings import Findings
+from service.readers.meters.reads import READ
+from service.readers.meters.spool import Spool
+from service.readers.options import ReadOptions
+from service.records import check_id
+
+_BUFFERED_READS = 1 << 17
+
+
+class NotElectricity(Refused):
+    """A file of gas or water reads. Beside electricity in an archive, it is only skipped."""
+
+
+@dataclass
+class Part:
+    """One file of an archive, or the only file, and what was understood of it."""
+
+    name: str
+    row_word: str
+    format: str
+    base: int
+    """Added to its line numbers, so that one number places a read in the whole archive."""
+    plain: bool = False
+    """It has the columns of our own reads.csv, in which a read is 15 minutes by default."""
+    units: set[str] = field(default_factory=set)
+    zones: set[str] = field(default_factory=set)
+    stamps: set[str] = field(default_factory=set)
+    stated_kwh: Decimal | None = None
+
+    def place(self, number: int) -> str:
+        return f"{self.name}, {self.row_word} {number}"
+
+
+class Intake:
+    def __init__(
+        self, spool: Spool, options: ReadOptions, fallback_account: str | None, progress: Progress
+    ) -> None:
+        self.spool, self.options, self.progress = spool, options, progress
+        self.accounts: list[str] = []
+        self.parts: list[Part] = []
+        self.problems: list[Problem] = []
+        self.warnings: list[str] = []
+        self.findings = Findings()
+        self._fallback = fallback_account
+        self._index: dict[str, int] = {}
+        self._renamed: str | None = None
+        self._buffer: list[tuple[int, int, int, int, int, int]] = []
+        self._last_line = 0
+
+    def begin(self, name: str, row_word: str, format: str) -> Part:
+        self.flush()
+        self.parts.append(Part(name, row_word, format, self._last_line + 1))
+        return self.parts[-1]
+
+    def line(self, number: int) -> int:
+        """The archive-wide number of a line of the current part."""
+        line = self.parts[-1].base + number
+        if line > limits.MAX_METER_ROWS:
+            raise Refused.at(self.parts[-1].name, f"has over {limits.MAX_METER_ROWS:,} lines")
+        self._last_line = max(self._last_line, line)
+        return line
+
+    def part_of(self, line: int) -> Part:
+        return self.parts[bisect_right(self.parts, line, key=lambda part: part.base) - 1]
+
+    def place(self, line: int) -> str:
+        part = self.part_of(line)
+        return part.place(int(line) - part.base)
+
+    def account(self, ids: Sequence[str], place: str) -> int:
+        """The index of the account for a meter that the file calls by these ids, best first."""
+        options = self.options
+        account = next((options.meters[id] for id in ids if id in options.meters), None)
+        if account is None and options.account:
+            account = options.account
+            self._rename(ids[0] if ids else account, place)
+        account = account or (ids[0] if ids else self._fallback)
+        if account is None:
+            raise Refused.at(place, "the file names no account or meter; pass --account")
+        if account not in self._index:
+            try:
+                check_id(account)
+            except ValueError as error:
+                raise ValueError(f"account {quoted(account)}: {error}") from None
+            if len(self.accounts) == limits.MAX_ACCOUNTS:
+                raise Refused.at(place, f"has over {limits.MAX_ACCOUNTS:,} accounts")
+            self._index[account] = len(self.accounts)
+            self.accounts.append(str(account))
+        return self._index[account]
+
+    def _rename(self, id: str, place: str) -> None:
+        if self._renamed not in (None, id):
+            raise Refused.at(
+                place,
+                f"--account is for a file with one meter, but this has {self._renamed} and "
+                f"{id}; map each with --meter METER=ACCOUNT",
+            )
+        if self._renamed is None and self.parts[-1].plain and id != self.options.account:
+            self.warnings.append(f"{place}: account {id} is read as {self.options.account}")
+        self._renamed = id
+
+    def add(self, account: int, line: int, start: int, minutes: int, nano: int, flags: int) -> None:
+        self._buffer.append((nano, start, line, account, minutes, flags))
+        if len(self._buffer) == _BUFFERED_READS:
+            self.flush()
+
+    def flush(self) -> None:
+        self.spool.add(np.array(self._buffer, READ))
+        self._buffer.clear()
+
+    def fault(self, problem: Problem) -> None:
+        """Keep a problem, and stop the reading once there are enough to act on."""
+        self.problems.append(problem)
+        if len(self.problems) == limits.MAX_PROBLEMS:
+            cause = f"reading stopped after {limits.MAX_PROBLEMS} problems"
+            raise Refused.at(self.parts[-1].name, cause)

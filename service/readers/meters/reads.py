@@ -1,0 +1,71 @@
+"""A read as every meter format yields it, before it is checked against its neighbours."""
+
+from decimal import Context, Decimal
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from calculators.limits import MAX_ACCOUNT_KW
+
+READ = np.dtype(
+    [
+        ("nano", np.int64),
+        ("start", np.int32),
+        ("line", np.uint32),
+        ("account", np.int32),
+        ("minutes", np.uint8),
+        ("flags", np.uint8),
+    ]
+)
+"""`nano` is billionths of a kWh, cut toward zero: every tie that rounding to millionths can
+meet falls on a whole billionth, so the cut changes no result. `start` is minutes since 1970 in
+UTC. `minutes` is 0 if the file states no length."""
+Reads = NDArray[np.void]
+
+# Flags. Bit 0 is calculators.intervals.ESTIMATED.
+BLANK = 2
+"""No value, but its stamp still shows how long the reads are."""
+RECEIVED = 4
+"""Energy sent to the grid, to be taken from the energy delivered."""
+POWER = 8
+"""`nano` is of a kW."""
+ENDS = 16
+"""`start` is still the interval's end."""
+REPEATED = 32
+"""The clock shows this time twice; `start` is the first."""
+FIRST_IF_ALONE = 64
+SECOND_IF_ALONE = 128
+
+EXACT = Context(prec=200)
+TOO_LARGE = f"is beyond the limit of {MAX_ACCOUNT_KW:,} kW; check the unit"
+_MAX_NANO = 10**16
+
+
+class Measure(NamedTuple):
+    """A unit of reads."""
+
+    label: str
+    exponent: int
+    """The power of ten that makes it kWh or kW."""
+    flags: int = 0
+
+    def nano(self, value: Decimal) -> int:
+        nano = int(value.scaleb(9 + self.exponent, EXACT))
+        if abs(nano) >= _MAX_NANO:
+            raise ValueError(f"{value} {self.label} {TOO_LARGE}")
+        return nano
+
+
+MEASURES = {
+    "kwh": Measure("kWh", 0),
+    "wh": Measure("Wh", -3),
+    "mwh": Measure("MWh", 3),
+    "kw": Measure("kW", 0, POWER),
+    "w": Measure("W", -3, POWER),
+    "mw": Measure("MW", 3, POWER),
+}
+
+
+def kwh_of(micro_kwh: int) -> Decimal:
+    return Decimal(micro_kwh).scaleb(-6, EXACT)

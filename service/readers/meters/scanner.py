@@ -1,0 +1,255 @@
+"""Kernels that parse lines of clean CSV straight from bytes.
+
+They accept only what has one meaning, and leave every other line to the general path. Each
+parser takes a position and returns the one after its field, or FAILED. The text ends in a line
+feed followed by PADDING spare bytes, so looking ahead needs no test for the end.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from calculators.intervals import ESTIMATED
+from calculators.jit import kernel
+from service import pacific
+from service.readers.meters.clock import DAY_MINUTES, EPOCH_ORDINAL, FIRST_ORDINAL
+from service.readers.meters.reads import BLANK, Reads
+
+Bytes = NDArray[np.uint8]
+Integers = NDArray[np.int64]
+
+SKIP, ACCOUNT, STAMP, VALUE, MINUTES, ESTIMATE = range(6)
+"""What a column holds."""
+PADDING = 64
+FAILED = -1
+
+_LF, _CR, _SPACE, _QUOTE, _PLUS, _MINUS, _POINT, _ZERO, _COLON, _T, _Z = b'\n\r "+-.0:TZ'
+_YES, _NO = tuple(b"yes"), tuple(b"no")
+_FIRST_YEAR, _LAST_YEAR = pacific.FIRST_DAY.year, pacific.LAST_DAY.year
+_FIRST_MINUTE = (FIRST_ORDINAL - EPOCH_ORDINAL) * DAY_MINUTES
+_MONTHS = np.arange(f"{_FIRST_YEAR}-01", f"{_LAST_YEAR + 1}-02", dtype="datetime64[M]")
+_MONTH_STARTS = (_MONTHS.astype("datetime64[D]") - _MONTHS[0]).astype(np.int64)
+_POWERS = 10 ** np.arange(16, dtype=np.int64)
+_NOT_DIGITS = 100_000
+
+
+@kernel
+def _byte(text: Bytes, at: int) -> int:
+    # An unsigned index spares numba's test for a negative one.
+    return np.int64(text[np.uint64(at)])  # type: ignore[return-value]
+
+
+@kernel
+def _is_digit(byte: int) -> bool:
+    return _ZERO <= byte <= _ZERO + 9
+
+
+@kernel
+def _pair(text: Bytes, at: int) -> int:
+    tens, ones = _byte(text, at) - _ZERO, _byte(text, at + 1) - _ZERO
+    return tens * 10 + ones if (tens | ones | 9 - tens | 9 - ones) >= 0 else _NOT_DIGITS
+
+
+@kernel
+def _stamp(text: Bytes, at: int, midnights: Integers) -> tuple[int, int]:
+    """2010-08-17T13:00, with optional zero seconds and an offset."""
+    year = _pair(text, at) * 100 + _pair(text, at + 2)
+    month, day = _pair(text, at + 5), _pair(text, at + 8)
+    hour, minute = _pair(text, at + 11), _pair(text, at + 14)
+    if not (
+        (_FIRST_YEAR <= year <= _LAST_YEAR)
+        & (1 <= month <= 12)
+        & (day >= 1)
+        & (hour < 24)
+        & (minute < 60)
+        & (minute % 5 == 0)
+        & (_byte(text, at + 4) == _MINUS)
+        & (_byte(text, at + 7) == _MINUS)
+        & ((_byte(text, at + 10) == _T) | (_byte(text, at + 10) == _SPACE))
+        & (_byte(text, at + 13) == _COLON)
+    ):
+        return FAILED, 0
+    month += (year - _FIRST_YEAR) * 12
+    day += _MONTH_STARTS[month - 1] - 1
+    if day >= _MONTH_STARTS[month]:
+        return FAILED, 0
+    at, minute = at + 16, hour * 60 + minute
+    if _byte(text, at) == _COLON and _pair(text, at + 1) == 0:
+        at += 3
+        if _byte(text, at) == _POINT and _byte(text, at + 1) == _ZERO:
+            at += 1
+            while _byte(text, at) == _ZERO:
+                at += 1
+    sign, in_utc = _byte(text, at), _FIRST_MINUTE + day * DAY_MINUTES + minute
+    if sign == _Z:
+        return at + 1, in_utc
+    if sign != _PLUS and sign != _MINUS:
+        steady = midnights[day + 1] - midnights[day] == DAY_MINUTES
+        return at if steady else FAILED, midnights[day] + minute
+    hours = _pair(text, at + 1)
+    at += 4 if _byte(text, at + 3) == _COLON else 3
+    minutes = _pair(text, at)
+    if hours > 13 or minutes > 59:
+        return FAILED, 0
+    return at + 2, in_utc + (hours * 60 + minutes) * (1 if sign == _MINUS else -1)
+
+
+@kernel
+def _number(text: Bytes, at: int, places: int) -> tuple[int, int]:
+    """A decimal times 10 ** places, cut toward zero and under 10 ** 16."""
+    negative = _byte(text, at) == _MINUS
+    first = at = at + negative
+    value = 0
+    while _is_digit(_byte(text, at)):
+        value, at = value * 10 + _byte(text, at) - _ZERO, at + 1
+    if at == first or at - first + places > 16:
+        return FAILED, 0
+    if _byte(text, at) == _POINT:
+        at += 1
+        while _is_digit(_byte(text, at)):
+            if places:
+                value, places = value * 10 + _byte(text, at) - _ZERO, places - 1
+            at += 1
+    value *= _POWERS[places]
+    return at, -value if negative else value
+
+
+@kernel
+def _answer(text: Bytes, at: int) -> tuple[int, int]:
+    if (_byte(text, at), _byte(text, at + 1), _byte(text, at + 2)) == _YES:
+        return at + 3, ESTIMATED
+    return at + 2 if (_byte(text, at), _byte(text, at + 1)) == _NO else at, 0
+
+
+@kernel
+def _text_end(text: Bytes, at: int, closer: int) -> int:
+    while True:
+        byte = _byte(text, at)
+        if (byte == closer) | (byte == _QUOTE) | (byte <= _CR):
+            return at
+        at += 1
+
+
+@kernel
+def _is_name(text: Bytes, at: int, size: int, names: Bytes, first: int, end: int) -> bool:
+    if end - first != size:
+        return False
+    n = 0
+    while n < size and _byte(text, at + n) == _byte(names, first + n):
+        n += 1
+    return n == size
+
+
+@kernel
+def _intern(
+    text: Bytes, at: int, size: int, names: Bytes, bounds: Integers, slots: Integers, count: int
+) -> int:
+    """The name's number, which is `count` if it is new. `slots` is a hash table of number + 1."""
+    slot = 0
+    for n in range(size):
+        slot = (slot + _byte(text, at + n)) * 0x1F3D5B79
+        slot = (slot ^ slot >> 23) & 0xFFFFFFFF
+    slot %= len(slots)
+    while slots[slot]:
+        number: int = slots[slot] - 1
+        if _is_name(text, at, size, names, bounds[number], bounds[number + 1]):
+            return number
+        slot = (slot + 1) % len(slots)
+    if count + 1 == len(bounds) or bounds[count] + size > len(names):
+        return FAILED
+    for n in range(size):
+        names[bounds[count] + n] = text[at + n]
+    bounds[count + 1], slots[slot] = bounds[count] + size, count + 1
+    return count
+
+
+@kernel
+def scan(
+    text: Bytes,
+    size: int,
+    columns: Bytes,
+    separator: int,
+    places: int,
+    all_flags: int,
+    midnights: Integers,
+    names: Bytes,
+    bounds: Integers,
+    slots: Integers,
+    named: int,
+    reads: Reads,
+    odd: Integers,
+) -> tuple[int, int, int, int]:
+    """Parse `size` bytes into `reads`, whose lines count from 0 and accounts index `names`.
+
+    Name n is `names[bounds[n]:bounds[n + 1]]`, and `named` are known so far. A line that is
+    not understood goes in `odd`, as its number, start and end. Returns the counts of lines,
+    reads, odd lines and names.
+    """
+    at = line = count = odd_count = account = 0
+    while at < size:
+        first = at
+        name = name_size = start = nano = minutes = 0
+        flags = all_flags
+        for column in range(len(columns)):
+            in_quotes = _byte(text, at) == _QUOTE
+            at += in_quotes
+            holds = columns[column]
+            if holds == STAMP:
+                at, start = _stamp(text, at, midnights)
+            elif holds == VALUE:
+                if _byte(text, at) in (separator, _LF, _CR):
+                    flags |= BLANK
+                else:
+                    at, nano = _number(text, at, places)
+            elif holds == MINUTES:
+                minutes = _pair(text, at)
+                at = at + 2 if minutes == 15 or minutes == 30 or minutes == 60 else FAILED
+            elif holds == ESTIMATE:
+                at, estimated = _answer(text, at)
+                flags |= estimated
+            else:
+                end = _text_end(text, at, _QUOTE if in_quotes else separator)
+                if holds == ACCOUNT:
+                    name, name_size = at, end - at
+                at = end
+            if at == FAILED or (in_quotes and _byte(text, at) != _QUOTE):
+                at = FAILED
+                break
+            at += in_quotes
+            last = column == len(columns) - 1
+            at += last and _byte(text, at) == _CR
+            if _byte(text, at) != (_LF if last else separator):
+                at = FAILED
+                break
+            at += 1
+        if at != FAILED:
+            # By account it is the one before, and by time nearly always the next.
+            for guess in range(account, min(account + 2, named)):
+                if _is_name(text, name, name_size, names, bounds[guess], bounds[guess + 1]):
+                    account = guess
+                    break
+            else:
+                found = _intern(text, name, name_size, names, bounds, slots, named)
+                named += found == named
+                at, account = (FAILED, account) if found == FAILED else (at, found)
+        if at == FAILED:
+            at = first
+            while _byte(text, at) != _LF:
+                at += 1
+            at += 1
+            if at - first > 1:
+                odd[odd_count, 0], odd[odd_count, 1], odd[odd_count, 2] = line, first, at
+                odd_count += 1
+        else:
+            read = reads[count]
+            read["nano"], read["start"], read["line"] = nano, start, line
+            read["account"], read["minutes"], read["flags"] = account, minutes, flags
+            count += 1
+        line += 1
+    return line, count, odd_count, named
+
+
+@kernel
+def relabel(reads: Reads, accounts: NDArray[np.int32], first_line: int) -> None:
+    for read in reads:
+        read["account"] = accounts[read["account"]]
+        read["line"] += first_line
