@@ -23,7 +23,7 @@ from calculators.worksheet.inputs import (
 )
 
 HOURS_IN_LEAP_YEAR = 8784
-MAX_RESOURCE_HOURS = 1_000_000
+MAX_RESOURCE_HOURS = 500_000
 CASES = {"da_in": "DA-in", "da_out": "DA-out"}
 
 _HOURS = Field(min_length=1, max_length=HOURS_IN_LEAP_YEAR)

@@ -16,7 +16,10 @@ _FILING = "SDG&E TO4 Cycle 3"
 _RATE_PLACES = 10
 _VOLTAGES = ("secondary", "primary", "transmission")
 _ROUNDING_SLACK = Decimal("1.01")
-_PEAKS = {"on_peak": ("on-peak", "7-8", "6-7"), "system_peak": ("system peak", "9-10", "8-9")}
+_PEAKS = {
+    "on_peak": ("on-peak", "pages 7-8", "pages 6-7"),
+    "system_peak": ("system peak", "pages 9-10", "pages 8-9"),
+}
 """Each peak charge's name, and its pages in the retail and in the wholesale statement."""
 
 Level = Literal["meter", "transmission"]
@@ -68,6 +71,8 @@ class CustomerClass(Named):
             for name in ("demand_mw", "non_coincident_share", "summer_share"):
                 if getattr(self, name) is None:
                     raise ValueError(f"{name} is needed with on_peak or system_peak")
+        elif self.summer_share is not None:
+            raise ValueError("summer_share needs on_peak or system_peak")
         elif self.non_coincident_share is not None and not self.demand_mw:
             raise ValueError("demand_mw is needed with non_coincident_share")
         return self
@@ -106,10 +111,9 @@ def calculate(given: RateDesignInput) -> Worksheet:
 class _Design:
     def __init__(self, given: RateDesignInput) -> None:
         self.given, self.sheet = given, Sheet(Unit.THOUSANDS)
-        self.retail = given.rates_at == "meter"
 
     def work(self) -> Worksheet:
-        self._section("Loss factors", "15", "14")
+        self._section("Loss factors", "page 15", "page 14")
         for voltage in _VOLTAGES:
             factors = self.sheet.within("loss_factors", "Loss factor")
             factors.read(self.given.loss_factors, voltage, Unit.RATIO)
@@ -128,16 +132,17 @@ class _Design:
         return self.sheet.finish(f"Transmission rate design, at {self.given.rates_at} level")
 
     def _section(self, name: str, retail: str, wholesale: str) -> None:
-        where, pages = (
-            ("Statement BL", retail) if self.retail else ("Sections 3.2.1 and 3.3.2", wholesale)
-        )
-        self.sheet.section(name, f"{_FILING}, {where}, page{'s' * ('-' in pages)} {pages}")
+        """Cite the page of whichever statement is being followed."""
+        if self.given.rates_at == "meter":
+            self.sheet.section(name, f"{_FILING}, Statement BL, {retail}")
+        else:
+            self.sheet.section(name, f"{_FILING}, Sections 3.2.1 and 3.3.2, {wholesale}")
 
     def _of(self, each: CustomerClass) -> Sheet:
         return self.sheet.within(f"class.{each.name}", each.name)
 
     def _allocate(self) -> None:
-        self._section("Allocation to classes", "2", "1")
+        self._section("Allocation to classes", "page 2", "page 1")
         sheet, classes = self.sheet, self.given.classes
         if self.given.revenue_requirement is not None:
             sheet.read(self.given, "revenue_requirement")
@@ -182,13 +187,13 @@ class _Design:
         _prove(its, its.line("energy_rate", "Energy rate", rate, Unit.PER_KWH) * billed)
 
     def _demand(self, each: CustomerClass, mw: ByVoltage) -> None:
-        self._section(f"{each.name}: demand rates", "5 (standby: 12)", "4 (standby: 11)")
+        self._section(f"{each.name}: demand rates", "pages 5 and 12", "pages 4 and 11")
         its = self._of(each)
         demand = self._determinants(its, "demand_mw", "demand", mw)
         _prove(its, total(_voltage_rates(its, "demand", its["revenue"], demand)))
 
     def _reduced_demand(self, each: CustomerClass) -> None:
-        self._section(f"{each.name}: reduced demand rates", "6", "5")
+        self._section(f"{each.name}: reduced demand rates", "page 6", "page 5")
         its = self._of(each)
         share = its.read(each, "non_coincident_share", Unit.RATIO)
         for voltage in _VOLTAGES:
@@ -201,7 +206,7 @@ class _Design:
     def _peak(self, each: CustomerClass, name: str, peak: Peak) -> None:
         """What the reduced rate gives up is recovered from summer and winter peak demand."""
         words, retail, wholesale = _PEAKS[name]
-        self._section(f"{each.name}: revenue moved to {words} rates", "6", "5")
+        self._section(f"{each.name}: revenue moved to {words} rates", "page 6", "page 5")
         whole = self._of(each)
         its = whole.within(name, words)
         demand = self._determinants(its, "demand_mw", "demand", peak.demand_mw).billed

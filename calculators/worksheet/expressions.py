@@ -31,7 +31,6 @@ class Unworkable(ValueError):
 
     def __init__(self, fields: str, cause: str) -> None:
         super().__init__(f"{fields}: {cause}")
-        self.fields, self.cause = fields, cause
 
 
 class Unit(StrEnum):

@@ -16,6 +16,8 @@ from service.records import problems_of
 from service.yamlfile import parse_yaml
 
 _MOST_PROBLEMS = 50
+_MOST_VALUES = 1_500_000
+_LONGEST_INTEGER = 10**100
 _MOST_TO_LOCATE = 300_000
 """Finding a fault's line means parsing again, slowly; longer inputs get only the field."""
 
@@ -46,6 +48,7 @@ def read_input(calculator: Calculator, content: bytes | str, place: str) -> Inpu
     document = _parse(content, place)
     if not isinstance(document, dict):
         raise Refused.at(place, f"it must hold the fields of {calculator.name}, as JSON or YAML")
+    _check_size(document, place)
     try:
         return calculator.model.model_validate(document)
     except ValidationError as error:
@@ -64,6 +67,19 @@ def _parse(content: bytes | str, place: str) -> Any:
     except ValueError as error:
         raise Refused.at(place, str(error)) from None
     return parse_yaml(content, place)
+
+
+def _check_size(document: Any, place: str) -> None:
+    """A short YAML text can repeat a long list by reference, and validating it would be slow."""
+    waiting, count = [document], 0
+    while waiting:
+        node = waiting.pop()
+        if isinstance(node, dict | list):
+            waiting.extend(node.values() if isinstance(node, dict) else node)
+            if (count := count + len(node)) > _MOST_VALUES:
+                raise Refused.at(place, f"it holds more than {_MOST_VALUES:,} values")
+        elif isinstance(node, int) and abs(node) > _LONGEST_INTEGER:
+            raise Refused.at(place, "it holds a number of more than 100 digits")
 
 
 def _explain(

@@ -11,8 +11,8 @@ from service.spreadsheets import Formula, workbook, write_cell, write_row
 
 HEADINGS = ("number", "key", "label", "value", "unit", "formula", "source", "section")
 COMPARISON_HEADINGS = ("key", "label", "unit", "before", "after", "change")
-_WIDTHS = {"key": 44, "label": 62, "formula": 36, "source": 60, "section": 36}
-_WIDTHS |= {"number": 8, "unit": 10}
+_WIDTHS = {"key": 44, "label": 62, "formula": 48, "source": 60, "section": 36}
+_WIDTHS |= {"number": 10, "unit": 12}
 _VALUE = HEADINGS.index("value")
 
 
@@ -55,7 +55,7 @@ class _Writer:
         sheet, section = self._table(name, HEADINGS), None
         for line in worksheet.lines:
             rule, section = int(line.section != section), line.section
-            write_row(sheet, line.number, row_of(line), self._style(top=rule))
+            write_row(sheet, line.number, row_of(line), self._style(top=rule, indent=1))
             value: object = line.value
             if line.expression:
                 value = Formula(f"={line.expression.render(_cell)}", line.value)
@@ -84,7 +84,7 @@ class _Writer:
 
     def _table(self, name: str, headings: Sequence[str]) -> Any:
         sheet = self._book.add_worksheet(name)
-        write_row(sheet, 0, headings, self._style(bold=True))
+        write_row(sheet, 0, headings, self._style(bold=True, indent=1))
         for column, heading in enumerate(headings):
             sheet.set_column(column, column, _WIDTHS.get(heading, 20))
         sheet.freeze_panes(1, 0)
