@@ -61,10 +61,12 @@ def month_of(day: date) -> str:
     return f"{day.year:04}-{day.month:02}"
 
 
+@lru_cache(maxsize=2048)
 def first_day(month: str) -> date:
     return date(int(month[:4]), int(month[5:]), 1)
 
 
+@lru_cache(maxsize=2048)
 def last_day(month: str) -> date:
     return first_day(add_months(month, 1)) - DAY
 
@@ -72,6 +74,12 @@ def last_day(month: str) -> date:
 def add_months(month: str, count: int) -> str:
     year, index = divmod(int(month[:4]) * 12 + int(month[5:]) - 1 + count, 12)
     return f"{year:04}-{index + 1:02}"
+
+
+def months_later(day: date, count: int) -> date:
+    """The same day of a later month, or that month's last."""
+    last = last_day(add_months(month_of(day), count))
+    return last.replace(day=min(day.day, last.day))
 
 
 def months(first: date, last: date) -> list[str]:

@@ -29,7 +29,7 @@ def _number(loader: _Loader, node: yaml.ScalarNode) -> Decimal | int | str:
         number = Decimal(node.value)
     except InvalidOperation:
         return str(node.value)
-    return int(number) if node.tag.endswith("int") else number
+    return int(number) if node.tag.endswith("int") and len(node.value) < 100 else number
 
 
 def _date(loader: _Loader, node: yaml.ScalarNode) -> Any:
