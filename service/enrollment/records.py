@@ -52,3 +52,12 @@ class AccountRow(Enrollment):
     """A line of accounts.csv, which states the participant beside the enrollment."""
 
     participant_type: ParticipantType
+
+    @property
+    def holder(self) -> Participant:
+        return Participant(participant=self.participant, participant_type=self.participant_type)
+
+    @property
+    def enrollment(self) -> Enrollment:
+        stated = self.model_fields_set - {"participant_type"}
+        return Enrollment.model_construct(**{name: getattr(self, name) for name in stated})

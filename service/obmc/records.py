@@ -6,6 +6,7 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from service import pacific
+from service.events.records import Event
 from service.records import Day, Id, Record
 
 
@@ -34,6 +35,13 @@ class Plan(Record):
     @property
     def last(self) -> date:
         return self.in_force_through or pacific.LAST_DAY
+
+    def in_force(self, day: date) -> bool:
+        return self.first <= day <= self.last
+
+    def meets(self, event: Event) -> bool:
+        """Whether the event applies to this plan."""
+        return event.program == "OBMC" and self.in_force(event.day) and event.reaches(self.circuit)
 
 
 class Ramp(Record):

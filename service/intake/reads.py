@@ -1,0 +1,40 @@
+"""Storing a meter file."""
+
+from pathlib import Path
+
+from service.enrollment import operations as enrollment
+from service.meters.operations import store_reads
+from service.progress import Progress, silent
+from service.readers.meters import MeterFile, open_meter_file
+from service.readers.options import ReadOptions
+from service.store.change import Change, Snapshot
+from service.wording import counted, some
+
+
+def with_known_meters(snapshot: Snapshot, options: ReadOptions) -> ReadOptions:
+    """Add the meter numbers recorded on enrollments. Those given as options win."""
+    meters = enrollment.meter_numbers(snapshot) | options.meters
+    return options.model_copy(update={"meters": meters})
+
+
+def store_checked(change: Change, file: MeterFile, name: str, progress: Progress = silent) -> None:
+    """Store a file that the readers have passed."""
+    change.warnings += file.report.warnings
+    accounts: set[str] = set()
+    corrected = 0
+    for days in file.batches():
+        corrected += store_reads(change, days, name).corrected
+        accounts.update(days.accounts[index] for index in set(days.account_index.tolist()))
+        progress(f"storing {name}", len(accounts), len(file.report.accounts))
+    if corrected:
+        change.warn(name, f"it corrects {counted(corrected, 'earlier read')}")
+    if unknown := accounts - enrollment.enrolled(change, accounts):
+        change.warn(name, f"it has reads of accounts that are not enrolled: {some(unknown)}")
+
+
+def store_meter_file(
+    change: Change, path: Path, options: ReadOptions, *, name: str, progress: Progress = silent
+) -> None:
+    options = with_known_meters(change, options)
+    with open_meter_file(path, options, name=name, progress=progress) as file:
+        store_checked(change, file, name, progress)

@@ -1,0 +1,18 @@
+import sqlalchemy as sa
+
+from service.nominations.records import HeldNomination
+from service.store.columns import Name, Scaled
+from service.store.history import History
+
+nominations = History(
+    "nominations",
+    HeldNomination,
+    ["month", "account"],
+    sa.Column("month", Name, nullable=False),
+    sa.Column("account", Name, nullable=False),
+    sa.Column("participant", Name, nullable=False),
+    sa.Column("product", Name, nullable=False),
+    sa.Column("kw", Scaled(3), nullable=False),
+    sa.Column("day_of_adjustment", sa.Boolean, nullable=False),
+    sa.Index(None, "participant", "month"),
+)

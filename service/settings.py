@@ -1,0 +1,35 @@
+"""Settings, from NEGAWATT_* environment variables. docs/operations.md lists them."""
+
+import os
+from datetime import time
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import Field, ValidationError
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from service.errors import Problem, Refused
+
+DEFAULT_DATABASE_URL = "sqlite:///negawatt.db"
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="NEGAWATT_", env_ignore_empty=True, frozen=True)
+
+    database_url: str = DEFAULT_DATABASE_URL
+    config_dir: Path | None = None
+    threads: Annotated[int, Field(ge=1, le=64)] = min(os.cpu_count() or 1, 8)
+    dask_scheduler: str | None = None
+    nightly_at: time = time(3)
+    issue_after_days: Annotated[int, Field(ge=0, le=3650)] = 10
+
+
+def load_settings(**overrides: Any) -> Settings:
+    """The environment's settings, with the overrides that are not None."""
+    try:
+        return Settings(**{name: value for name, value in overrides.items() if value is not None})
+    except ValidationError as error:
+        raise Refused(
+            Problem(f"NEGAWATT_{str(fault['loc'][0]).upper()}", fault["msg"])
+            for fault in error.errors()
+        ) from None

@@ -1,0 +1,1 @@
+"""The database: transactions, revisions and schema. It knows nothing of the tariff."""

@@ -1,0 +1,116 @@
+"""Opening a database, and its read and write transactions."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import sqlalchemy as sa
+
+from service import pacific
+from service.errors import Unavailable, refuse_if_any
+from service.store import engine, schema
+from service.store.change import Change, Snapshot, changes
+
+_HEAD = (
+    sa.select(changes.c.revision, changes.c.inputs_revision)
+    .order_by(changes.c.revision.desc())
+    .limit(1)
+)
+
+
+class Empty(Unavailable):
+    """The database has no schema yet."""
+
+
+class Store:
+    def __init__(self, url: str, clock: pacific.Clock = pacific.system_clock) -> None:
+        self.url = engine.parse_url(url)
+        self.engine = engine.connect(self.url)
+        self.clock = clock
+        # Threads queue here, because SQLite's own wait for the lock is a sleeping poll.
+        self._turn = threading.Lock()
+
+    @classmethod
+    def open(
+        cls, url: str, clock: pacific.Clock = pacific.system_clock, *, create: bool = False
+    ) -> "Store":
+        """Connect, upgrading an older schema. Only `create` makes one in an empty database."""
+        store = cls(url, clock)
+        try:
+            store._prepare(create)
+        except BaseException:
+            store.close()
+            raise
+        return store
+
+    def _prepare(self, create: bool) -> None:
+        empty = Empty(f"nothing is stored in {self.url} yet; start with `negawatt import`")
+        if self.is_sqlite and not create and not Path(self.url.database or "").exists():
+            raise empty
+        with self._connection() as connection:
+            stored = schema.version(connection)
+        if stored is None and not create:
+            raise empty
+        if stored != schema.known_versions()[-1]:
+            with self._connection() as connection:
+                # Dropping a table, as Alembic's batch mode does, would otherwise cascade.
+                if self.is_sqlite:
+                    connection.exec_driver_sql("PRAGMA foreign_keys = OFF")
+                engine.begin_write(connection)
+                schema.upgrade(connection)
+                connection.commit()
+            self.engine.dispose()
+
+    @property
+    def is_sqlite(self) -> bool:
+        return self.url.get_backend_name() == "sqlite"
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+    @contextmanager
+    def _connection(self) -> Iterator[sa.Connection]:
+        with engine.outages_named(self.engine), self.engine.connect() as connection:
+            yield connection
+
+    @contextmanager
+    def read(self) -> Iterator[Snapshot]:
+        """The latest committed state. It never waits for a writer."""
+        with self._connection() as connection:
+            engine.begin_read(connection)
+            yield Snapshot(connection, *(connection.execute(_HEAD).first() or (0, 0)))
+
+    @contextmanager
+    def write(self, actor: str, action: str, *, dry_run: bool = False) -> Iterator[Change]:
+        """One change, logged with who and when. Raises Refused if any of it was refused."""
+        with self._my_turn(), self._connection() as connection:
+            engine.begin_write(connection)
+            revision, inputs_revision = connection.execute(_HEAD).first() or (0, 0)
+            change = Change(connection, revision + 1, inputs_revision, actor, self.clock(), dry_run)
+            yield change
+            refuse_if_any(change.problems)
+            if dry_run:
+                return
+            if summary := change.summary:
+                connection.execute(
+                    changes.insert(),
+                    {
+                        "revision": change.revision,
+                        "at": change.now,
+                        "actor": actor,
+                        "action": action,
+                        "summary": summary,
+                        "inputs_revision": change.inputs_revision,
+                    },
+                )
+            connection.commit()
+
+    @contextmanager
+    def _my_turn(self) -> Iterator[None]:
+        if not self._turn.acquire(timeout=engine.LOCK_WAIT_SECONDS):
+            raise Unavailable("the database is unavailable: another change is still being written")
+        try:
+            yield
+        finally:
+            self._turn.release()
