@@ -1,0 +1,1 @@
+"""From stored inputs, through the kernels, to statements and their working."""

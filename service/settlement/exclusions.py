@@ -1,0 +1,138 @@
+"""The days that do not count toward an account's baseline.
+
+Schedule CBP, Special Condition 5; Schedule OBMC, Special Condition 6.b.iv.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from datetime import date
+
+import sqlalchemy as sa
+
+from service import pacific
+from service.enrollment import operations as enrollment
+from service.enrollment.tables import enrollments
+from service.events.records import Event, ExclusionReason
+from service.events.tables import exclusions
+from service.nominations.tables import nominations
+from service.obmc.records import Plan
+from service.settlement.portfolio import ExcludedDay
+from service.store import bulk
+from service.store.change import Snapshot
+
+_REASONS: dict[ExclusionReason, str] = {
+    "rotating_outage": "rotating outage",
+    "interruption": "interruption",
+    "other_program": "another program's event",
+}
+
+Cause = tuple[date, str, str | None]
+"""A day, the reason, and the participant under which it arose (None for a recorded exclusion)."""
+
+
+class Exclusions:
+    """Who was subject to what between two days. `only` narrows it to some accounts."""
+
+    def __init__(
+        self,
+        snapshot: Snapshot,
+        span: tuple[date, date],
+        events: Sequence[Event],
+        plans: Sequence[Plan],
+        only: Collection[str] | None,
+    ) -> None:
+        self._snapshot, self._only = snapshot, only
+        self._causes: dict[Cause, list[set[str]]] = defaultdict(list)
+        self._on_cpp_d: dict[date, set[str]] = {}
+        self._add_cpp([event for event in events if event.program == "CPP"])
+        self._add_obmc([event for event in events if event.program == "OBMC"], plans)
+        recorded = exclusions.c.date.between(*span), self._narrowed(exclusions.c.account)
+        by_cause = defaultdict(set)
+        for row in exclusions.select(snapshot, *recorded):
+            by_cause[row.date, _REASONS[row.reason]].add(row.account)
+        for (day, reason), accounts in by_cause.items():
+            self._causes[day, reason, None].append(accounts)
+
+    def _narrowed(self, account: sa.ColumnElement[str]) -> sa.ColumnElement[bool]:
+        if self._only is None:
+            return sa.true()
+        return bulk.among(self._snapshot.connection, account, self._only)
+
+    def add_cbp(self, events: Sequence[Event], participant: str, accounts: set[str]) -> None:
+        """Record that these accounts were nominated to the product of these events."""
+        for event in events:
+            self._causes[event.day, f"CBP event ({event.product})", participant].append(accounts)
+
+    def add_earlier_cbp(self, month: str, events: Sequence[Event]) -> None:
+        """Record who was nominated to the CBP events of a month before the one settled."""
+        c = nominations.c
+        query = sa.select(c.participant, c.product, c.account).where(
+            nominations.in_force(self._snapshot), c.month == month, self._narrowed(c.account)
+        )
+        groups = defaultdict(set)
+        for participant, product, account in bulk.fetch(self._snapshot.connection, query):
+            groups[participant, product].add(account)
+        for (participant, product), accounts in groups.items():
+            self.add_cbp([e for e in events if e.product == product], participant, accounts)
+
+    def _add_cpp(self, events: Sequence[Event]) -> None:
+        if not events:
+            return
+        c = enrollments.c
+        query = sa.select(c.account, c.participant, c.enrolled_from, c.enrolled_through).where(
+            enrollments.in_force(self._snapshot), c.cpp_d, self._narrowed(c.account)
+        )
+        terms = defaultdict(set)
+        for account, participant, first, last in self._snapshot.connection.execute(query):
+            terms[participant, first or pacific.FIRST_DAY, last or pacific.LAST_DAY].add(account)
+        for day in {day for event in events for day in event.days}:
+            self._on_cpp_d[day] = set()
+            for (participant, first, last), accounts in terms.items():
+                if first <= day <= last:
+                    self._causes[day, "CPP event", participant].append(accounts)
+                    self._on_cpp_d[day] |= accounts
+
+    def _add_obmc(self, events: Sequence[Event], plans: Sequence[Plan]) -> None:
+        if not events:
+            return
+        histories = enrollment.by_account(self._snapshot, {plan.account for plan in plans})
+        for event in events:
+            for plan in plans:
+                if plan.meets(event):
+                    held = enrollment.on_day(histories.get(plan.account, []), event.day)
+                    for day in event.days:
+                        cause = day, "OBMC event", held.participant if held else ""
+                        self._causes[cause].append({plan.account})
+
+    def on_cpp_d(self, day: date, accounts: Sequence[str]) -> tuple[str, ...] | None:
+        """Those of the accounts on CPP-D, or None if the day has no CPP event."""
+        if day not in self._on_cpp_d:
+            return None
+        return tuple(account for account in accounts if account in self._on_cpp_d[day])
+
+    def of(
+        self, participant: str, accounts: tuple[str, ...], first: date, last: date
+    ) -> tuple[ExcludedDay, ...]:
+        """The excluded days of a participant's accounts, from first to last."""
+        found: dict[tuple[date, str, bool], set[str]] = defaultdict(set)
+        for day, reason, under, subject in self._touching(set(accounts), first, last):
+            foreign = under not in {None, participant}
+            found[day, _REASONS["other_program"] if foreign else reason, foreign] |= subject
+        return tuple(
+            ExcludedDay(
+                day, reason, accounts if len(who) == len(accounts) else tuple(sorted(who)), foreign
+            )
+            for (day, reason, foreign), who in sorted(found.items())
+        )
+
+    def _touching(
+        self, accounts: set[str], first: date, last: date
+    ) -> Iterator[tuple[date, str, str | None, set[str]]]:
+        shared: dict[int, set[str]] = {}  # a product's events share one set of accounts
+        for (day, reason, under), sets in self._causes.items():
+            if first <= day <= last:
+                for subject in sets:
+                    if id(subject) not in shared:
+                        shared[id(subject)] = accounts & subject
+                    if shared[id(subject)]:
+                        yield day, reason, under, shared[id(subject)]

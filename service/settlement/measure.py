@@ -1,0 +1,115 @@
+"""Runs the baseline kernel over stored reads. Settling and explaining both start here."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+from numpy.typing import NDArray
+
+from calculators import baseline
+from calculators.intervals import NO_LOAD
+from calculators.units import scaled
+from service import pacific
+from service.meters.hourly import Hours
+from service.meters.series import Quarters
+from service.settlement.layout import NO_TIME, Layout
+from service.settlement.portfolio import ExcludedDay
+
+Barred = Mapping[date, frozenset[str] | None]
+"""The accounts that may not use each day; None for all of them."""
+
+
+def barred(excluded: Iterable[ExcludedDay], *, shared: bool) -> Barred:
+    """With `shared`, one account's excluded day is every account's (Special Condition 5.b)."""
+    if shared:
+        return dict.fromkeys(item.day for item in excluded)
+    days: dict[date, frozenset[str]] = {}
+    for item in excluded:
+        days[item.day] = days.get(item.day, frozenset()).union(item.accounts)
+    return days
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """One event's baselines for some accounts, and the loads behind them."""
+
+    layout: Layout
+    accounts: Sequence[str]
+    result: baseline.Baselines
+    _load_wh: NDArray[np.int32]
+    _estimated: NDArray[np.uint8]
+    _columns: NDArray[np.int64]
+
+    @property
+    def adjusted_wh(self) -> NDArray[np.int32]:
+        """For the settled periods, as is `load_wh`."""
+        return self.result.adjusted_wh.take(self.layout.settled, axis=1)
+
+    @property
+    def load_wh(self) -> NDArray[np.int32]:
+        return self.result.event_load_wh.take(self.layout.settled, axis=1)
+
+    def day_loads(self, row: int) -> NDArray[np.int32]:
+        """One account's load on each of the layout's days, in each period."""
+        return np.where(self._columns >= 0, self._load_wh[row, self._columns], NO_LOAD)
+
+    def rests_on_estimates(self) -> NDArray[np.bool_]:
+        """For each account, whether an estimated read went into its settled figures."""
+        rests = np.zeros(len(self.accounts), np.bool_)
+        rows = np.flatnonzero(self._estimated.any(axis=1) & self.result.established)
+        days = self.result.verdict[rows] == baseline.USED
+        days[:, 0] = True
+        adjusted = self.result.basis[rows] == baseline.MEASURED
+        periods = adjusted[:, None] & (self.layout.roles & baseline.ADJUSTMENT > 0)
+        periods[:, self.layout.settled] = True
+        marks = (self._estimated[rows][:, self._columns] > 0) & (self._columns >= 0)
+        rests[rows] = (marks & days[:, :, None] & periods[:, None, :]).any(axis=(1, 2))
+        return rests
+
+
+def _measure(
+    layout: Layout,
+    accounts: Sequence[str],
+    elected: Sequence[bool],
+    bars: Barred,
+    loads: tuple[NDArray[np.int32], NDArray[np.uint8]],
+    columns: NDArray[np.int64],
+) -> Measurement:
+    excluded = np.zeros((len(accounts), len(layout.days)), np.bool_)
+    for index, day in enumerate(layout.days):
+        if day in bars:
+            who = bars[day]
+            excluded[:, index] = who is None or [account in who for account in accounts]
+    result = baseline.baselines(
+        loads[0],
+        columns,
+        layout.roles,
+        excluded,
+        np.array(elected, np.bool_),
+        layout.baseline_days.highest,
+        layout.baseline_days.of,
+        scaled(layout.adjustment.floor, 6),
+        scaled(layout.adjustment.cap, 6),
+    )
+    return Measurement(layout, accounts, result, *loads, columns)
+
+
+def from_hours(
+    layout: Layout, accounts: Sequence[str], elected: Sequence[bool], bars: Barred, hours: Hours
+) -> Measurement:
+    """For a layout of clock hours. Days outside `hours` count as incomplete."""
+    columns = (layout.starts - int(pacific.midnight(hours.first).timestamp())) // 3600
+    columns[(columns < 0) | (columns >= hours.load_wh.shape[1])] = -1
+    return _measure(layout, accounts, elected, bars, (hours.load_wh, hours.estimated), columns)
+
+
+def from_quarters(
+    layout: Layout, accounts: Sequence[str], elected: Sequence[bool], bars: Barred, reads: Quarters
+) -> Measurement:
+    """For periods of any length that start on any quarter hour."""
+    minutes = np.tile([period.minutes for period in layout.periods], len(layout.days))
+    load_wh, estimated = reads.loads(layout.starts.ravel(), minutes)
+    columns = np.arange(layout.starts.size).reshape(layout.starts.shape)
+    columns[layout.starts == NO_TIME] = -1
+    return _measure(layout, accounts, elected, bars, (load_wh, estimated.view(np.uint8)), columns)

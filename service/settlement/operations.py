@@ -1,0 +1,109 @@
+"""Settling a month and saving the statements.
+
+The arithmetic runs outside the write lock, against one revision, and a single short
+transaction saves it. So nothing waits for a settlement, and a crash leaves no part of one.
+"""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from service.progress import Progress, silent
+from service.records import check_month
+from service.runtime import Runtime
+from service.settlement import staleness, versions
+from service.settlement.compute import Failure, compute
+from service.settlement.statement import Statement
+from service.settlement.tables import statements
+from service.store.change import Change
+from service.tariffs.book import Tariff
+
+
+@dataclass(frozen=True)
+class Settled:
+    month: str
+    statements: list[Statement]
+    failures: list[Failure]
+    saved: dict[str, str]
+    """Each participant that got a new version, and why."""
+    warnings: list[str]
+
+
+def settle_month(
+    runtime: Runtime,
+    month: str,
+    actor: str,
+    *,
+    only: Collection[str] | None = None,
+    only_stale: bool = False,
+    until: datetime | None = None,
+    progress: Progress = silent,
+) -> Settled:
+    """Settle everyone, or `only` some; with `only_stale`, those whose inputs changed.
+
+    A statement that comes out as it is stored, from the same inputs, is not saved again.
+    """
+    tariff = runtime.tariffs.for_month(check_month(month))
+    with runtime.store.read() as snapshot:
+        found = staleness.survey(snapshot, tariff, month, only, until)
+    due = [
+        state
+        for state in found.states
+        if not only_stale or state.stale or (state.latest and state.latest.error)
+    ]
+    results = compute(runtime, tariff, found.revision, [s.portfolio for s in due], progress)
+    saved = {}
+    if due:
+        with runtime.store.write(actor, f"settle {month}") as change:
+            saved = _save(change, tariff, found.revision, until, due, results)
+    return Settled(
+        month,
+        [result for result in results if isinstance(result, Statement)],
+        [result for result in results if isinstance(result, Failure)],
+        saved,
+        found.warnings,
+    )
+
+
+def _save(
+    change: Change,
+    tariff: Tariff,
+    revision: int,
+    until: datetime | None,
+    due: Sequence[staleness.State],
+    results: Sequence[Statement | Failure],
+) -> dict[str, str]:
+    month = due[0].portfolio.month
+    latest, rows = versions.latest(change, month), []
+    for state, result in zip(due, results, strict=True):
+        content = (
+            {"total": None, "error": result.message, "document": None}
+            if isinstance(result, Failure)
+            else {"total": result.total, "error": None, "document": result.model_dump_json()}
+        )
+        current, reason = latest.get(result.participant), state.stale
+        if current and current != state.latest and current.revision >= revision:
+            continue  # another run saved this, from inputs at least as new, while we computed
+        if current and not reason:
+            stored = current.error, versions.document_of(change, current)
+            if stored == (content["error"], content["document"]):
+                continue
+        rows.append(
+            {
+                "month": month,
+                "participant": result.participant,
+                "version": current.version + 1 if current else 1,
+                "reason": reason or "the same inputs gave another result",
+                "until": until if state.portfolio.pending else None,
+                "inputs_digest": state.inputs_digest,
+                **content,
+            }
+        )
+    if rows:
+        shared = {"settled_at": change.now, "revision": revision}
+        insert = statements.insert().values(
+            tariff_digest=versions.keep_tariff(change, tariff), **shared
+        )
+        change.connection.execute(insert, rows)
+        change.note(f"statements: {len(rows):,} saved")
+    return {str(row["participant"]): str(row["reason"]) for row in rows}
