@@ -8,6 +8,10 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from service.cli.main import main
+from service.runtime import open_runtime
+from service.settings import Settings
+from tests.support import postgres
+from tests.support.desk import Clock, Desk
 
 settings.register_profile(
     "seeded",
@@ -54,3 +58,32 @@ def negawatt(monkeypatch, capsys, tmp_path):
         return Ran(stop.value.code or 0, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def database_url(request, tmp_path):
+    """An empty database of each kind."""
+    if request.param == "sqlite":
+        yield f"sqlite:///{tmp_path / 'test.db'}"
+    else:
+        with postgres.database() as url:
+            yield url
+
+
+def _desk(url, tmp_path):
+    with open_runtime(
+        Settings(database_url=url), Clock("2010-09-01 09:00"), create=True
+    ) as runtime:
+        yield Desk(runtime, tmp_path)
+
+
+@pytest.fixture
+def desk(database_url, tmp_path):
+    """On SQLite and on PostgreSQL."""
+    yield from _desk(database_url, tmp_path)
+
+
+@pytest.fixture
+def lite(tmp_path):
+    """A desk on SQLite alone, for rules that do not depend on the database."""
+    yield from _desk(f"sqlite:///{tmp_path / 'test.db'}", tmp_path)

@@ -1,6 +1,7 @@
 """What every command shares: results on standard output, everything else on standard error."""
 
 import json
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Annotated, Any
@@ -14,6 +15,7 @@ from rich.table import Table
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 
 _UNWRAPPED = 10_000
+_QUIET_SECONDS = 2
 
 
 def _console(*, stderr: bool = False) -> Console:
@@ -67,13 +69,15 @@ def progress() -> Iterator[Callable[[str, int, int], None]]:
     bars = Progress(console=console, transient=True, disable=not console.is_terminal)
     tasks: dict[str, Any] = {}
     logged: dict[str, int] = {}
+    began = time.monotonic()
 
     def report(label: str, done: int, total: int) -> None:
         if label not in tasks:
             tasks[label] = bars.add_task(label.replace("[", r"\["))
         bars.update(tasks[label], completed=done, total=total)
         tenths = 10 * done // max(total, 1)
-        if not console.is_terminal and logged.get(label, 0) < tenths < 10:
+        slow = time.monotonic() - began > _QUIET_SECONDS
+        if slow and not console.is_terminal and logged.get(label, 0) < tenths < 10:
             logged[label] = tenths
             tell(f"{label}: {tenths}0%")
 

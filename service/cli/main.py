@@ -1,24 +1,65 @@
 """The `negawatt` command."""
 
 import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated
 
 import typer
 
-from service.cli.console import tell
+from service.cli import calc, console, context, demo, explain, reads, settle, tariff
 from service.errors import NegawattError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
+_PANELS: dict[str, dict[str, Callable[..., None] | typer.Typer]] = {
+    "Settle": {
+        "demo": demo.demo,
+        "import": settle.import_,
+        "settle": settle.settle,
+        "explain": explain.explain,
+        "tariff": tariff.tariff,
+        "reads": reads.app,
+    },
+    "Rates": {"calc": calc.calc},
+}
+for panel, commands in _PANELS.items():
+    for name, command in commands.items():
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name, rich_help_panel=panel, no_args_is_help=True)
+        else:
+            app.command(name, rich_help_panel=panel)(command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        console.say(f"negawatt {version('negawatt')}")
+        raise typer.Exit
+
 
 @app.callback()
-def _negawatt() -> None:
+def _negawatt(
+    database: Annotated[
+        str | None, typer.Option(metavar="URL", help="Overrides NEGAWATT_DATABASE_URL.")
+    ] = None,
+    config: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Your own tariff files. Overrides NEGAWATT_CONFIG_DIR."),
+    ] = None,
+    _version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
     """Settle demand-response programs from meter reads, to the cent."""
+    context.overrides.update(database_url=database, config_dir=config)
 
 
 def main() -> None:
     try:
         app(prog_name="negawatt")
-    except NegawattError as error:
+    except (NegawattError, OSError) as error:
         for line in str(error).splitlines():
-            tell(f"error: {line}", "red")
+            console.tell(f"error: {line}", "red")
         sys.exit(1)

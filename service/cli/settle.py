@@ -1,0 +1,88 @@
+"""`negawatt import` and `negawatt settle`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from service.cli import console, context
+from service.cli.reader_options import with_reader_options
+from service.readers.options import ReadOptions
+from service.wording import usd
+
+if TYPE_CHECKING:
+    from service.settlement.statement import Summary
+
+
+@with_reader_options
+def import_(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder of input files.")],
+    options: ReadOptions,
+    dry_run: context.DryRun = False,
+    as_json: console.JsonFlag = False,
+) -> None:
+    """Store a folder, all or nothing. What is stored is skipped; what changed is corrected."""
+    from service.intake.folder import Folder, import_folder
+
+    files = Folder(folder)
+    with context.runtime(create=True) as runtime, console.progress() as progress:
+        outcome = import_folder(
+            runtime, files, options, context.actor(), dry_run=dry_run, progress=progress
+        )
+    context.print_outcome(outcome, as_json=as_json)
+
+
+@with_reader_options
+def settle(
+    month: context.MonthArgument,
+    options: ReadOptions,
+    folder: context.FromFolder = None,
+    participant: context.AnyParticipant = None,
+    as_json: console.JsonFlag = False,
+) -> None:
+    """Settle a month from what is stored, or from a folder."""
+    from service.records import check_month
+    from service.settlement.operations import settle_month
+
+    check_month(month)
+    only = [participant] if participant else None
+    with context.stored_or_scratch(folder, options) as runtime, console.progress() as progress:
+        settled = settle_month(runtime, month, context.actor(), only=only, progress=progress)
+
+    invoices = [statement.summary() for statement in settled.statements if statement.lines]
+    console.warn(settled.warnings)
+    if as_json:
+        console.warn(f"{each.participant}: {text}" for each in invoices for text in each.warnings)
+        console.print_json({"month": month, "invoices": invoices, "errors": settled.failures})
+    elif invoices:
+        print_statements(invoices)
+    elif not settled.failures:
+        console.say(f"Nothing to settle: {month} has no nominations and no OBMC events.")
+    for failure in settled.failures:
+        console.tell(f"error: {failure.participant} is not settled: {failure.message}", "red")
+    if settled.failures:
+        raise typer.Exit(1)
+
+
+def print_statements(statements: "list[Summary]") -> None:
+    for statement in statements:
+        rows = [
+            [line.title, line.subject, line.description, usd(line.amount)]
+            for line in statement.lines
+        ]
+        payer = "owed by" if statement.total < 0 else "paid to"
+        console.print_table(
+            ["Line", "Subject", "Basis", ">Amount"],
+            [*rows, ["Total", "", f"{payer} {statement.participant}", usd(statement.total)]],
+            f"{statement.participant} ({statement.participant_type}), {statement.month}",
+        )
+        for warning in statement.warnings:
+            console.say(f"  ! {warning}", "yellow")
+        if statement.warnings:
+            console.say()
+    relied_on = {item.parameter for each in statements for item in each.assumptions}
+    if relied_on:
+        names = ", ".join(sorted(relied_on))
+        console.say(
+            f"Rules used that are secondary or assumed (see `negawatt tariff`): {names}", "dim"
+        )

@@ -1,0 +1,22 @@
+"""`negawatt tariff`"""
+
+from service.cli import console, context
+
+
+def tariff(month: context.MonthArgument, as_json: console.JsonFlag = False) -> None:
+    """Check the tariff config, and show a month's parameters with their sources."""
+    import yaml
+
+    from service.records import check_month
+    from service.tariffs import book
+
+    entries = book.load(context.settings().config_dir).for_month(check_month(month)).entries
+    if as_json:
+        console.print_json({"month": month, "parameters": entries})
+        return
+    for name, entry in entries.items():
+        console.say(f"{name}  ({entry.standing}, from {entry.effective})", "bold")
+        console.say(f"  {entry.source}", "dim")
+        value = yaml.safe_dump(entry.value, default_flow_style=None, sort_keys=False, width=200)
+        for line in value.removesuffix("...\n").replace("'", "").splitlines():
+            console.say(f"  {line}")

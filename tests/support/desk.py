@@ -1,0 +1,37 @@
+"""An operator's desk: a runtime on a clock that the test moves."""
+
+from itertools import count
+
+from service.intake.folder import Folder, import_folder
+from service.readers.options import ReadOptions
+from service.settlement.operations import settle_month
+from tests.support import worlds
+
+
+class Clock:
+    def __init__(self, start):
+        self.set(start)
+
+    def set(self, pacific_time):
+        self.now = worlds.when(pacific_time)
+
+    def __call__(self):
+        return self.now
+
+
+class Desk:
+    def __init__(self, runtime, scratch):
+        self.runtime, self.store, self.clock = runtime, runtime.store, runtime.store.clock
+        self._folders = (scratch / f"input-{n}" for n in count())
+
+    def load(self, inputs=None, **tables):
+        """Import a world, or some tables of one."""
+        folder = worlds.write(inputs or tables, next(self._folders))
+        return import_folder(self.runtime, Folder(folder), ReadOptions(), "test")
+
+    def settle(self, month="2010-08", **options):
+        return settle_month(self.runtime, month, "test", **options)
+
+    def amounts(self, month="2010-08"):
+        statements = self.settle(month).statements
+        return worlds.amounts(statement.model_dump(mode="json") for statement in statements)
