@@ -91,11 +91,17 @@ def _both_ways(found: re.Match[str]) -> dict[DateOrder, date]:
     return readings
 
 
+def _in_either_order(cell: str) -> re.Match[str] | None:
+    if cell[:4].isdigit():  # the quick way out for ISO dates
+        return None
+    return _DATES[1].fullmatch(_tidy(split_range(cell)[0]))
+
+
 def date_order(cells: Iterable[str]) -> DateOrder | None:
     """The order that the first telling date shows, or the only one that gives a run of days."""
     seen: dict[DateOrder, set[date]] = {"mdy": set(), "dmy": set()}
     for cell in cells:
-        if found := _DATES[1].fullmatch(_tidy(split_range(cell)[0])):
+        if found := _in_either_order(cell):
             readings = _both_ways(found)
             if len(readings) == 1:
                 return next(iter(readings))
@@ -195,13 +201,15 @@ def is_stamp(cell: str) -> bool:
 
 
 def has_either_order(cell: str) -> bool:
-    return bool(_DATES[1].fullmatch(_tidy(split_range(cell)[0])))
+    return bool(_in_either_order(cell))
 
 
 def is_day_end(cell: str) -> bool:
     """Whether its time is 24:00."""
-    return bool(re.search(r"(^|[ T])24(:?00(:00)?)?($|[-+Z ])", cell)) and (
-        ":" in cell or cell.isdigit()
+    return (
+        "24" in cell
+        and bool(re.search(r"(^|[ T])24(:?00(:00)?)?($|[-+Z ])", cell))
+        and (":" in cell or cell.isdigit())
     )
 
 

@@ -94,15 +94,17 @@ def split(lines: Iterable[str], separator: str, name: str, first: int = 1) -> It
         for line in lines
     )
     reader = csv.reader(tidy, delimiter=separator, skipinitialspace=True, strict=True)
-    number = first
+    number, empty = first, 0
     try:
         for raw in reader:
             cells = [cell.strip() for cell in raw]
             if any(cells):
                 yield number, cells
+            elif (empty := empty + 1) > limits.MAX_EMPTY_LINES:
+                raise Refused.at(name, f"has over {limits.MAX_EMPTY_LINES:,} empty lines")
             number = first + reader.line_num
     except csv.Error as error:
-        cause = f"a quote is misplaced or never closed, or a cell is too long ({error})"
+        cause = f"is not CSV: a quote is misplaced or never closed, or a cell too long ({error})"
         raise Refused.at(f"{name}, line {number}", cause) from None
 
 

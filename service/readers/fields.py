@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
-from decimal import Decimal
+from decimal import Context, Decimal
 from functools import cache, partial
 from typing import Any, Literal, get_args, get_origin
 
@@ -14,9 +14,12 @@ from pydantic.fields import FieldInfo
 from service.readers import dates, synonyms
 from service.readers.grid import Typed, quoted, squash
 from service.readers.numbers import decimal_mark, parse_answer, parse_number
-from service.readers.options import DateOrder, ReadOptions
+from service.readers.options import DateOrder, DecimalMark, ReadOptions
 
 Converter = Callable[[str], object]
+
+_FLOAT_DIGITS = Context(prec=15)
+"""No field has more digits, so the rest are a float's noise, as in 68.90000000000001."""
 
 
 @dataclass(frozen=True)
@@ -43,9 +46,7 @@ def converter(
     if column.holds(Decimal):
         unit = synonyms.UNITS.get(column.field, "")
         mark = options.decimal or decimal_mark(column.cells, separator, unit)
-        if column.field == "level":
-            return lambda cell: _level(cell, parse_number(cell, mark, unit))
-        return partial(parse_number, mark=mark, unit=unit)
+        return partial(_figure, mark=mark, unit=unit, is_percent=column.field == "level")
     if column.holds(bool):
         return cache(parse_answer)
     if column.holds(datetime):
@@ -68,9 +69,10 @@ def parse_id(cell: str) -> str:
     return str(cell)
 
 
-def _level(cell: str, number: Decimal) -> Decimal:
+def _figure(cell: str, mark: DecimalMark | None, unit: str, is_percent: bool) -> Decimal:
+    number = _FLOAT_DIGITS.plus(parse_number(cell, mark, unit))
     # A workbook holds a cell that shows 15% as 0.15.
-    return number * 100 if isinstance(cell, Typed) and 0 < number < 1 else number
+    return number * 100 if is_percent and isinstance(cell, Typed) and 0 < number < 1 else number
 
 
 def _instant(cell: str, order: DateOrder | None, heading: str) -> datetime:

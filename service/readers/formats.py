@@ -68,7 +68,7 @@ def _parquet_grid(source: Source, copy: Path) -> Grid:
     import pyarrow
     from pyarrow import csv, parquet
 
-    allowance = Allowance(source.path, source.name)
+    allowance = Allowance(source.path.stat().st_size, source.name)
     try:
         with (
             parquet.ParquetFile(source.path, page_checksum_verification=True) as file,

@@ -9,6 +9,9 @@ from pathlib import Path
 Row = tuple[int, list[str]]
 """A row's number in its file, and its cells without surrounding space."""
 
+TOO_WIDE = "has more cells than the header; put quotes around a cell that has a comma"
+NUMERIC_IDS = "ids held as numbers, so any leading zeros are lost"
+
 
 class Typed(str):
     """A cell that its file held as a number or date, so that no local spelling applies."""
@@ -31,6 +34,11 @@ class Grid:
 
     def place(self, number: int) -> str:
         return f"{self.name}, {self.row_word} {number}" if number else self.name
+
+
+def width_of(cells: list[str]) -> int:
+    """Up to the last cell that is not empty."""
+    return max((n + 1 for n, cell in enumerate(cells) if cell), default=0)
 
 
 def words(text: str) -> list[str]:

@@ -10,11 +10,12 @@ from service.readers.options import DecimalMark
 
 _EXPONENT = r"(?:[eE][-+]?\d{1,3})?"
 _PLAIN = re.compile(rf"[-+]?(?:\d{{1,40}}\.?\d{{0,60}}|\.\d{{1,60}}){_EXPONENT}", re.ASCII)
-_SPELLINGS: dict[DecimalMark, re.Pattern[str]] = {
+_MARKS: dict[DecimalMark, tuple[str, str]] = {"point": (".", ","), "comma": (",", ".")}
+_SPELLINGS = {
     mark: re.compile(
         rf"[-+]?(?:[1-9]\d{{0,2}}(?:[{group} '\u2019]\d{{3}})+|\d*)(?:[{point}]\d*)?{_EXPONENT}"
     )
-    for mark, point, group in (("point", ".", ","), ("comma", ",", "."))
+    for mark, (point, group) in _MARKS.items()
 }
 _MANY = 20
 _ANSWERS = dict.fromkeys(("yes", "y", "true", "t", "1", "x", "on"), True) | dict.fromkeys(

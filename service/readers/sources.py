@@ -55,8 +55,8 @@ class Source:
 class Allowance:
     """The bytes that a compressed file may still unpack to."""
 
-    def __init__(self, packed: Path, name: str) -> None:
-        in_proportion = max(limits.FREE_EXPANSION, limits.MAX_EXPANSION * packed.stat().st_size)
+    def __init__(self, packed_size: int, name: str) -> None:
+        in_proportion = max(limits.FREE_EXPANSION, limits.MAX_EXPANSION * packed_size)
         self._name = name
         self._limit = self._left = min(in_proportion, limits.MAX_UNPACKED_BYTES)
 
@@ -83,7 +83,9 @@ def unpack(path: Path, name: str, warnings: list[str]) -> Iterator[list[Source]]
         yield [source]
         return
     with TemporaryDirectory(prefix="negawatt-") as folder:
-        sources = list(_Unpacker(Path(folder), Allowance(path, name), warnings).open(source))
+        sources = list(
+            _Unpacker(Path(folder), Allowance(path.stat().st_size, name), warnings).open(source)
+        )
         if not sources:
             raise Refused.at(name, "the archive holds no data file")
         yield sources
@@ -141,12 +143,12 @@ class _Unpacker:
             yield from self.open(member, depth + 1)
 
     def _gunzip(self, source: Source) -> list[Source]:
-        with gzip.open(source.path) as stream:
-            return [self._copy(stream, source.name)]
+        with source.path.open("rb") as packed, gzip.open(packed) as stream:
+            return [self._copy(stream, source.name, packed)]
 
     def _unzip(self, source: Source) -> list[Source]:
         members = []
-        with zipfile.ZipFile(source.path) as archive:
+        with source.path.open("rb") as packed, zipfile.ZipFile(packed) as archive:
             if self.files + len(archive.infolist()) > limits.MAX_ARCHIVE_FILES:
                 raise Refused.at(source.name, f"holds over {limits.MAX_ARCHIVE_FILES:,} files")
             for entry in archive.infolist():
@@ -163,15 +165,17 @@ class _Unpacker:
                 if entry.flag_bits & 1:
                     raise Refused.at(name, "is protected by a password")
                 with archive.open(entry) as stream:
-                    members.append(self._copy(stream, name))
+                    members.append(self._copy(stream, name, packed))
         return members
 
-    def _copy(self, stream: IO[bytes] | gzip.GzipFile, name: str) -> Source:
+    def _copy(self, stream: IO[bytes] | gzip.GzipFile, name: str, packed: IO[bytes]) -> Source:
         # Members get numbers for names, so that an archive cannot choose where it is written.
         self.files += 1
         path = self.folder / str(self.files)
         with path.open("wb") as copy:
             while block := stream.read(limits.MIB):
                 self.allowance.spend(len(block))
+                # Judged on what is read so far too, so that a bomb is not unpacked for long.
+                Allowance(packed.tell(), name).spend(copy.tell())
                 copy.write(block)
         return Source(path, name, _kind(path, name))

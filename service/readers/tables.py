@@ -1,5 +1,6 @@
 """Read a table of records (accounts, nominations, events, prices) however it was saved."""
 
+import re
 import unicodedata
 from collections.abc import Collection
 from dataclasses import dataclass, field
@@ -16,7 +17,18 @@ from service.errors import Problem, Refused
 from service.readers import dates, limits, synonyms
 from service.readers.fields import Column, Converter, converter
 from service.readers.formats import NoHeader, open_grid
-from service.readers.grid import Grid, Row, is_note, is_total, quoted, squash
+from service.readers.grid import (
+    NUMERIC_IDS,
+    TOO_WIDE,
+    Grid,
+    Row,
+    Typed,
+    is_note,
+    is_total,
+    quoted,
+    squash,
+    width_of,
+)
 from service.readers.options import ReadOptions
 from service.readers.sources import unpack
 from service.records import Placed, R, problems_of
@@ -36,6 +48,7 @@ class _Header:
     columns: dict[str, int]
     day_column: int | None
     """A date that goes with columns that hold only a time of day."""
+    width: int
 
 
 def read_table(
@@ -92,7 +105,7 @@ def _find_header(grid: Grid, model: type[BaseModel], given: Collection[str]) -> 
                     raise Refused.at(grid.place(number), f"{both} could each be {name}; keep one")
             days = _match(cells, ["date"]).get("date", []) if "start" in fields else []
             columns_of = {name: columns[0] for name, columns in found.items()}
-            return _Header(number, cells, columns_of, days[0] if days else None)
+            return _Header(number, cells, columns_of, days[0] if days else None, width_of(cells))
         if len(found) > len(nearest[2]) or not nearest[1]:
             nearest = number, cells, found
     number, cells, named = nearest
@@ -101,21 +114,26 @@ def _find_header(grid: Grid, model: type[BaseModel], given: Collection[str]) -> 
     raise NoHeader.at(grid.place(number), f"no column for {missing}; the header has {has}")
 
 
-def _body(table: Table[R], grid: Grid, header: _Header) -> list[Row]:
-    """The rows below the header, each as wide as it is."""
-    width = max(n for n, cell in enumerate(header.cells) if cell) + 1
+def _body(grid: Grid, header: _Header) -> list[Row]:
+    """The rows below the header, each at least as wide as it is."""
     rows = []
     for number, cells in grid.rows():
         if number <= header.number or cells == header.cells:
             continue
-        if any(cells[width:]):
-            cause = "has more cells than the header; put quotes around a cell that has a comma"
-            table.problems.append(Problem(grid.place(number), cause))
-        else:
-            rows.append((number, cells + [""] * (width - len(cells))))
-        if len(rows) + len(table.problems) > limits.MAX_TABLE_ROWS:
+        if not rows and _states_units(cells, header):
+            continue
+        rows.append((number, cells + [""] * (header.width - len(cells))))
+        if len(rows) > limits.MAX_TABLE_ROWS:
             raise Refused.at(grid.name, f"has over {limits.MAX_TABLE_ROWS:,} rows")
     return rows
+
+
+def _states_units(cells: list[str], header: _Header) -> bool:
+    """Whether the row only repeats, below each heading, the unit that it must have."""
+    units = {n: synonyms.UNITS.get(name, "") for name, n in header.columns.items()}
+    return not any(
+        re.sub(units.get(n, ""), "", c.lower()).strip(" -()[]") for n, c in enumerate(cells)
+    )
 
 
 def _columns(header: _Header, rows: list[Row], model: type[BaseModel]) -> list[Column]:
@@ -143,8 +161,11 @@ def _read_rows(
     if unknown := [cell for n, cell in enumerate(header.cells) if cell and n not in used]:
         names = ", ".join(map(quoted, unknown[:12]))
         table.warnings.append(f"{grid.name}: ignored the unknown column {names}")
-    rows = _body(table, grid, header)
+    rows = _body(grid, header)
     columns = _columns(header, rows, model)
+    ids = (cell for c in columns if c.field in ("account", "meter") for cell in c.cells)
+    if grid.format == "xlsx" and any(isinstance(cell, Typed) for cell in ids):
+        table.warnings.append(f"{grid.name}: has {NUMERIC_IDS}")
     dated = [column for column in columns if column.holds(date) or column.holds(datetime)]
     order = options.date_order or dates.date_order(cell for c in dated for cell in c.cells)
     readers = [(column, converter(column, options, order, grid.separator)) for column in columns]
@@ -154,6 +175,8 @@ def _read_rows(
         _tell_repeated_hours_apart([values for values, _ in converted])
     for (number, cells), (values, faults) in zip(rows, converted, strict=True):
         place = grid.place(number)
+        if any(cells[header.width :]):
+            faults = [TOO_WIDE]
         if faults and (is_total(cells) or is_note(cells)):
             table.warnings.append(f"{place}: skipped, as it is a total or a note")
         elif faults:

@@ -34,7 +34,7 @@ def _check_size(source: Source) -> None:
     """calamine holds a sheet as a full rectangle, so one far cell could exhaust memory."""
     with zipfile.ZipFile(source.path) as archive:
         unpacked = sum(entry.file_size for entry in archive.infolist())
-        Allowance(source.path, source.name).spend(unpacked)
+        Allowance(source.path.stat().st_size, source.name).spend(unpacked)
         if unpacked > limits.MAX_WORKBOOK_BYTES:
             limit = limits.MAX_WORKBOOK_BYTES // limits.MIB
             raise Refused.at(source.name, f"unpacks to over {limit} MiB; save it as CSV")

@@ -68,14 +68,16 @@ class _Lane:
     """Room for one block, and the account names met in the blocks that passed through it."""
 
     def __init__(self, size: int) -> None:
+        names = min(_NAMES, size // _SHORTEST_LINE + 2) if size < BLOCK_BYTES else _NAMES
         self.buffer = bytearray(size + 1 + scanner.PADDING)
         self.size = 0
         self.reads = np.empty(size // _SHORTEST_LINE + 1, READ)
         self.odd = np.empty((size // 2 + 1, 3), np.int64)
-        self.names = np.empty(32 * _NAMES, np.uint8)
-        self.bounds = np.zeros(_NAMES, np.int64)
-        self.slots = np.zeros(2 * _NAMES + 1, np.int64)
-        self.accounts = np.empty(_NAMES, np.int32)
+        self.names = np.empty(32 * names + scanner.PADDING, np.uint8)
+        self.bounds = np.zeros(names, np.int64)
+        self.slots = np.zeros(2 * names + 1, np.int64)
+        self.first_lines = np.empty(names, np.int64)
+        self.accounts = np.empty(names, np.int32)
         self.named = 0
 
     def fill(self, file: BinaryIO) -> bool:
@@ -101,6 +103,7 @@ class _Lane:
             self.names,
             self.bounds,
             self.slots,
+            self.first_lines,
             self.named,
             self.reads,
             self.odd,
@@ -172,20 +175,14 @@ def _take(
 
 def _with_accounts(reader: RowReader, lane: _Lane, reads: Reads, number: int, named: int) -> Reads:
     """Find the account of each name that is new to the lane. Drops the reads of a bad name."""
-    if named > lane.named:
-        # Names are numbered as they are met, so each new one raises the running maximum.
-        new = np.arange(lane.named, named)
-        firsts = np.searchsorted(np.maximum.accumulate(reads["account"]), new)
-        for name, line in zip(new.tolist(), reads["line"][firsts].tolist(), strict=True):
-            raw = lane.names[lane.bounds[name] : lane.bounds[name + 1]].tobytes()
-            text = checked_line(
-                raw.decode(errors="surrogateescape"), reader.grid.name, number + line
-            )
-            try:
-                ids = (text.strip(),) * len(reader.id_columns)
-                lane.accounts[name] = reader.account(ids, number + line)
-            except ValueError as error:
-                lane.accounts[name] = -1
-                reader.intake.fault(Problem(reader.grid.place(number + line), str(error)))
-        lane.named = named
+    for name, line in enumerate(lane.first_lines[lane.named : named].tolist(), lane.named):
+        raw = lane.names[lane.bounds[name] : lane.bounds[name + 1]].tobytes()
+        text = checked_line(raw.decode(errors="surrogateescape"), reader.grid.name, number + line)
+        try:
+            ids = (text.strip(),) * len(reader.id_columns)
+            lane.accounts[name] = reader.account(ids, number + line)
+        except ValueError as error:
+            lane.accounts[name] = -1
+            reader.intake.fault(Problem(reader.grid.place(number + line), str(error)))
+    lane.named = named
     return reads[lane.accounts[reads["account"]] >= 0] if reader.intake.problems else reads

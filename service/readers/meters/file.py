@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
+from itertools import chain, islice
 from pathlib import Path
 from tempfile import SpooledTemporaryFile
 from typing import TypeVar
@@ -50,14 +51,8 @@ class MeterFile:
 
     def batches(self) -> Iterator[ReadDays]:
         """Each account-day once, with accounts in the order that the file first names them."""
-        midnights = clock.midnights()
-        for reads, firsts, days, first in _in_order(self._days, self._loads):
-            for at in range(0, len(days), _BATCH_DAYS):
-                some, bounds = days[at : at + _BATCH_DAYS], firsts[at : at + _BATCH_DAYS + 1]
-                micro_kwh, flags = regular.pack(reads, bounds, some, midnights) if at else first
-                indexes, index = np.unique(reads["account"][bounds[:-1]], return_inverse=True)
-                accounts = [self._intake.accounts[n] for n in indexes.tolist()]
-                yield ReadDays(accounts, index.astype(np.int32), some, micro_kwh, flags)
+        for batches in _in_order(self._first_packed, self._loads):
+            yield from batches
 
     def _check(self, name: str) -> MeterReport:
         intake = self._intake
@@ -78,6 +73,8 @@ class MeterFile:
         reads, bounds = self._intake.spool.load(extents)
         asked = self._intake.options.minutes or 0
         ready = regular.are_regular(reads, bounds, clock.midnights(), asked)
+        # Each file of an archive has its own length of read, which only `tidy` looks into.
+        ready &= len(self._intake.parts) == 1
         if ready.all():
             return reads, bounds
         accounts = zip(np.split(reads, bounds[1:-1]), ready, strict=True)
@@ -91,20 +88,20 @@ class MeterFile:
         regular.summarise(reads, bounds, summaries)
         return tidier, summaries
 
-    def _days(
-        self, extents: Extents
-    ) -> tuple[
-        Reads, NDArray[np.int64], NDArray[np.int32], tuple[NDArray[np.int64], NDArray[np.uint8]]
-    ]:
-        """The reads, where each day starts, the days, and the first batch (often all) packed."""
+    def _first_packed(self, extents: Extents) -> Iterator[ReadDays]:
+        """Packs one batch now, which is usually all. Sparse days could fill memory."""
+        batches = self._packed(extents)
+        return chain(list(islice(batches, 1)), batches)
+
+    def _packed(self, extents: Extents) -> Iterator[ReadDays]:
         reads, _ = self._regular(extents, Tidier(self._intake))
         firsts, days = regular.day_bounds(reads, clock.midnights())
-        return (
-            reads,
-            firsts,
-            days,
-            regular.pack(reads, firsts, days[:_BATCH_DAYS], clock.midnights()),
-        )
+        for at in range(0, len(days), _BATCH_DAYS):
+            some, bounds = days[at : at + _BATCH_DAYS], firsts[at : at + _BATCH_DAYS + 1]
+            micro_kwh, flags = regular.pack(reads, bounds, some, clock.midnights())
+            indexes, index = np.unique(reads["account"][bounds[:-1]], return_inverse=True)
+            accounts = [self._intake.accounts[n] for n in indexes.tolist()]
+            yield ReadDays(accounts, index.astype(np.int32), some, micro_kwh, flags)
 
 
 def _in_order(work: Callable[[Extents], T], loads: Iterable[Extents]) -> Iterator[T]:

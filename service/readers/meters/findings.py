@@ -2,6 +2,8 @@
 
 from enum import Enum
 
+from service.readers import grid
+
 SPIKE_RATIO = 10
 FLAT_HOURS = 6
 ZERO_HOURS = 24
@@ -35,7 +37,9 @@ class Finding(Enum):
         "would (if they are, pass --stamps end)"
     )
     SKIPPED_HOUR = "zeros in the hour that the clocks skip, which are left out"
-    NOTES = "lines of text among the reads, which are skipped"
+    NUMERIC_IDS = grid.NUMERIC_IDS
+    NOTES = "notes and totals among the reads, which are skipped"
+    NET_DIFFERS = "net values that are not delivered less received, and were used as they stand"
     NO_RECEIVED = "intervals with delivered but no received energy, taken as none received"
     NO_DELIVERED = "intervals with received but no delivered energy, which are gaps"
     NEGATIVE_RECEIVED = "negative values of received energy, taken as energy sent to the grid"

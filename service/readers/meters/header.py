@@ -1,15 +1,15 @@
 """Find a meter table's header, and what each of its columns is for."""
 
 import re
-from dataclasses import dataclass, field
-from itertools import islice, pairwise
+from dataclasses import dataclass, field, replace
+from itertools import islice, pairwise, zip_longest
 
 from service.readers import dates, limits
 from service.readers.formats import NoHeader
 from service.readers.grid import Grid, quoted, squash
 from service.readers.meters.clock import DAY_MINUTES
 from service.readers.meters.heading import Heading
-from service.readers.meters.vocabulary import TIMES, VALUES, Role, is_gap, role_of
+from service.readers.meters.vocabulary import TIMES, VALUES, Role, is_gap, measure_in, role_of
 from service.readers.options import READ_LENGTHS, ReadOptions
 
 _SLOT_MINUTES = {
@@ -57,11 +57,11 @@ def find_header(grid: Grid, options: ReadOptions) -> tuple[Header, Heading]:
     top = list(islice(grid.rows(), limits.MAX_HEADING_ROWS))
     for recognise in (header_in, _header_for):
         heading = Heading()
-        for number, cells in top:
+        for (number, cells), below in zip_longest(top, top[1:], fillvalue=(0, [""])):
             if len(cells) > limits.MAX_COLUMNS:
                 raise NoHeader.at(grid.place(number), f"has over {limits.MAX_COLUMNS:,} columns")
             if header := recognise(number, cells, options):
-                return header, heading
+                return _with_units(header, *below), heading
             heading.take(cells)
     number, cells = max(top, key=lambda row: sum(map(bool, row[1])), default=(0, []))
     has = ", ".join(quoted(cell) for cell in cells[:8] if cell) or "nothing"
@@ -69,6 +69,20 @@ def find_header(grid: Grid, options: ReadOptions) -> tuple[Header, Heading]:
         grid.place(number),
         f"found no columns for the time and the reads, such as start and kwh; it has {has}",
     )
+
+
+def _with_units(header: Header, number: int, below: list[str]) -> Header:
+    """Take in a second row that holds only units."""
+    if header.slots or any(re.search(r"\d", cell) for cell in below):
+        return header
+    cells = list(header.cells)
+    for n in header.all(*VALUES):
+        if n < len(below) and (measure := measure_in(below[n])):
+            if measure_in(cells[n]) not in (None, measure):
+                return header
+            cells[n] += "" if measure_in(cells[n]) else f" ({below[n]})"
+            header = replace(header, number=number, cells=cells)
+    return header
 
 
 def header_in(number: int, cells: list[str], options: ReadOptions) -> Header | None:
@@ -101,6 +115,9 @@ def _slots(cells: list[str], options: ReadOptions) -> tuple[dict[int, int], int]
     if len(times) < min(_SLOT_MINUTES):
         return {}, 0
     first, second, *_, last = times.values()
+    if -(second - first) % DAY_MINUTES in READ_LENGTHS:  # newest first
+        times = dict(reversed(times.items()))
+        first, second, *_, last = times.values()
     minutes = second - first
     if minutes not in READ_LENGTHS:
         return {}, 0

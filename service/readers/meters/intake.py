@@ -80,10 +80,13 @@ class Intake:
         part = self.part_of(line)
         return part.place(int(line) - part.base)
 
-    def account(self, ids: Sequence[str], place: str) -> int:
-        """The index of the account for a meter that the file calls by these ids, best first."""
+    def account(self, ids: Sequence[str], place: str, *, meters: bool = True) -> int:
+        """The index of the account for a meter that the file calls by these ids, best first.
+
+        Unless they are `meters`, the options' map of meter numbers does not apply.
+        """
         options = self.options
-        account = next((options.meters[id] for id in ids if id in options.meters), None)
+        account = next((options.meters[id] for id in ids if meters and id in options.meters), None)
         if account is None and options.account:
             account = options.account
             self._rename(ids[0] if ids else account, place)

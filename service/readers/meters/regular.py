@@ -112,7 +112,7 @@ def day_bounds(reads: Reads, midnights: Integers) -> tuple[Integers, NDArray[np.
     for n in range(len(reads)):
         read = reads[n]
         if (read["account"] != account or read["start"] >= end) and not read["flags"] & BLANK:
-            day = np.searchsorted(midnights, read["start"], side="right") - 1  # type: ignore[assignment]
+            day = np.searchsorted(midnights, read["start"], side="right") - 1
             account, end = read["account"], midnights[day + 1]
             firsts[count], days[count] = n, day + FIRST_ORDINAL
             count += 1

@@ -15,6 +15,9 @@ from service.readers.meters.reads import (
 )
 from service.readers.options import RepeatedHour
 
+_ENOUGH_STEPS = 12
+"""To tell a shuffled file from one in order."""
+
 
 class BadRead(Exception):
     """Raised with the read's line and the cause."""
@@ -26,8 +29,19 @@ def resolve_repeated(reads: Reads, choice: RepeatedHour | None) -> None:
     if not len(marked):
         return
     steps = np.sign(np.diff(reads["start"]))
-    # A row for each day runs forward in time even if the days run backward.
-    if steps.sum() < 0:
+    moves = np.count_nonzero(steps)
+    if moves >= _ENOUGH_STEPS and 3 * abs(steps.sum()) < moves:
+        if not choice:
+            raise BadRead(
+                reads["line"][marked[0]],
+                "the clocks went back, and the rows are not in time order, so the two 1 AM hours "
+                "cannot be told apart; add offsets, or pass --repeated-hour first or second for "
+                "the one that the file gives first",
+            )
+        backward = choice == "second"
+    else:
+        backward = steps.sum() < 0
+    if backward:
         marked = marked[::-1]
     nights = defaultdict(list)
     for n in marked.tolist():

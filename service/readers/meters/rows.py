@@ -7,7 +7,7 @@ from calculators.intervals import ESTIMATED
 from service.errors import Problem, Refused
 from service.readers import dates
 from service.readers.fields import parse_id
-from service.readers.grid import Grid, is_note, is_total, quoted
+from service.readers.grid import TOO_WIDE, Grid, Typed, is_note, is_total, quoted, width_of
 from service.readers.meters import vocabulary
 from service.readers.meters.clock import SkippedTime
 from service.readers.meters.findings import Finding
@@ -21,6 +21,8 @@ from service.readers.meters.vocabulary import Role
 from service.readers.numbers import parse_number
 
 _MAX_LAYOUTS = 8
+_NET_SLACK = Decimal("0.015")
+"""Each of three figures may have been rounded to a hundredth."""
 
 
 class RowReader:
@@ -53,11 +55,15 @@ class RowReader:
         self._times = Times(layout, heading.get("length"), heading.get("length_unit"))
         self.id_columns = header.all(Role.ACCOUNT)[:1] + header.all(Role.METER)[:1]
         self._accounts: dict[tuple[str, ...], int] = {}
-        self._width = max(n for n, cell in enumerate(header.cells) if cell) + 1
+        self._width = width_of(header.cells)
         self._needed = max(layout.time, *self.id_columns, layout.values[0], layout.received or 0)
         self._unit, self._estimated = header.one(Role.UNIT), header.one(Role.ESTIMATED)
         self._qualities, self._kinds = header.all(Role.QUALITY), header.all(Role.KIND)
         self._flags = RECEIVED if header.roles[layout.values[0]] is Role.RECEIVED else 0
+        gross = header.all(Role.DELIVERED, Role.RECEIVED)
+        self._gross = (
+            gross if len(gross) == 2 and header.roles[layout.values[0]] is Role.NET else []
+        )
         self._measures: dict[str, Measure] = {}
         self.part.zones.add(str(layout.zone))
         self.part.stamps.add(
@@ -82,7 +88,12 @@ class RowReader:
             if not self.layout.header.all(Role.ACCOUNT):
                 known += self.heading.ids()
             place = self.grid.place(number) if known else self.grid.name
-            account = self._accounts[ids] = self.intake.account(known, place)
+            if self.grid.format == "xlsx" and any(isinstance(id, Typed) for id in ids):
+                self.intake.findings.note(Finding.NUMERIC_IDS, place)
+            # Our own column holds accounts, even one that is named like another's meter.
+            ours = self.part.plain and "account" in self.layout.header.keys and ids[0]
+            account = self.intake.account(known[:1] if ours else known, place, meters=not ours)
+            self._accounts[ids] = account
         return account
 
     def another_header(self, number: int, cells: list[str]) -> Header | None:
@@ -102,17 +113,17 @@ class RowReader:
             self._read_day(number, cells)
             return
         if len(cells) > width and any(cells[width:]):
-            raise ValueError("has more cells than the header; is a comma in a number unquoted?")
-        for n in self._kinds:
-            check_commodity(cells[n], self.grid.place(number))
+            raise ValueError(TOO_WIDE)
+        measure, flags = self._traits(number, cells)
         try:
             interval: Interval | SkippedTime = self._times.interval(cells)
         except SkippedTime as skipped:
             interval = skipped
-        measure, flags = self._traits(number, cells)
         value = self._number(cells[layout.values[0]], measure)
         if layout.received is not None:
             value = self._net(number, value, cells[layout.received], measure)
+        elif self._gross and value is not None:
+            self._check_net(number, value, [cells[n] for n in self._gross], measure)
         self._add(number, cells, interval, value, measure, flags)
 
     def _read_day(self, number: int, cells: list[str]) -> None:
@@ -120,12 +131,10 @@ class RowReader:
         reads = [cells[n] for n in columns]
         if columns[-1] == self._width - 1:
             reads += cells[self._width :]  # the longest day may run past the header
-        filled = max((n + 1 for n, cell in enumerate(reads) if cell), default=0)
+        filled = width_of(reads)
         slots = self._times.day_slots(cells, filled)
         if not all(map(vocabulary.is_gap, reads[len(slots) :])):
             raise ValueError(f"has {filled} reads, but the day has {len(slots)} intervals")
-        for n in self._kinds:
-            check_commodity(cells[n], self.grid.place(number))
         measure, flags = self._traits(number, cells)
         for interval, cell in zip(slots, reads, strict=False):
             self._add(number, cells, interval, self._number(cell, measure), measure, flags)
@@ -138,6 +147,7 @@ class RowReader:
         for n in self._qualities:
             flags |= ESTIMATED * vocabulary.says_estimated(cells[n])
         for n in self._kinds:
+            check_commodity(cells[n], self.grid.place(number))
             flags |= RECEIVED * vocabulary.is_received(cells[n])
         return measure, flags
 
@@ -170,6 +180,12 @@ class RowReader:
             self.intake.findings.note(Finding.NEGATIVE_RECEIVED, self.grid.place(number))
         return EXACT.subtract(delivered, received.copy_abs())
 
+    def _check_net(self, number: int, net: Decimal, gross: list[str], measure: Measure) -> None:
+        delivered, received = (self._number(cell, measure) or Decimal() for cell in gross)
+        differs = abs(delivered - abs(received) - net) > _NET_SLACK
+        if differs and any(gross):
+            self.intake.findings.note(Finding.NET_DIFFERS, self.grid.place(number))
+
     def _add(
         self,
         number: int,
@@ -194,15 +210,19 @@ class RowReader:
         """Deal with a row that is another header, a heading, a total or a note."""
         layout = self.layout
         dated = layout.time if layout.date is None else layout.date
-        if dated < len(cells) and len(cells) > 2 and dates.is_stamp(cells[dated]):
+        # With two cells it may be a heading, such as "Reading Start,8/3/2010".
+        if len(cells) > max(dated, 2) and dates.is_stamp(cells[dated]):
             return False
         if header := self.another_header(number, cells):
             self._use(header)
             return True
         if is_total(cells):
-            single = not layout.header.slots and layout.received is None
+            energy = not (layout.measure and layout.measure.flags)
+            single = energy and not layout.header.slots and layout.received is None
             if single and layout.values[0] < len(cells) and not re.match("(?i)sub", cells[0]):
                 self._state_total("rows", cells[layout.values[0]])
+            else:
+                self.intake.findings.note(Finding.NOTES, self.grid.place(number))
             return True
         if layout.header.utility and self.heading.take(cells):
             self._accounts.clear()

@@ -17,7 +17,7 @@ _GROUP_BITS = 4
 """Accounts are filed sixteen together, which keeps the index of a time-ordered file small."""
 _LOAD_READS = 1 << 19
 
-Extents = NDArray[np.int64]
+Extents = NDArray[np.uint32]
 """Rows of (group, position, count), the last two in reads."""
 
 
@@ -72,20 +72,22 @@ class Spool:
         reads, low, bounds = _sorted(reads, _GROUP_BITS)
         counts = np.diff(bounds)
         groups = np.flatnonzero(counts)
-        self._extents.append(
-            np.column_stack((groups + low, bounds[groups] + self.size, counts[groups]))
-        )
+        extents = np.column_stack((groups + low, bounds[groups] + self.size, counts[groups]))
+        self._extents.append(extents.astype(np.uint32))
         self._file.write(reads.view(np.uint8).data)
         self.size += len(reads)
+        if self.size > limits.MAX_METER_ROWS:
+            raise Refused.at(self._name, f"has over {limits.MAX_METER_ROWS:,} reads")
 
     def loads(self) -> Iterator[Extents]:
-        """Where to find the reads of one set of accounts after another, once all are added."""
+        """Where to find the reads of one set of accounts after another. Ends the adding."""
         if not self._extents:
             return
         extents = np.concatenate(self._extents)
-        self._extents = [extents := extents[np.argsort(extents[:, 0], kind="stable")]]
-        firsts = np.flatnonzero(np.diff(extents[:, 0], prepend=-1))
-        sizes = np.add.reduceat(extents[:, 2], firsts)
+        self._extents.clear()
+        extents = extents[np.argsort(extents[:, 0], kind="stable")]
+        firsts = np.flatnonzero(np.r_[True, extents[1:, 0] != extents[:-1, 0]])
+        sizes = np.add.reduceat(extents[:, 2], firsts, dtype=np.uint32).astype(np.int64)
         if sizes.max() > limits.MAX_GROUP_READS:
             cause = f"has over {limits.MAX_GROUP_READS:,} reads for 16 accounts; split it by date"
             raise Refused.at(self._name, cause)
@@ -95,7 +97,7 @@ class Spool:
 
     def load(self, extents: Extents) -> tuple[Reads, NDArray[np.int64]]:
         """The reads by account, and the bounds of each account's. Safe on several threads."""
-        _, positions, counts = extents[np.argsort(extents[:, 1])].T
+        _, positions, counts = extents[np.argsort(extents[:, 1])].astype(np.int64).T
         apart = np.flatnonzero(np.r_[True, positions[1:] != (positions + counts)[:-1]])
         starts = (positions[apart] * READ.itemsize).tolist()
         sizes = (np.add.reduceat(counts, apart) * READ.itemsize).tolist()

@@ -31,7 +31,8 @@ class AsFiled:
 
 
 def _micro(energy: NDArray[np.int64]) -> NDArray[np.int64]:
-    return np.sign(energy) * ((np.abs(energy) + _PER_MICRO // 2) // _PER_MICRO)
+    size = (np.abs(energy) + _PER_MICRO // 2) // _PER_MICRO
+    return np.where(energy < 0, -size, size)
 
 
 def _pick(reads: Reads, which: NDArray[np.bool_] | NDArray[np.intp]) -> Reads:

@@ -47,15 +47,15 @@ _NAMED = {
         Role.ZONE: "tz zone timezone utcoffset offset",
         Role.UNIT: "unit units uom unitofmeasure usageunit usageunits intervalunit",
         Role.ESTIMATED: "estimated isestimated estimate est estimatedflag estimatedread",
-        Role.QUALITY: "quality readingquality readquality qualitycode qualityflag dataquality "
-        "status readstatus readtype readingtype flag flags note notes estimatedactual",
+        Role.QUALITY: "readingquality readstatus readtype readingtype flags note notes estimatedactual",
         Role.KIND: "type commodity resource fuel servicetype direction flow flowdirection channel",
         Role.IGNORED: "name address remarks comment comments weekday dayofweek",
     }.items()
     for name in names.split()
 }
 _LENGTH = re.compile(
-    r"(interval|read|reading)?(duration|length|minutes|mins|seconds)(in)?(minutes|mins?|s|seconds?|sec)?"
+    r"(interval|read|reading)?(duration|length|minutes|mins|seconds)"
+    r"(in)?(minutes|mins?|s|seconds?|sec)?"
 )
 _OTHER_QUANTITY = re.compile(
     r"\b(cost|price|charges?|usd|reactive|apparent|k?va[rh]{0,2}|volt\w*|temp\w*|factor|amps|"
@@ -70,6 +70,11 @@ _RECEIVED = re.compile(
 )
 _DELIVERED = re.compile(r"\b(delivered|del|imports?|imported|consumption|consumed|forward)\b")
 _VALUE = re.compile(r"\b(usage|use|value|energy|power|demand|load|reads?|reading|quantity)\b")
+_PIECES = re.compile(
+    "timestamp|interval|period|start|ending|end|beginning|begin|date|time|hour|local|utc|reading|"
+    "read|usage|energy|power|demand|reactive|apparent|real|active|net|delivered|received|"
+    "consumption|generation|import|export|value|kwh|kw"
+)
 _UNITS = {
     "kwh": r"kwh|\bkw hr?s?\b|kilowatt ?hour",
     "mwh": r"mwh|megawatt ?hour",
@@ -84,7 +89,10 @@ _DURATION = re.compile(r"(?:pt)?(\d{1,6}(?:\.\d{1,6})?)?[- ]?([a-z]*)(?:\(s\))?"
 
 
 def _spaced(text: str) -> str:
-    return " ".join(words(re.sub(r"(?<=[a-z]{2})(?<!kw)(?=[A-Z][a-z]{2}|UTC)", " ", text)))
+    """Its words, also where they are run together, as in StartTime or REALPOWER."""
+    parts = words(re.sub(r"(?<=[a-z]{2})(?<!kw)(?=[A-Z][a-z]{2}|UTC)", " ", text))
+    splits = ((part, _PIECES.findall(part)) for part in parts)
+    return " ".join(" ".join(split) if "".join(split) == part else part for part, split in splits)
 
 
 @lru_cache(maxsize=1024)
@@ -112,6 +120,8 @@ def role_of(heading: str) -> Role:
     key, spaced = squash(heading), _spaced(heading)
     if key in _NAMED:
         return _NAMED[key]
+    if re.search(r"\b(quality|status|flag)\b", spaced):
+        return Role.QUALITY
     if _LENGTH.fullmatch(key):
         return Role.LENGTH
     if not key or _OTHER_QUANTITY.search(spaced):
