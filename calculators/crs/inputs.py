@@ -5,7 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from calculators.worksheet.expressions import shortest
 from calculators.worksheet.inputs import (
@@ -19,22 +19,18 @@ from calculators.worksheet.inputs import (
     Positive,
     Share,
     Signed,
-    shape_of,
+    one_or_each,
 )
 
-HOURS_IN_LEAP_YEAR = 8784
+HOURS_IN_YEAR, HOURS_IN_LEAP_YEAR = 8760, 8784
 MAX_RESOURCE_HOURS = 500_000
 CASES = {"da_in": "DA-in", "da_out": "DA-out"}
 
 _HOURS = Field(min_length=1, max_length=HOURS_IN_LEAP_YEAR)
-Quantities = Annotated[
-    Annotated[Amount, Tag("single")] | Annotated[list[Amount], _HOURS, Tag("each")],
-    Discriminator(shape_of),
-]
-Prices = Annotated[
-    Annotated[Signed, Tag("single")] | Annotated[list[Signed], _HOURS, Tag("each")],
-    Discriminator(shape_of),
-]
+_Amounts = Annotated[list[Amount], _HOURS]
+_Prices = Annotated[list[Signed], _HOURS]
+Quantities = Annotated[Amount | _Amounts, one_or_each(Amount, _Amounts)]
+Prices = Annotated[Signed | _Prices, one_or_each(Signed, _Prices)]
 Series = Decimal | list[Decimal]
 """One number for every hour, or one for each."""
 
@@ -57,11 +53,18 @@ class UtilityHours(Input):
     da_mw: Quantities
     resources: Annotated[list[Resource], DISTINCT] = Field(default=[], max_length=100)
 
+    @field_validator("bundled_mw", "da_mw")
+    @classmethod
+    def _has_load(cls, load: Series) -> Series:
+        if not (any(load) if isinstance(load, list) else load):
+            raise ValueError("it is zero in every hour, and the surcharge divides by it")
+        return load
+
 
 class Market(Input):
     """What the utilities share, hour by hour."""
 
-    purchase_price: Annotated[list[Signed], _HOURS] = Field(description="Spot, in $/MWh.")
+    purchase_price: _Prices = Field(description="Spot, in $/MWh.")
     sale_price: Prices = Field(description="What surplus DWR power fetches, in $/MWh.")
     weight: Quantities = Field(
         default=Decimal(1), description="How many of the year's hours each one given stands for."
@@ -70,6 +73,11 @@ class Market(Input):
     other_dwr_cost: Signed = Field(
         default=ZERO, title="Other DWR costs not recovered by bond charges"
     )
+
+    @property
+    def hours(self) -> Decimal:
+        """How many hours those given stand for."""
+        return sum((at(self.weight, hour) for hour in range(len(self.purchase_price))), ZERO)
 
 
 class Utility(Named):

@@ -4,7 +4,16 @@ from decimal import Decimal
 from fractions import Fraction
 
 from calculators.crs.dispatch import Outcome, dispatch
-from calculators.crs.inputs import CASES, ByCase, CrsInput, Customer, Market, Utility
+from calculators.crs.inputs import (
+    CASES,
+    HOURS_IN_LEAP_YEAR,
+    HOURS_IN_YEAR,
+    ByCase,
+    CrsInput,
+    Customer,
+    Market,
+    Utility,
+)
 from calculators.worksheet import (
     NOTHING,
     Expr,
@@ -58,7 +67,8 @@ def calculate(given: CrsInput) -> Worksheet:
         _charge(sheet, customer, cap)
     if cap and not given.customers:
         sheet.warn("cap_cents_per_kwh limits only customers' charges, and no customers are given")
-    return sheet.finish("Direct Access Cost Responsibility Surcharge")
+    results = ("utility.*.amount", "utility.*cents_per_kwh", "customer.*.charge")
+    return sheet.finish("Direct Access Cost Responsibility Surcharge", *results)
 
 
 def _of(sheet: Sheet, name: str) -> Sheet:
@@ -85,6 +95,11 @@ def _annual(sheet: Sheet, net_dwr_cost: ByCase, utilities: list[Utility]) -> Non
 
 def _dispatched(sheet: Sheet, market: Market, utilities: list[Utility]) -> None:
     sheet.section("Dispatch", _SOURCE)
+    if not HOURS_IN_YEAR <= round(market.hours) <= HOURS_IN_LEAP_YEAR:
+        sheet.warn(
+            f"the hours given stand for {market.hours:f}, not a year: "
+            "set hourly.weight, unless urg_cost is for those hours alone"
+        )
     hours = [utility.hourly for utility in utilities if utility.hourly]
     runs: dict[str, Outcome] = {
         case: dispatch(market, hours, with_da=case == "da_in") for case in CASES

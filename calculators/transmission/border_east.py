@@ -14,7 +14,7 @@ from calculators.transmission.border_east_charges import (
 )
 from calculators.transmission.border_east_inputs import BorderEastInput
 from calculators.transmission.interest import Month
-from calculators.transmission.revenue_requirement import cash_working_capital
+from calculators.transmission.revenue_requirement import cash_working_capital, note_doubtful
 from calculators.transmission.true_up import reconcile
 from calculators.worksheet import NOTHING, Expr, Line, Sheet, Unit, Worksheet, rounded, total
 
@@ -45,8 +45,10 @@ def calculate(given: BorderEastInput) -> Worksheet:
     rate = sheet.line("total", "Border East Line rate for the year", rounded(total(components), 2))
     _bills(sheet, given, rate)
     _note_unused(sheet, given)
+    note_doubtful(sheet, reductions=["general_common_deferred_taxes"], fees=["franchise_rate"])
     first = given.first_month
-    return sheet.finish(f"Citizens Border East Line rate, {first} to {first + 11}")
+    title = f"Citizens Border East Line rate, {first} to {first + 11}"
+    return sheet.finish(title, "component.*", "total", "monthly_bill")
 
 
 def _with_franchise_tax(sheet: Sheet, amount: Expr) -> Expr:

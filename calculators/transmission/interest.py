@@ -6,20 +6,23 @@ from decimal import Decimal
 from itertools import groupby
 from typing import Annotated
 
-from pydantic import Discriminator, Field, Tag
+from pydantic import Field
 
 from calculators.worksheet import NOTHING, Expr, Line, Sheet, Unit, Unworkable, rounded, total
-from calculators.worksheet.inputs import Share, shape_of
+from calculators.worksheet.inputs import Share, one_or_each, written_like
 
 SOURCE = "18 CFR 35.19a(a)(2)(iii)"
 _FACTOR_PLACES = 4
 
-MonthText = Annotated[str, Field(pattern=r"^(19|20)[0-9]{2}-(0[1-9]|1[0-2])$")]
-_Quarter = Annotated[str, Field(pattern=r"^(19|20|21)[0-9]{2}-Q[1-4]$")]
+_MONTH = r"^(19|20)[0-9]{2}-(0[1-9]|1[0-2])$"
+_QUARTER = r"^(19|20|21)[0-9]{2}-Q[1-4]$"
+
+MonthText = Annotated[str, Field(pattern=_MONTH), written_like("2014-01", _MONTH)]
+_Quarter = Annotated[str, Field(pattern=_QUARTER), written_like("2025-Q2", _QUARTER)]
+_ByQuarter = Annotated[dict[_Quarter, Share], Field(max_length=400)]
 AnnualRates = Annotated[
-    Annotated[Share, Tag("single")]
-    | Annotated[dict[_Quarter, Share], Field(max_length=400), Tag("each")],
-    Discriminator(shape_of),
+    Share | _ByQuarter,
+    one_or_each(Share, _ByQuarter),
     Field(description="One annual rate, or one for each calendar quarter, keyed like `2025-Q2`."),
 ]
 

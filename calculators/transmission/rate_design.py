@@ -129,7 +129,8 @@ class _Design:
                 if peak := getattr(each, name):
                     self._peak(each, name, peak)
             self._check_peak_demand(each)
-        return self.sheet.finish(f"Transmission rate design, at {self.given.rates_at} level")
+        title = f"Transmission rate design, at {self.given.rates_at} level"
+        return self.sheet.finish(title, "class.*.energy_rate", "class.*_rate.*")
 
     def _section(self, name: str, retail: str, wholesale: str) -> None:
         """Cite the page of whichever statement is being followed."""

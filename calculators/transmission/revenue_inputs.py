@@ -36,6 +36,15 @@ class IncentiveProject(Named):
     deferred_income_taxes: Signed = Field(default=ZERO, title="Accumulated deferred income taxes")
     depreciation: Amount = Field(title="Depreciation expense")
     cost_of_capital_rate: Share = Field(title="Incentive cost of capital rate")
+    weighted_forecast_additions: Amount = Field(
+        default=ZERO, title="Weighted forecast plant additions"
+    )
+
+    @model_validator(mode="after")
+    def _reserve_is_within_plant(self) -> Self:
+        if self.depreciation_reserve > self.gross_plant:
+            raise ValueError("depreciation_reserve is more than gross_plant")
+        return self
 
 
 class AbandonedProject(Named):
@@ -108,7 +117,9 @@ class RevenueRequirementInput(Input):
         default=ZERO, title="Weighted forecast plant additions"
     )
     incentive_weighted_forecast_additions: Amount = Field(
-        default=ZERO, title="Incentive weighted forecast plant additions"
+        default=ZERO,
+        title="Incentive weighted forecast plant additions",
+        description="Those not given under a project, which earn all projects' combined rate.",
     )
     retail_true_up: TrueUps = TrueUps()
     wholesale_true_up: TrueUps = TrueUps()

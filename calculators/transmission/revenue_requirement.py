@@ -4,15 +4,29 @@ Lines come in the order they are worked, so BK-1's page 3 is first. FF&U is fran
 uncollectibles.
 """
 
+from fractions import Fraction
+
+from calculators.transmission import revenue_incentives
 from calculators.transmission.revenue_inputs import Plant, RevenueRequirementInput, VoltageSplit
 from calculators.worksheet import Expr, Line, Sheet, Unit, Worksheet, ratio, total
 
 _FILING = "SDG&E TO4 Cycle 3, Statement"
+_HIGHEST_LIKELY_FEE = Fraction(5, 100)
 
 
 def cash_working_capital(expense: Expr) -> Expr:
     """FERC's allowance of 45 days in 360."""
     return expense / 8
+
+
+def note_doubtful(sheet: Sheet, reductions: list[str], fees: list[str]) -> None:
+    """Warn of a reduction typed without its sign, and of a fee typed as a percentage."""
+    for key in reductions:
+        if sheet[key].exact > 0:
+            sheet.warn(f"{key} is positive, so it raises the total; a reduction is negative")
+    for key in fees:
+        if (fee := sheet[key]).exact > _HIGHEST_LIKELY_FEE:
+            sheet.warn(f"{key} is {fee.value:%}; for {fee.value:f}% give {fee.value / 100:f}")
 
 
 def calculate(given: RevenueRequirementInput) -> Worksheet:
@@ -21,16 +35,33 @@ def calculate(given: RevenueRequirementInput) -> Worksheet:
     _expenses(sheet, given)
     _rate_base(sheet, given)
     _prior_year(sheet, given)
-    _incentives(sheet, given)
+    sheet.section("Incentive projects", f"{_FILING} BK-1")
+    revenue_incentives.prior_year(sheet, given)
     _forecast(sheet, given)
-    _incentive_forecast(sheet, given)
+    sheet.section("Incentive forecast additions", f"{_FILING} BK-1, page 5")
+    revenue_incentives.forecast_additions(sheet, given)
+    revenue_incentives.forecast_cwip(sheet, given)
     _retail(sheet, given)
     _wholesale(sheet, given)
     _voltage_split(sheet, given)
-    for name in ("deferred_income_taxes", "revenue_credits", "itc_amortization"):
-        if getattr(given, name) > 0:
-            sheet.warn(f"{name} is positive, so it raises the total; a reduction is negative")
-    return sheet.finish("Base transmission revenue requirement (Statements BK-1 and BK-2)")
+    reductions = [
+        "deferred_income_taxes",
+        "abandoned_deferred_income_taxes",
+        *(f"incentive_project.{p.name}.deferred_income_taxes" for p in given.incentive_projects),
+        *(f"incentive_abandoned.{p.name}.deferred_income_taxes" for p in given.incentive_abandoned),
+        "revenue_credits",
+        "itc_amortization",
+    ]
+    note_doubtful(sheet, reductions, fees=["franchise_rate", "uncollectible_rate"])
+    title = "Base transmission revenue requirement (Statements BK-1 and BK-2)"
+    return sheet.finish(
+        title,
+        "rate_base",
+        "retail.total",
+        "wholesale.high_voltage",
+        "wholesale.low_voltage",
+        "wholesale.total",
+    )
 
 
 def _read(sheet: Sheet, given: RevenueRequirementInput, **lines: int) -> list[Line]:
@@ -105,48 +136,6 @@ def _prior_year(sheet: Sheet, given: RevenueRequirementInput) -> None:
     sheet.line("prior_year_revenue", "Prior year revenue before FF&U", revenue, at="line 33")
 
 
-def _incentives(sheet: Sheet, given: RevenueRequirementInput) -> None:
-    sheet.section("Incentive projects", f"{_FILING} BK-1")
-    rate, earning = sheet["cost_of_capital_rate"], "Return and income taxes"
-    roe, abandoned, cwip = [], [], []
-    for project in given.incentive_projects:
-        its = sheet.within(f"incentive_project.{project.name}", project.name)
-        gross = its.read(project, "gross_plant", at="page 3, line 23")
-        net = gross - its.read(project, "depreciation_reserve", at="page 3, line 24")
-        net = its.line("net_plant", "Net plant", net, at="page 3, line 25")
-        base = net + its.read(project, "deferred_income_taxes", at="page 2, line 30")
-        base = its.line("rate_base", "Rate base", base, at="page 2, line 31")
-        expense = its.read(project, "depreciation", at="page 1, line 36")
-        own_rate = its.read(project, "cost_of_capital_rate", Unit.RATIO, "page 1, line 38")
-        earned = its.line("return_and_taxes", earning, base * own_rate, at="page 1, line 40")
-        roe.append(its.line("revenue", "Revenue", expense + earned, at="page 1, line 42"))
-    for lost in given.incentive_abandoned:
-        its = sheet.within(f"incentive_abandoned.{lost.name}", lost.name)
-        base = its.read(lost, "cost", at="page 2, line 34")
-        base += its.read(lost, "deferred_income_taxes", at="page 2, line 35")
-        base = its.line("rate_base", "Rate base", base, at="page 2, line 36")
-        expense = its.read(lost, "amortization", at="page 1, line 45")
-        earned = its.line("return_and_taxes", earning, base * rate, at="page 1, line 49")
-        abandoned.append(its.line("revenue", "Revenue", expense + earned, at="page 1, line 51"))
-    for work in given.incentive_cwip:
-        its = sheet.within(f"incentive_cwip.{work.name}", work.name)
-        balance = its.read(work, "balance", at="page 2, line 38")
-        cwip.append(its.line("revenue", earning, balance * rate, at="page 1, line 56"))
-    kinds = [
-        sheet.line(f"incentive_{key}_revenue", label, total(parts), at=f"page 1, line {number}")
-        for key, label, parts, number in [
-            ("roe", "Revenue of incentive ROE projects", roe, 42),
-            ("abandoned", "Revenue of incentive abandoned projects", abandoned, 51),
-            ("cwip", "Revenue of incentive CWIP", cwip, 56),
-        ]
-    ]
-    both = sheet["prior_year_revenue"] + sheet.line(
-        "incentive_revenue", "Incentive prior year revenue", total(kinds), at="page 1, line 58"
-    )
-    label = "Total prior year revenue before FF&U"
-    sheet.line("total_prior_year_revenue", label, both, at="page 1, line 60")
-
-
 def _forecast(sheet: Sheet, given: RevenueRequirementInput) -> None:
     sheet.section("Forecast additions", f"{_FILING} BK-1, page 4")
     whole = (
@@ -166,30 +155,6 @@ def _forecast(sheet: Sheet, given: RevenueRequirementInput) -> None:
     rate = sheet.line("fixed_charge_rate", "Annual fixed charge rate", rate, Unit.RATIO, "line 16")
     charge = rate * sheet.read(given, "weighted_forecast_additions", at="line 18")
     sheet.line("forecast_revenue", "Revenue for forecast additions", charge, at="line 20")
-
-
-def _incentive_forecast(sheet: Sheet, given: RevenueRequirementInput) -> None:
-    sheet.section("Incentive forecast additions", f"{_FILING} BK-1, page 5")
-    revenue = sheet["adjusted_revenue"] + sheet["incentive_roe_revenue"]
-    label = "Adjusted revenue with incentive ROE projects"
-    revenue = sheet.line("incentive_adjusted_revenue", label, revenue, at="line 12")
-    projects = (sheet[f"incentive_project.{p.name}.gross_plant"] for p in given.incentive_projects)
-    plant = total([sheet["gross_plant"], *projects])
-    plant = sheet.line("incentive_gross_plant", "Gross plant with them", plant, at="line 14")
-    label = "Incentive annual fixed charge rate"
-    rate = sheet.line("incentive_fixed_charge_rate", label, revenue / plant, Unit.RATIO, "line 16")
-    charge = rate * sheet.read(given, "incentive_weighted_forecast_additions", at="line 18")
-    label = "Revenue for incentive forecast additions"
-    sheet.line("incentive_forecast_revenue", label, charge, at="line 20")
-    parts = []
-    for work in given.incentive_cwip:
-        its = sheet.within(f"incentive_cwip.{work.name}", work.name)
-        for when, number in [("before", 24), ("during", 31)]:
-            charge = its.read(work, f"forecast_{when}", at=f"line {number}")
-            charge *= sheet["cost_of_capital_rate"]
-            label = f"Revenue for CWIP {when} the rate effective period"
-            parts.append(its.line(f"revenue_{when}", label, charge, at=f"line {number + 4}"))
-    sheet.line("forecast_cwip_revenue", "Revenue for forecast CWIP", total(parts), at="line 37")
 
 
 def _all_forecast(sheet: Sheet) -> Expr:

@@ -3,6 +3,7 @@
 Column numbers are those of Attachment B. TRR is transmission revenue requirement.
 """
 
+import unicodedata
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
@@ -18,7 +19,7 @@ from calculators.worksheet import (
     smaller,
     total,
 )
-from calculators.worksheet.inputs import DISTINCT, ZERO, Amount, Day, Input, Name, Named, Share
+from calculators.worksheet.inputs import DISTINCT, Amount, Day, Input, Name, Named, Share
 
 _FILING = "CAISO Access Charge filing of July 31, 2007"
 _RATE = Unit.PER_MWH
@@ -32,7 +33,7 @@ class Owner(Named):
     existing_trr: Amount = Field(title="TRR of existing high-voltage facilities")
     new_trr: Amount = Field(title="TRR of new high-voltage facilities")
     gross_load_mwh: Amount = Field(title="Annual gross load")
-    burden_cap: Amount = Field(default=ZERO, title="Annual cap on burden")
+    burden_cap: Amount | None = Field(default=None, title="Annual cap on burden")
 
     @model_validator(mode="after")
     def _has_load(self) -> Self:
@@ -61,6 +62,17 @@ class TacInput(Input):
     refunds: Annotated[list[Refund], DISTINCT] = Field(default=[], max_length=200)
 
     @model_validator(mode="after")
+    def _areas_are_spelt_one_way(self) -> Self:
+        """A slip would make an area of its own, and change every rate in the real one."""
+        spellings: dict[str, str] = {}
+        for index, owner in enumerate(self.owners):
+            folded = unicodedata.normalize("NFKC", owner.area).casefold()
+            first = spellings.setdefault("".join(filter(str.isalnum, folded)), owner.area)
+            if first != owner.area:
+                raise ValueError(f"owners.{index}.area: spell {owner.area!r} and {first!r} alike")
+        return self
+
+    @model_validator(mode="after")
     def _areas_have_load(self) -> Self:
         loaded = {owner.area for owner in self.owners if owner.gross_load_mwh}
         for owner in self.owners:
@@ -84,7 +96,8 @@ def calculate(given: TacInput) -> Worksheet:
     if given.refunds:
         _refunds(sheet, given.refunds)
     effective = f", effective {given.effective}" if given.effective else ""
-    return sheet.finish(f"Transmission Access Charge{effective}")
+    results = ("area.*.access_rate", "owner.*.total_burden", "total_refund")
+    return sheet.finish(f"Transmission Access Charge{effective}", *results)
 
 
 def _of(sheet: Sheet, owner: Owner) -> Sheet:
@@ -194,6 +207,7 @@ def _mitigation(sheet: Sheet, owners: list[Owner]) -> None:
         net = its.line("mitigation_payment", "Mitigation paid (received)", net, at="column 35")
         after = its["existing_burden"] + net
         its.line("mitigated_burden", "Burden after mitigation", after, at="column 36")
+    _add_up(sheet, owners, "mitigation_payment", "Mitigation paid less received", "column 35")
 
 
 def _transition(sheet: Sheet, owners: list[Owner]) -> None:

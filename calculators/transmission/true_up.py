@@ -7,11 +7,11 @@ from collections import defaultdict
 from fractions import Fraction
 from typing import Annotated, Literal, Self
 
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import Field, model_validator
 
 from calculators.transmission.interest import Account, AnnualRates, Month, MonthText, lines_of
 from calculators.worksheet import Line, Sheet, Unit, Worksheet, total
-from calculators.worksheet.inputs import DISTINCT, Input, Name, Named, Signed, shape_of
+from calculators.worksheet.inputs import DISTINCT, Input, Name, Named, Signed, one_or_each
 
 _FILING = "SDG&E TO4 Cycle 3, True-Up Adjustment Report"
 MAX_MONTHS = 120
@@ -26,8 +26,8 @@ class Period(Input):
     first_month: MonthText
     recorded_revenue: Monthly
     cost_of_service: Annotated[
-        Annotated[Signed, Tag("single")] | Annotated[Monthly, Tag("each")],
-        Discriminator(shape_of),
+        Signed | Monthly,
+        one_or_each(Signed, Monthly),
         Field(description="Each month's, or the period's, to spread in proportion to revenue."),
     ]
     annual_interest_rate: AnnualRates
@@ -85,7 +85,8 @@ def calculate(given: TrueUpInput) -> Worksheet:
         _breakdown(sheet, given.components)
     if given.amortization:
         _amortize(sheet, account, months[-1], given.amortization)
-    return sheet.finish(f"True-up, {months[0]} to {months[-1]}")
+    results = ("principal", "interest", "total", "amortization.interest", "amortization.payment")
+    return sheet.finish(f"True-up, {months[0]} to {months[-1]}", *results)
 
 
 def reconcile(sheet: Sheet, period: Period) -> Account:

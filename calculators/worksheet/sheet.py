@@ -5,6 +5,7 @@ from copy import copy
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from fnmatch import fnmatchcase
 from fractions import Fraction
 
 from pydantic import BaseModel
@@ -27,6 +28,8 @@ _MAX_RESULT = 10**30
 class Worksheet:
     title: str
     lines: tuple[Line, ...]
+    results: tuple[Line, ...]
+    """The few lines that the rest lead up to."""
     warnings: tuple[str, ...]
 
     def __getitem__(self, key: str) -> Line:
@@ -100,8 +103,11 @@ class Sheet:
     def warn(self, message: str) -> None:
         self._draft.warnings.append(message)
 
-    def finish(self, title: str) -> Worksheet:
-        return Worksheet(title, tuple(self._draft.lines.values()), tuple(self._draft.warnings))
+    def finish(self, title: str, *results: str) -> Worksheet:
+        """`results` are the keys of the main results, in which * matches anything."""
+        lines = tuple(self._draft.lines.values())
+        main = (line for line in lines if any(fnmatchcase(line.key, key) for key in results))
+        return Worksheet(title, lines, tuple(main), tuple(self._draft.warnings))
 
     def _add(
         self,

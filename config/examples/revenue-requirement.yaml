@@ -28,12 +28,12 @@ prepayments: 15348
 other_regulatory_assets: 0
 
 # The filing has no incentive project. The comments show each list's fields.
-incentive_projects: []  # name, gross_plant, depreciation_reserve, deferred_income_taxes, depreciation, cost_of_capital_rate
+incentive_projects: []  # name, gross_plant, depreciation_reserve, deferred_income_taxes, depreciation, cost_of_capital_rate, weighted_forecast_additions
 incentive_abandoned: []  # name, cost, deferred_income_taxes, amortization
 incentive_cwip: []  # name, balance, forecast_before, forecast_during
 
 weighted_forecast_additions: 0
-incentive_weighted_forecast_additions: 0
+incentive_weighted_forecast_additions: 0  # those not given under a project
 retail_true_up: {adjustment: 0, interest: 0}
 wholesale_true_up: {adjustment: 0, interest: 0}
 

@@ -123,7 +123,12 @@ def _print_worksheet(worksheet: "Worksheet") -> None:
             for line, own in zip(lines, sources, strict=True)
         ]
         title = f"{section} ({', '.join(sources[0][:shared])})"
-        print_table([">Line", "Item", ">Value", "Unit", "Formula", "Source"], rows, title)
+        headings = [">Line", "Item", ">Value", "Unit", "Formula", "Source"]
+        width = len(headings) if any(row[-1] for row in rows) else -1
+        print_table(headings[:width], [row[:width] for row in rows], title)
+    results = [(line.number, line.label, shown(line), line.unit) for line in worksheet.results]
+    if results:
+        print_table([">Line", "Item", ">Value", "Unit"], results, "Results")
 
 
 def _print_comparison(comparison: "Comparison") -> None:

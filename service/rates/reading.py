@@ -1,6 +1,7 @@
 """A calculator's input, from JSON or YAML text to its validated model."""
 
 import json
+import re
 from collections.abc import Sequence
 from decimal import Decimal, InvalidOperation
 from difflib import get_close_matches
@@ -17,9 +18,11 @@ from service.yamlfile import parse_yaml
 
 _MOST_PROBLEMS = 50
 _MOST_VALUES = 1_500_000
-_LONGEST_INTEGER = 10**100
 _MOST_TO_LOCATE = 300_000
 """Finding a fault's line means parsing again, slowly; longer inputs get only the field."""
+_COMMENT = re.compile(r"(?<!\S)#.*")
+_LIST_OF_NUMBERS = re.compile(r"\[([-0-9.,\s]+)\]")
+_GROUPED = re.compile(r"-?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]+)?")
 
 
 def parse_json(content: bytes | str) -> Any:
@@ -49,6 +52,7 @@ def read_input(calculator: Calculator, content: bytes | str, place: str) -> Inpu
     if not isinstance(document, dict):
         raise Refused.at(place, f"it must hold the fields of {calculator.name}, as JSON or YAML")
     _check_size(document, place)
+    _check_separators(content, place)
     try:
         return calculator.model.model_validate(document)
     except ValidationError as error:
@@ -78,8 +82,23 @@ def _check_size(document: Any, place: str) -> None:
             waiting.extend(node.values() if isinstance(node, dict) else node)
             if (count := count + len(node)) > _MOST_VALUES:
                 raise Refused.at(place, f"it holds more than {_MOST_VALUES:,} values")
-        elif isinstance(node, int) and abs(node) > _LONGEST_INTEGER:
-            raise Refused.at(place, "it holds a number of more than 100 digits")
+
+
+def _check_separators(content: bytes | str, place: str) -> None:
+    """[42,549, 39,892] is valid, but as four numbers where two were meant."""
+    if isinstance(content, bytes):
+        content = content.decode(json.detect_encoding(content), "replace")
+    text = _COMMENT.sub("", content)
+    for found in _LIST_OF_NUMBERS.finditer(text):
+        items = [item.rstrip(",") for item in found[1].split()]
+        unspaced = [item for item in items if "," in item]
+        if len(items) > 1 and unspaced and all(map(_GROUPED.fullmatch, unspaced)):
+            line = text.count("\n", 0, found.start()) + 1
+            raise Refused.at(
+                f"{place}, line {line}",
+                f"{unspaced[0][:60]} could be one number or several: leave out thousands "
+                "separators, or put a space after each comma",
+            )
 
 
 def _explain(
@@ -95,6 +114,8 @@ def _explain(
             typed = str(fault["loc"][-1])
             if (meant := get_close_matches(typed, fields, 1, 0.75)) and meant[0] != typed:
                 message += f"; did you mean {meant[0]}?"
+        elif fault["type"] == "invalid_key" and isinstance(fault["input"], int):
+            message += "; write numbers without thousands separators"
         problems.append(Problem(f"{place}, line {line}" if line else place, message))
     return problems
 

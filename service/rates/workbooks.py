@@ -55,12 +55,13 @@ class _Writer:
         sheet, section = self._table(name, HEADINGS), None
         for line in worksheet.lines:
             rule, section = int(line.section != section), line.section
-            write_row(sheet, line.number, row_of(line), self._style(top=rule, indent=1))
+            look = {"top": rule, "bold": line in worksheet.results}
+            write_row(sheet, line.number, row_of(line), self._style(indent=1, **look))
             value: object = line.value
             if line.expression:
                 value = Formula(f"={line.expression.render(_cell)}", line.value)
             color = "black" if line.expression else "blue"
-            style = self._figure(places_shown(line), top=rule, font_color=color)
+            style = self._figure(places_shown(line), font_color=color, **look)
             write_cell(sheet, line.number, _VALUE, value, style)
 
     def comparison(self, result: Comparison) -> None:
@@ -78,7 +79,7 @@ class _Writer:
 
     def notes(self, titles: Sequence[str], warnings: Sequence[str]) -> None:
         sheet = self._book.add_worksheet("Notes")
-        key = "Blue figures are given; black ones are formulas. L7 is the line numbered 7."
+        key = "Blue figures are given, black are formulas, bold are results. L7 is line number 7."
         for row, text in enumerate([*titles, key, *(f"Warning: {each}" for each in warnings)]):
             write_cell(sheet, row, 0, text)
 
@@ -88,6 +89,7 @@ class _Writer:
         for column, heading in enumerate(headings):
             sheet.set_column(column, column, _WIDTHS.get(heading, 20))
         sheet.freeze_panes(1, 0)
+        sheet.repeat_rows(0)
         sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
         return sheet

@@ -31,6 +31,7 @@ def test_the_table_shows_value_formula_and_source(run):
     table = run("tac", "--example").out
     assert "Step 1: rates (CAISO Access Charge filing of July 31, 2007)" in table
     assert re.search(r"72 +Area N: Access charge +2\.9196 +\$/MWh +L71 \+ L65 +column 19", table)
+    assert re.search(r"\nResults\n.*\n.*\n +72 +Area N: Access charge +2\.9196", table)
 
 
 def test_the_printed_example_can_be_piped_back(run, monkeypatch):

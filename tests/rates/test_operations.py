@@ -52,6 +52,7 @@ def test_every_acceptance_case_holds(cases):
 def test_an_example_runs_and_every_line_is_explained(name):
     sheet = operations.run(name, operations.example(name))
     assert [line.number for line in sheet.lines] == list(range(1, len(sheet.lines) + 1))
+    assert 3 <= len(sheet.results) <= 25
     assert all(line.label and line.formula and line.source and line.section for line in sheet.lines)
     assert not sheet.warnings
 
@@ -66,6 +67,8 @@ def test_an_example_runs_and_every_line_is_explained(name):
         ),
         ("tac", {"owners.0.gross_load_mwh": 0}, "gross_load_mwh of PGE is zero"),
         ("tac", {"owners.9.area": "W"}, "gross_load_mwh is zero in all of area W"),
+        ("tac", {"owners.3.area": "ec"}, "owners.3.area: spell 'ec' and 'EC' alike"),
+        ("tac", {"owners.3.area": "E/C"}, "owners.3.area: spell 'E/C' and 'EC' alike"),
         ("tac", {"owners.1.name": "PGE"}, "owners: the name 'PGE' is given 2 times"),
         ("tac", {"area_share": 30}, "area_share: Input should be less than or equal to 1"),
         ("tac", {"area_share": True}, "area_share: "),
@@ -77,8 +80,9 @@ def test_an_example_runs_and_every_line_is_explained(name):
         (
             "revenue-requirement",
             {"om_expense": "62,465"},
-            "om_expense: Input should be a valid decimal",
+            "om_expense: write a plain number, not '62,465'",
         ),
+        ("revenue-requirement", {"prepayments": None}, "prepayments: it is empty"),
         ("revenue-requirement", {"gross_plant.common": 1}, "depreciation_reserve.common is more"),
         (
             "revenue-requirement",
@@ -95,13 +99,16 @@ def test_an_example_runs_and_every_line_is_explained(name):
         ("true-up", {"recorded_revenue": [0]}, "month.2014-01.recorded_revenue: "),
         ("true-up", {"cost_of_service": [1, 2]}, "cost_of_service has 2 months"),
         ("true-up", {"annual_interest_rate": {"2014-Q1": "0.03"}}, "no rate for 2014-Q2"),
-        ("true-up", {"annual_interest_rate": "3.25"}, "annual_interest_rate"),
+        ("true-up", {"annual_interest_rate": "3.25"}, "annual_interest_rate: Input should be less"),
+        ("true-up", {"annual_interest_rate": {"2014Q1": 0}}, "write it like 2025-Q2, not '2014Q1'"),
+        ("true-up", {"cost_of_service": [1, "x"]}, "cost_of_service.1: Input should be a valid"),
+        ("true-up", {"first_month": "2014-1"}, "first_month: write it like 2014-01"),
         ("true-up", {"amortization.first_month": "2014-12"}, "amortization.first_month must be"),
         ("border-east", {"depreciation_reserve": GONE}, "depreciation_reserve is needed"),
         ("border-east", {"income_tax_rate": 1}, "income_tax_rate: "),
         ("border-east", {"true_up.first_month": "2018-02"}, "true_up ends in 2019-01"),
         ("crs", {"utilities.0.dwr_share": "0.44"}, "dwr_share sums to 0.99, and must sum to 1"),
-        ("crs", {"utilities.0.hourly.da_mw": 0}, "utility.north.da_mwh: "),
+        ("crs", {"utilities.0.hourly.da_mw": 0}, "utilities.0.hourly.da_mw: it is zero in every"),
         ("crs", {"utilities.0.da_mwh": 5}, "utilities.0.da_mwh does not go with hourly"),
         (
             "crs",
@@ -133,7 +140,9 @@ def test_a_fault_names_its_line():
         ('{"a": 1e99999999999999999999}', "in.json", "exponent is too large"),
         ("[" * 100_000, "in.json", "nested too deeply"),
         ("owners: &all [" + "*all, " * 99 + "]", "in.yaml", "more than 1,500,000 values"),
-        ("area_share: " + "9" * 5000, "in.yaml", "more than 100 digits"),
+        ("area_share: " + "9" * 5000, "in.yaml", "area_share: Input should be less than"),
+        ('{"area_share": ' + "9" * 4000 + "}", "in.json", "area_share: Input should be less than"),
+        ("owners: [{new_trr: 7,193,729}]", "in.yaml", "without thousands separators"),
         (b"PK\x03\x04\xff\xfe", "in.xlsx", "not UTF-8"),
     ],
     ids=lambda value: str(value)[:20],
@@ -147,6 +156,21 @@ def test_json_numbers_are_exact_however_the_file_was_saved(encoding):
     text = edited("true-up", {"cost_of_service": "X"}).replace('"X"', "\t623539.123456789012345678")
     sheet = operations.run("true-up", text.encode(encoding), "in.json")
     assert sheet["cost_of_service"].value == Decimal("623539.123456789012345678")
+
+
+def with_revenue(figures):
+    others = "first_month: 2014-01\ncost_of_service: 1\nannual_interest_rate: 0  # [1,000, 2]"
+    return f"{others}\nrecorded_revenue: {figures}".encode("utf-16")
+
+
+@pytest.mark.parametrize("figures", ["[42,549, 39,892]", "[980, 42,549]", "[\n 42,549,\n 1,000.5]"])
+def test_thousands_separators_do_not_become_more_months(figures):
+    assert "line 4: 42,549 could be one number" in refusal("true-up", with_revenue(figures))
+
+
+@pytest.mark.parametrize("figures", ["[100,200,300,400]", "[100,200,\n 50,650.5,-0.5,0]"])
+def test_a_list_without_spaces_is_read(figures):
+    assert operations.run("true-up", with_revenue(figures))["recorded_revenue"].value == 1000
 
 
 def test_an_unknown_calculator_lists_the_known():

@@ -55,6 +55,11 @@ def test_an_hour_may_stand_for_many():
     assert_lines(two_hours(weight=[10, 2]), expected)
 
 
+def test_hours_that_are_not_a_year_are_pointed_out():
+    assert "stand for 2, not a year" in two_hours().warnings[0]
+    assert not any("not a year" in each for each in two_hours(weight=[8000, 784]).warnings)
+
+
 def one_hour(contracts, utilities, spot=50, sale=20):
     market = Market(purchase_price=[spot], sale_price=sale, dwr_contracts=contracts)
     hours = [UtilityHours(**each["hourly"]) for each in utilities]
@@ -68,7 +73,7 @@ def test_what_costs_less_than_a_sale_fetches_is_run():
             resource("cheap", 5, 15),
             resource("dear", 9, 30),
         ],
-        [utility("a", 12, 0, resource("hydro", 8, 5), resource("gas", 8, 25))],
+        [utility("a", 11, 1, resource("hydro", 8, 5), resource("gas", 8, 25))],
     )
     (served,) = outcome.utilities
     assert (served.urg_mwh, served.dwr_mwh, served.spot_mwh) == (8, 4, 0)
@@ -85,7 +90,7 @@ RESOURCES = st.lists(
 ).map(lambda rows: [resource(str(index), *row) for index, row in enumerate(rows)])
 
 
-@given(RESOURCES, st.lists(st.tuples(st.integers(0, 99), RESOURCES), min_size=1, max_size=3))
+@given(RESOURCES, st.lists(st.tuples(st.integers(1, 99), RESOURCES), min_size=1, max_size=3))
 def test_energy_balances(contracts, loads):
     outcome = one_hour(contracts, [utility("u", load, 1, *own) for load, own in loads])
     for (load, _), served in zip(loads, outcome.utilities, strict=True):

@@ -122,6 +122,31 @@ def test_the_lines_that_the_filing_leaves_blank():
     assert_lines(work(NAME, given), expected)
 
 
+def test_each_incentive_project_has_its_own_fixed_charge_rate():
+    def project(name, plant, depreciation, rate, additions):
+        figures = {"gross_plant": plant, "depreciation_reserve": 0, "depreciation": depreciation}
+        more = {"cost_of_capital_rate": rate, "weighted_forecast_additions": additions}
+        return {"name": name, **figures, **more}
+
+    projects = [
+        project("a", 875072, 203734, 0, 1000),  # (546,266 + 203,734) / 5,000,000 = 0.15
+        project("b", 1875072, "278719.6", "0.2", 500),  # (546,266 + 653,734) / 6,000,000 = 0.2
+    ]
+    sheet = work(NAME, example_of(NAME, incentive_projects=projects))
+    rates = {
+        "incentive_project.a.fixed_charge_rate": "0.15",
+        "incentive_project.b.fixed_charge_rate": "0.2",
+        "incentive_fixed_charge_rate": 1403734 / 6875072,
+    }
+    assert_lines(sheet, rates, "1e-7")
+    assert_lines(sheet, {"incentive_forecast_revenue": 250, "wholesale.forecast": 250}, "0.001")
+
+
+def test_a_fee_typed_as_a_percentage_is_pointed_out():
+    sheet = work(NAME, example_of(NAME, uncollectible_rate="0.174"))
+    assert sheet.warnings == ("uncollectible_rate is 17.4%; for 0.174% give 0.00174",)
+
+
 def test_a_sign_that_looks_reversed_is_pointed_out():
     (warning,) = work(NAME, example_of(NAME, deferred_income_taxes=514923)).warnings
     assert warning.startswith("deferred_income_taxes is positive")

@@ -44,7 +44,7 @@ def charges(sheet, names):
 def test_the_filing_is_reproduced(letter):
     owners, rates, dollars = [], {}, {}
     for name, (area, existing, new, load, *printed) in ATTACHMENTS[letter]["owners"].items():
-        owners.append(owner(name, existing, load, CAPS.get(name, 0), area, new))
+        owners.append(owner(name, existing, load, CAPS.get(name), area, new))
         for key, figure in zip(COLUMNS, printed, strict=False):
             (rates if key.endswith("rate") else dollars)[key.format(name=name, area=area)] = figure
     sheet = work("tac", {"area_share": ATTACHMENTS[letter]["area_share"], "owners": owners})
@@ -100,6 +100,7 @@ FIGURE = st.integers(1, 1000)
 def test_money_only_moves_between_owners_and_caps_hold(rows):
     owners = [owner(str(index), *row) for index, row in enumerate(rows)]
     sheet = work("tac", {"area_share": "0.3", "owners": owners})
+    assert sheet["iso.mitigation_payment"].exact == 0
     assert sheet["iso.transition_charge"].exact == sheet["iso.total_burden"].exact == 0
     if any(each["burden_cap"] for each in owners):
         for each in owners:
