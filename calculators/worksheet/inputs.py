@@ -1,6 +1,7 @@
 """The types that calculator inputs are made of. Their bounds keep every run short and finite."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from datetime import date
@@ -50,7 +51,7 @@ def _few_places(number: Decimal) -> Decimal:
 def _printable(name: str) -> str:
     if name != name.strip() or not name.isprintable():
         raise ValueError("a name has no control characters, and no space at either end")
-    return name
+    return unicodedata.normalize("NFC", name)
 
 
 def _iso_date(value: Any) -> Any:

@@ -89,6 +89,11 @@ def test_without_caps_there_is_no_transition_charge():
     assert charges(iso_wide(owner("a", 10, 10), owner("b", 90, 10)), "ab") == [0, 0]
 
 
+def test_an_accent_is_the_same_however_it_is_encoded():
+    owners = [owner("a", 10, 10, area="\u00e9"), owner("b", 90, 10, area="e\u0301")]
+    assert work("tac", {"area_share": 1, "owners": owners})["area.é.access_rate"].value == 5
+
+
 FIGURE = st.integers(1, 1000)
 
 
