@@ -1,7 +1,6 @@
 """Recognise a file by its content, and unpack gzip and zip within limits."""
 
 import gzip
-import lzma
 import re
 import zipfile
 import zlib
@@ -17,11 +16,13 @@ from service.readers import limits
 
 Kind = Literal["text", "xml", "json", "xlsx", "parquet", "gzip", "zip"]
 
-ARCHIVE_ERRORS = (
+BOUNDED_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+"""zipfile unpacks the others without a bound on memory."""
+
+_ARCHIVE_ERRORS = (
     zipfile.BadZipFile,
     gzip.BadGzipFile,
     zlib.error,
-    lzma.LZMAError,
     EOFError,
     NotImplementedError,
     RuntimeError,  # zipfile's word for a password
@@ -112,7 +113,7 @@ def _kind(path: Path, name: str) -> Kind:
 def _archive_faults(name: str) -> Iterator[None]:
     try:
         yield
-    except ARCHIVE_ERRORS as error:
+    except _ARCHIVE_ERRORS as error:
         raise Refused.at(name, f"cannot be unpacked: {error or 'it is cut short'}") from None
 
 
@@ -159,8 +160,7 @@ class _Unpacker:
                 if inner.suffix.lower() in _NOT_DATA or inner.stem.lower() == "readme":
                     self.warnings.append(f"{name}: skipped, as it is not a data file")
                     continue
-                if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-                    # zipfile unpacks the other methods without a bound on memory.
+                if entry.compress_type not in BOUNDED_METHODS:
                     raise Refused.at(name, "is not compressed with deflate; zip it again")
                 if entry.flag_bits & 1:
                     raise Refused.at(name, "is protected by a password")

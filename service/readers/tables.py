@@ -116,7 +116,7 @@ def _find_header(grid: Grid, model: type[BaseModel], given: Collection[str]) -> 
 
 def _body(grid: Grid, header: _Header) -> list[Row]:
     """The rows below the header, each at least as wide as it is."""
-    rows = []
+    rows: list[Row] = []
     for number, cells in grid.rows():
         if number <= header.number or cells == header.cells:
             continue

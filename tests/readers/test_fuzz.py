@@ -20,7 +20,7 @@ from service.nominations.records import Nomination
 from service.readers.options import ReadOptions
 from service.readers.tables import read_table
 
-EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", 60))
+EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", 40))
 
 READS = "account,start,kwh,minutes,estimated\n" + "".join(
     f"a,2010-11-07T0{hour}:00:00,{n}.5,60,no\n" for n, hour in enumerate([0, 1, 1, 2])

@@ -4,7 +4,9 @@ import gzip
 import io
 import zipfile
 
+import pyarrow
 import pytest
+from pyarrow import parquet
 
 from service.errors import Refused
 from service.readers import limits
@@ -49,6 +51,8 @@ def test_limits(refusal, workbook, monkeypatch):
     monkeypatch.setattr(limits, "MAX_EMPTY_LINES", 100)
     bomb = b"0" * (4 * limits.MIB)
     far_cell = workbook(Sheet=[["start"], *[[]] * 20_000, [None] * 1000 + ["x"]])
+    long_text = pyarrow.BufferOutputStream()
+    parquet.write_table(pyarrow.table({"account": ["x" * 3000]}), long_text)
     for content, cause in [
         (gzip.compress(bomb), "unpacks to more than"),
         (zipped({"a": bomb}), "unpacks to more than"),
@@ -58,6 +62,8 @@ def test_limits(refusal, workbook, monkeypatch):
         (zipped({}), "no data file"),
         (gzip.compress(QUARTERS.encode())[:-9], "cannot be unpacked"),
         (far_cell, "spans over"),
+        (workbook(Sheet=[["x" * 30_000] * 20] * 1000), "unpacks to over 512 MiB"),
+        (long_text.getvalue().to_pybytes(), "a cell has over 2,000 bytes"),
         (bomb, "line 1: is longer than"),
         (QUARTERS + "\n" * 200, "empty lines"),
         ("[" * 100_000, "nested too deeply"),

@@ -34,6 +34,7 @@ class Layout:
     """Whether `time` holds the ends of intervals."""
     assumes_starts: bool
     zone: tzinfo
+    zone_given: bool
     order: DateOrder | None
     iso_times: bool
     values: list[int]
@@ -84,6 +85,7 @@ def layout_of(grid: Grid, header: Header, heading: Heading, options: ReadOptions
         ends=bool(ends),
         assumes_starts=ends is None,
         zone=zone or pacific.PACIFIC,
+        zone_given=bool(options.tz),
         order=order,
         iso_times=any(re.match(r"\d{4}-\d\d-\d\d.\d\d:", c) for c in _cells(sample, [time])),
         values=values,

@@ -41,7 +41,7 @@ def settle_lengths(reads: Reads, plain: bool, asked: int | None) -> tuple[Findin
         )
     if usual in (5, 15) or 15 in steps:
         length, finding = min(usual, 15) if usual in READ_LENGTHS else 15, None
-    elif plain and usual > 15 and not _daily(starts):
+    elif plain and usual > 15 and not (usual == clock.DAY_MINUTES and _daily(starts)):
         length, finding = _plain_length(starts, int(steps[0]), int(counts[0]))
     elif steps[0] in READ_LENGTHS:
         length, finding = int(steps[0]), None

@@ -146,6 +146,7 @@ class RowReader:
             flags |= ESTIMATED
         for n in self._qualities:
             flags |= ESTIMATED * vocabulary.says_estimated(cells[n])
+            flags |= BLANK * vocabulary.says_missing(cells[n])
         for n in self._kinds:
             check_commodity(cells[n], self.grid.place(number))
             flags |= RECEIVED * vocabulary.is_received(cells[n])
@@ -202,7 +203,8 @@ class RowReader:
             intake.findings.note(Finding.SKIPPED_HOUR, self.grid.place(number), value is not None)
             return
         start, minutes, time_flags = interval
-        nano, flags = (0, flags | BLANK) if value is None else (measure.nano(value), flags)
+        blank = value is None or flags & BLANK
+        nano, flags = (0, flags | BLANK) if blank else (measure.nano(value or Decimal()), flags)
         account = self.account(tuple([cells[n] for n in self.id_columns]), number)
         intake.add(account, intake.line(number), start, minutes, nano, flags | time_flags)
 

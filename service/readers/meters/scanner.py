@@ -111,12 +111,13 @@ def _day(text: Bytes, at: int, midnights: Integers) -> tuple[int, int]:
     if sign != _PLUS and sign != _MINUS:
         steady = midnights[day + 1] - midnights[day] == DAY_MINUTES
         return at if steady else FAILED, midnights[day]
-    hours = _pair(text, at + 1)
-    at += 4 if _byte(text, at + 3) == _COLON else 3
-    minutes = _pair(text, at)
+    hours, minutes, at = _pair(text, at + 1), 0, at + 3
+    if _byte(text, at) == _COLON or _is_digit(_byte(text, at)):
+        at += _byte(text, at) == _COLON
+        minutes, at = _pair(text, at), at + 2
     if hours > 13 or minutes > 59:
         return FAILED, 0
-    return at + 2, in_utc + (hours * 60 + minutes) * (1 if sign == _MINUS else -1)
+    return at, in_utc + (hours * 60 + minutes) * (1 if sign == _MINUS else -1)
 
 
 @kernel

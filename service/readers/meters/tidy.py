@@ -31,8 +31,8 @@ class AsFiled:
 
 
 def _micro(energy: NDArray[np.int64]) -> NDArray[np.int64]:
-    size = (np.abs(energy) + _PER_MICRO // 2) // _PER_MICRO
-    return np.where(energy < 0, -size, size)
+    micro: NDArray[np.int64] = (np.abs(energy) + _PER_MICRO // 2) // _PER_MICRO
+    return np.negative(micro, out=micro, where=energy < 0)
 
 
 def _pick(reads: Reads, which: NDArray[np.bool_] | NDArray[np.intp]) -> Reads:

@@ -74,6 +74,8 @@ class Times:
         try:
             return dates.parse_time(f"00:00 {cell}")[1]
         except ValueError:
+            if self._layout.zone_given:
+                return None
             raise ValueError(f"the time zone {quoted(cell)} is not clear; pass --tz") from None
 
     def _interval(self, cells: list[str]) -> Interval:

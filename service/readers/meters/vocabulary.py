@@ -44,10 +44,11 @@ _NAMED = {
     for role, names in {
         Role.ACCOUNT: synonyms.ACCOUNT,
         Role.METER: f"{synonyms.METER} meteruid servicepoint servicepointid site siteid",
-        Role.ZONE: "tz zone timezone utcoffset offset",
+        Role.ZONE: "tz timezone utcoffset offset",
         Role.UNIT: "unit units uom unitofmeasure usageunit usageunits intervalunit",
         Role.ESTIMATED: "estimated isestimated estimate est estimatedflag estimatedread",
-        Role.QUALITY: "readingquality readstatus readtype readingtype flags note notes estimatedactual",
+        Role.QUALITY: "readingquality readstatus readtype readingtype flags note notes "
+        "estimatedactual",
         Role.KIND: "type commodity resource fuel servicetype direction flow flowdirection channel",
         Role.IGNORED: "name address remarks comment comments weekday dayofweek",
     }.items()
@@ -159,6 +160,12 @@ def says_estimated(cell: str) -> bool:
     """For a column of quality codes or notes."""
     spaced = _spaced(cell)
     return spaced in ("e", "est") or bool(re.search(r"(?<!not )\b(estimat|interpolat)", spaced))
+
+
+@lru_cache(maxsize=256)
+def says_missing(cell: str) -> bool:
+    """For a column of quality codes. Some exports write a lost read as 0 and flag it so."""
+    return squash(cell) in ("missing", "nodata", "noread", "invalid")
 
 
 @lru_cache(maxsize=256)

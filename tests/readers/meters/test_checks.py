@@ -107,6 +107,11 @@ def test_blanks_are_gaps(read):
     assert "gaps in the reads: 2 (first: account a at 2010-08-17 00:15 PDT)" in found.warnings
 
 
+def test_a_zero_flagged_as_missing_is_a_gap(read):
+    found = read(reads(["1,Valid", "0,MISSING", "0,Valid"], header="account,start,kwh,Status"))
+    assert found.starts == ["2010-08-17 07:00", "2010-08-17 07:30"]
+
+
 def test_files_without_values(read):
     assert read("account,start,kwh\n").warnings == "f: holds no reads"
     blank = read(reads(["", ""]))

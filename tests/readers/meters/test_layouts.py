@@ -234,6 +234,7 @@ ROW = "\n2010-08-17 13:00,1\n"
         ("start,kwh\n2010-08-17 13:00,inf\n", {}, "line 2: 'inf' is not a number"),
         ("start,kwh\n2010-02-30 13:00,1\n", {}, "line 2: '2010-02-30 13:00' is not a date"),
         ("start,end,minutes,kwh\n2010-08-17 13:00,13:30,15,1\n", {}, "the times are 30 apart"),
+        ("time,timezone,kwh\n2010-08-17 13:00,Mountain,1\n", {}, "pass --tz"),
         ("account,participant\na,b\n", {}, "found no columns"),
     ],
 )
@@ -245,6 +246,8 @@ def test_options_settle_what_the_file_does_not(read):
     content = "time,East kWh,West kWh\n8/3/2010 13:00,1,2\n"
     found = read(content, account="a", column="west kwh", date_order="dmy", tz="America/Denver")
     assert found.slots == {("a", "2010-03-08 20:00"): (2_000_000, 0)}
+    zoned = "time,timezone,kwh\n2010-08-17 13:00,Mountain,1\n"
+    assert read(zoned, account="a", tz="America/Denver").starts == ["2010-08-17 19:00"]
 
 
 def test_json_numbers_are_never_floats(read):
