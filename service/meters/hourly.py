@@ -1,8 +1,10 @@
 """Hourly loads by account and month: kept in step with the reads, and read back for CBP."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -20,6 +22,8 @@ from service.store.change import Change, Snapshot
 _C = hourly_months.c
 _HOUR_FIRSTS = np.arange(0, SLOTS, 4)
 _HOUR_LENGTHS = np.full(len(_HOUR_FIRSTS), 4)
+_FETCH_ACCOUNTS = 125
+"""So few that their loads stay in the processor's cache while they are copied about."""
 
 
 @dataclass(frozen=True)
@@ -51,40 +55,69 @@ def _hours_between(first: date, later: date) -> int:
     return (pacific.midnight(later) - pacific.midnight(first)) // pacific.HOUR
 
 
+@bulk.Prepared
+def _stored_hours(connection: sa.Connection) -> bulk.Query:
+    skip, count = (sa.bindparam(name, 0, sa.Integer) for name in ("skip", "count"))
+    marks = sa.func.substr(_C.estimated, skip + 1, count)
+    return sa.select(
+        bulk.listed(connection, _C.account),
+        sa.func.max(_C.revision),
+        bulk.joined(connection, sa.func.substr(_C.load_wh, 4 * skip + 1, 4 * count)),
+        bulk.joined(connection, marks),
+        bulk.listed(connection, sa.func.coalesce(sa.func.length(marks), 0)),
+    ).where(
+        _C.month == sa.bindparam("month", ""),
+        bulk.among(connection, _C.account, sa.bindparam("accounts", "")),
+    )
+
+
 def _latest(
     snapshot: Snapshot, accounts: Sequence[str], first: date, last: date
 ) -> tuple[Hours, set[str]]:
-    """The latest loads, and the accounts for which those are later than the snapshot."""
-    hours = Hours.empty(len(accounts), first, last)
-    position = {account: row for row, account in enumerate(accounts)}
+    """The latest loads, and the months in which some are later than the snapshot."""
+    hours, connection = Hours.empty(len(accounts), first, last), snapshot.connection
     later = set()
     for month in pacific.months(first, last):
         begins = pacific.first_day(month)
         since, until = max(first, begins), min(last, pacific.last_day(month)) + pacific.DAY
         skip, count = _hours_between(begins, since), _hours_between(since, until)
-        query = sa.select(
-            _C.account,
-            _C.revision,
-            sa.func.substr(_C.estimated, skip + 1, count),
-            sa.func.substr(_C.load_wh, 4 * skip + 1, 4 * count),
-        ).where(_C.month == month, bulk.among(snapshot.connection, _C.account, accounts))
-        if found := bulk.fetch(snapshot.connection, query):
-            names, revisions, estimated, loads = zip(*found, strict=True)
-            start = _hours_between(first, since)
-            place = [position[name] for name in names], slice(start, start + count)
-            hours.load_wh[place] = np.frombuffer(b"".join(loads), "<i4").reshape(-1, count)
-            if any(estimated):
-                hours.estimated[place] = packing.unpack_marks(estimated, count)
-            if max(revisions) > snapshot.revision:
-                later |= {row[0] for row in found if row[1] > snapshot.revision}
+        columns = slice(_hours_between(first, since), _hours_between(first, until))
+        for start in range(0, len(accounts), _FETCH_ACCOUNTS):
+            some = list(accounts[start : start + _FETCH_ACCOUNTS])
+            wanted = bulk.as_parameter(connection, some)
+            [(names, revision, loads, marks, sizes)] = _stored_hours.fetch(
+                connection, month=month, accounts=wanted, skip=skip, count=count
+            )
+            if revision is None:
+                continue
+            found = json.loads(names)
+            place = _rows(found, some, start), columns
+            hours.load_wh[place] = np.frombuffer(loads, "<i4").reshape(len(found), count)
+            if marks:
+                bounds = pairwise(accumulate(json.loads(sizes), initial=0))
+                hours.estimated[place] = packing.unpack_marks(
+                    [marks[a:b] for a, b in bounds], count
+                )
+            if revision > snapshot.revision:
+                later.add(month)
     return hours, later
+
+
+def _rows(found: list[str], wanted: list[str], start: int) -> slice | list[int]:
+    if found == wanted:
+        return slice(start, start + len(found))
+    position = {account: row for row, account in enumerate(wanted, start)}
+    return [position[account] for account in found]
 
 
 def load(snapshot: Snapshot, accounts: Sequence[str], first: date, last: date) -> Hours:
     """Hourly loads at the snapshot's revision. Accounts changed since are summed from reads."""
     hours, later = _latest(snapshot, accounts, first, last)
     if later:
-        rows = [row for row, account in enumerate(accounts) if account in later]
+        mine = bulk.among(snapshot.connection, _C.account, accounts)
+        since = [_C.month.in_(later), _C.revision > snapshot.revision]
+        changed = set(snapshot.connection.scalars(sa.select(_C.account).where(mine, *since)))
+        rows = [row for row, account in enumerate(accounts) if account in changed]
         old = from_reads(snapshot, [accounts[row] for row in rows], first, last)
         hours.load_wh[rows], hours.estimated[rows] = old.load_wh, old.estimated
     return hours

@@ -50,10 +50,10 @@ def _pack(
     return words[:at], offsets
 
 
-def pack_days(micro_kwh: NDArray[np.int64], days: NDArray[np.int32]) -> list[bytes]:
+def pack_days(micro_kwh: NDArray[np.int64], days: NDArray[np.int32]) -> list[bytearray]:
     """Four bytes a read where the whole day fits in them (under 8.5 MW), else eight."""
     words, offsets = _pack(micro_kwh, quarters_of(days))
-    packed = words.astype("<i4", copy=False).tobytes()
+    packed = bytearray(words.astype("<i4", copy=False))  # SQLite's driver is slower with bytes
     return [packed[start:end] for start, end in pairwise(offsets.tolist())]
 
 

@@ -1,9 +1,12 @@
 """From portfolios to statements. It reads the store at one revision and writes nothing."""
 
 import logging
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import groupby
+from typing import TypeVar
 
 from service.errors import Unavailable
 from service.events.records import Event
@@ -13,8 +16,12 @@ from service.settlement import chunks, circuits, gather, layout, products
 from service.settlement.draft import Draft
 from service.settlement.portfolio import Basis, Group, Portfolio
 from service.settlement.statement import Statement
-from service.settlement.workers import Pending, Submit, workers
+from service.settlement.workers import Sum, workers
 from service.tariffs.book import Tariff
+
+T = TypeVar("T")
+Sums = dict[tuple[str, str], list[chunks.EventSums]]
+"""By participant and product."""
 
 _log = logging.getLogger(__name__)
 
@@ -37,22 +44,20 @@ def compute(
     """A result for each portfolio. One participant's failure does not stop the others."""
     if not portfolios:
         return []
-    results: list[Statement | Failure] = []
-    layouts: dict[Event, layout.Layout] = {}
-
-    def start(submit: Submit, group: Group) -> list[Pending]:
-        for call in group.calls:
-            if call.event not in layouts:
-                layouts[call.event] = layout.for_cbp(tariff, call.event)
-        own = [layouts[call.event] for call in group.calls]
-        shared = tariff.cbp.shared_exclusions
-        return [submit(chunk) for chunk in chunks.cut(group, own, revision, shared=shared)]
-
-    with workers(runtime) as submit:
-        started = [[start(submit, group) for group in each.groups] for each in portfolios]
-        for portfolio, pending in zip(portfolios, started, strict=True):
+    with workers(runtime) as summing:
+        sum_groups = partial(_sum_groups, summing, tariff, revision)
+        try:
+            sums = sum_groups(portfolios, progress)
+        except Unavailable:
+            raise
+        except Exception:
+            _log.exception("summing everyone at once failed, so each is summed alone")
+            sums = None
+        results: list[Statement | Failure] = []
+        for portfolio in portfolios:
             try:
-                results.append(_statement(runtime, tariff, revision, portfolio, pending))
+                own = sum_groups([portfolio], silent) if sums is None else sums
+                results.append(_statement(runtime, tariff, revision, portfolio, own))
             except Unavailable:
                 raise
             except Exception as error:
@@ -62,18 +67,43 @@ def compute(
     return results
 
 
+def _sum_groups(
+    summing: Sum, tariff: Tariff, revision: int, portfolios: Sequence[Portfolio], progress: Progress
+) -> Sums:
+    called: dict[tuple[Event, ...], dict[tuple[str, str], Group]] = defaultdict(dict)
+    for portfolio in portfolios:
+        for group in portfolio.groups:
+            if events := tuple(call.event for call in group.calls):
+                called[events][portfolio.participant, group.product] = group
+
+    started = []
+    for events, groups in called.items():
+        layouts = [layout.for_cbp(tariff, event) for event in events]
+        product = chunks.Product(list(groups.values()), layouts)
+        cut = list(product.cut(revision, shared=tariff.cbp.shared_exclusions))
+        parts = _reported(summing(cut), progress, f"measuring {events[0].product}", len(cut))
+        started.append((groups, product, parts))
+    sums: Sums = {}
+    for groups, product, parts in started:
+        sums.update(zip(groups, product.by_group(parts), strict=True))
+    return sums
+
+
+def _reported(items: Iterable[T], progress: Progress, label: str, count: int) -> Iterator[T]:
+    for done, item in enumerate(items, 1):
+        progress(label, done, count)
+        yield item
+
+
 def _statement(
-    runtime: Runtime,
-    tariff: Tariff,
-    revision: int,
-    portfolio: Portfolio,
-    pending: Sequence[Sequence[Pending]],
+    runtime: Runtime, tariff: Tariff, revision: int, portfolio: Portfolio, sums: Sums
 ) -> Statement | Failure:
     if obstacles := list(products.obstacles(portfolio, tariff)):
         return Failure(portfolio.participant, "; ".join(obstacles))
     draft = Draft(portfolio, tariff)
-    for group, parts in zip(portfolio.groups, pending, strict=True):
-        products.add_product(draft, group, chunks.total([part.result() for part in parts]))
+    for group in portfolio.groups:
+        own = sums[portfolio.participant, group.product] if group.calls else []
+        products.add_product(draft, group, own)
     if portfolio.obmc_calls:
         with runtime.store.read() as snapshot:
             for _, calls in groupby(portfolio.obmc_calls, lambda call: call.circuit):

@@ -3,6 +3,7 @@
 Schedule CBP, Special Condition 5; Schedule OBMC, Special Condition 6.b.iv.
 """
 
+import json
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date
@@ -66,14 +67,17 @@ class Exclusions:
     def add_earlier_cbp(self, month: str, events: Sequence[Event]) -> None:
         """Record who was nominated to the CBP events of a month before the one settled."""
         c = nominations.c
-        query = sa.select(c.participant, c.product, c.account).where(
-            nominations.in_force(self._snapshot), c.month == month, self._narrowed(c.account)
+        connection = self._snapshot.connection
+        query = (
+            sa.select(c.participant, c.product, bulk.listed(connection, c.account))
+            .where(
+                nominations.in_force(self._snapshot), c.month == month, self._narrowed(c.account)
+            )
+            .group_by(c.participant, c.product)
         )
-        groups = defaultdict(set)
-        for participant, product, account in bulk.fetch(self._snapshot.connection, query):
-            groups[participant, product].add(account)
-        for (participant, product), accounts in groups.items():
-            self.add_cbp([e for e in events if e.product == product], participant, accounts)
+        for participant, product, accounts in bulk.fetch(connection, query):
+            called = [event for event in events if event.product == product]
+            self.add_cbp(called, participant, set(json.loads(accounts)))
 
     def _add_cpp(self, events: Sequence[Event]) -> None:
         if not events:

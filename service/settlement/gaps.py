@@ -1,6 +1,6 @@
 """Where an event's data fell short, account by account, and how a statement says so."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, fields
 
 import numpy as np
@@ -34,7 +34,7 @@ class Gaps:
 
         return cls(
             int(rows.sum()) * measured.shape[1],
-            int(measured[rows].sum()),
+            int(np.count_nonzero(measured.compress(rows, axis=0))),
             named(~result.established),
             named(result.established & ~measured.all(axis=1)),
             named(result.basis == baseline.READS_MISSING),
@@ -45,6 +45,12 @@ class Gaps:
     def add(self, other: "Gaps") -> None:
         for item in fields(self):
             setattr(self, item.name, getattr(self, item.name) + getattr(other, item.name))
+
+    def share_out(self, owner: Callable[[str], "Gaps"]) -> None:
+        """Add each account named here to the same list of its owner."""
+        for name, accounts in vars(self).items():
+            for account in accounts if isinstance(accounts, list) else ():
+                getattr(owner(account), name).append(account)
 
     def warnings(self, event: str, days: BaselineDays) -> Iterator[str]:
         for accounts, finding in (

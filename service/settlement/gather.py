@@ -1,9 +1,9 @@
 """Gathers a month's stored inputs into a portfolio for each participant."""
 
+import json
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from datetime import datetime
-from typing import Any
 
 import sqlalchemy as sa
 
@@ -170,21 +170,22 @@ def _nominated(
     snapshot: Snapshot, month: str, only: Collection[str] | None
 ) -> dict[str, dict[str, _Columns]]:
     """By participant and product: the accounts, their watts and their elections."""
-    c = nominations.c
+    c, connection = nominations.c, snapshot.connection
+    lists = (bulk.listed(connection, column) for column in (c.account, c.kw, c.day_of_adjustment))
     query = (
-        sa.select(c.participant, c.product, c.account, c.kw, c.day_of_adjustment)
+        sa.select(c.participant, c.product, *lists)
         .where(nominations.in_force(snapshot), c.month == month)
-        .order_by(c.account)
+        .group_by(c.participant, c.product)
     )
     if only is not None:
         query = query.where(nominations.among(snapshot, "participant", only))
-    rows: dict[tuple[str, str], list[tuple[Any, ...]]] = defaultdict(list)
-    for row in bulk.fetch(snapshot.connection, query):
-        rows[row[:2]].append(row)
     nominated: dict[str, dict[str, _Columns]] = defaultdict(dict)
-    for (participant, product), members in rows.items():
-        _, _, accounts, watts, elected = zip(*members, strict=True)
-        nominated[participant][product] = accounts, watts, tuple(map(bool, elected))
+    for participant, product, *texts in bulk.fetch(connection, query):
+        accounts, watts, elected = map(json.loads, texts)
+        if accounts != sorted(accounts):
+            rows = sorted(zip(accounts, watts, elected, strict=True))
+            accounts, watts, elected = zip(*rows, strict=True)
+        nominated[participant][product] = tuple(accounts), tuple(watts), tuple(map(bool, elected))
     return dict(nominated)
 
 

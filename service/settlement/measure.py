@@ -1,11 +1,11 @@
 """Runs the baseline kernel over stored reads. Settling and explaining both start here."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from calculators import baseline
 from calculators.intervals import NO_LOAD
@@ -18,6 +18,8 @@ from service.settlement.portfolio import ExcludedDay
 
 Barred = Mapping[date, frozenset[str] | None]
 """The accounts that may not use each day; None for all of them."""
+Masks = Mapping[date, NDArray[np.bool_]]
+"""The same, with a flag for each account."""
 
 
 def barred(excluded: Iterable[ExcludedDay], *, shared: bool) -> Barred:
@@ -28,6 +30,16 @@ def barred(excluded: Iterable[ExcludedDay], *, shared: bool) -> Barred:
     for item in excluded:
         days[item.day] = days.get(item.day, frozenset()).union(item.accounts)
     return days
+
+
+def mask(who: Collection[str] | None, accounts: Sequence[str]) -> NDArray[np.bool_]:
+    if not who:
+        return np.full(len(accounts), who is None)
+    return np.fromiter(map(frozenset(who).__contains__, accounts), np.bool_, len(accounts))
+
+
+def _masks(bars: Barred, accounts: Sequence[str]) -> Masks:
+    return {day: mask(who, accounts) for day, who in bars.items()}
 
 
 @dataclass(frozen=True)
@@ -57,7 +69,7 @@ class Measurement:
     def rests_on_estimates(self) -> NDArray[np.bool_]:
         """For each account, whether an estimated read went into its settled figures."""
         rests = np.zeros(len(self.accounts), np.bool_)
-        rows = np.flatnonzero(self._estimated.any(axis=1) & self.result.established)
+        rows = np.flatnonzero(self._estimated.max(axis=1, initial=0) * self.result.established)
         days = self.result.verdict[rows] == baseline.USED
         days[:, 0] = True
         adjusted = self.result.basis[rows] == baseline.MEASURED
@@ -71,22 +83,21 @@ class Measurement:
 def _measure(
     layout: Layout,
     accounts: Sequence[str],
-    elected: Sequence[bool],
-    bars: Barred,
+    elected: ArrayLike,
+    masks: Masks,
     loads: tuple[NDArray[np.int32], NDArray[np.uint8]],
     columns: NDArray[np.int64],
 ) -> Measurement:
     excluded = np.zeros((len(accounts), len(layout.days)), np.bool_)
     for index, day in enumerate(layout.days):
-        if day in bars:
-            who = bars[day]
-            excluded[:, index] = who is None or [account in who for account in accounts]
+        if day in masks:
+            excluded[:, index] = masks[day]
     result = baseline.baselines(
         loads[0],
         columns,
         layout.roles,
         excluded,
-        np.array(elected, np.bool_),
+        np.asarray(elected, np.bool_),
         layout.baseline_days.highest,
         layout.baseline_days.of,
         scaled(layout.adjustment.floor, 6),
@@ -99,9 +110,15 @@ def from_hours(
     layout: Layout, accounts: Sequence[str], elected: Sequence[bool], bars: Barred, hours: Hours
 ) -> Measurement:
     """For a layout of clock hours. Days outside `hours` count as incomplete."""
+    return from_masked_hours(layout, accounts, elected, _masks(bars, accounts), hours)
+
+
+def from_masked_hours(
+    layout: Layout, accounts: Sequence[str], elected: ArrayLike, masks: Masks, hours: Hours
+) -> Measurement:
     columns = (layout.starts - int(pacific.midnight(hours.first).timestamp())) // 3600
     columns[(columns < 0) | (columns >= hours.load_wh.shape[1])] = -1
-    return _measure(layout, accounts, elected, bars, (hours.load_wh, hours.estimated), columns)
+    return _measure(layout, accounts, elected, masks, (hours.load_wh, hours.estimated), columns)
 
 
 def from_quarters(
@@ -112,4 +129,5 @@ def from_quarters(
     load_wh, estimated = reads.loads(layout.starts.ravel(), minutes)
     columns = np.arange(layout.starts.size).reshape(layout.starts.shape)
     columns[layout.starts == NO_TIME] = -1
-    return _measure(layout, accounts, elected, bars, (load_wh, estimated.view(np.uint8)), columns)
+    loads = load_wh, estimated.view(np.uint8)
+    return _measure(layout, accounts, elected, _masks(bars, accounts), loads, columns)

@@ -1,25 +1,53 @@
-"""Many rows at once, straight through the driver. Values are ints, text, bytes or None."""
+"""Many rows at once, straight through the driver. Values are ints, text, bytes or None.
+
+SQLite's driver gives up the GIL at every row, and on a busy process waits milliseconds to get
+it back. So large reads come as one row of aggregates, and writes go many rows to a statement.
+"""
 
 import json
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
+from itertools import chain, islice
 from typing import Any
 
 import sqlalchemy as sa
 
 from service.store.engine import is_sqlite
 
+Query = sa.Select[*tuple[Any, ...]]
+
 _POSTGRESQL_TYPES = {"TEXT": "text", "INTEGER": "int4", "BIGINT": "int8", "BYTEA": "bytea"}
+_ROWS_PER_INSERT = 128
+
+
+def as_parameter(connection: sa.Connection, names: Collection[str]) -> str:
+    """Ids hold no control characters, and one text is far quicker to send than an array."""
+    return json.dumps(list(names)) if is_sqlite(connection) else "\n".join(names)
 
 
 def among(
-    connection: sa.Connection, column: sa.ColumnElement[Any], names: Collection[str]
+    connection: sa.Connection,
+    column: sa.ColumnElement[Any],
+    names: Collection[str] | sa.BindParameter[str],
 ) -> sa.ColumnElement[bool]:
     """`column IN names` with one parameter, however many names there are."""
+    text = names if isinstance(names, sa.BindParameter) else as_parameter(connection, names)
     if is_sqlite(connection):
-        each = sa.func.json_each(json.dumps(list(names))).table_valued("value")
-        return column.in_(sa.select(each.c.value))
-    # Ids hold no control characters, and one text is far quicker to send than an array.
-    return column == sa.any_(sa.func.string_to_array("\n".join(names), "\n"))
+        return column.in_(sa.select(sa.func.json_each(text).table_valued("value").c.value))
+    return column == sa.any_(sa.func.string_to_array(text, "\n"))
+
+
+def listed(connection: sa.Connection, column: sa.ColumnElement[Any]) -> sa.ColumnElement[str]:
+    """An aggregate: the values as a JSON array. A query's aggregates share one order of rows."""
+    if is_sqlite(connection):
+        return sa.func.json_group_array(column)
+    return sa.cast(sa.func.array_to_json(sa.func.array_agg(column)), sa.Text)
+
+
+def joined(connection: sa.Connection, column: sa.ColumnElement[Any]) -> sa.ColumnElement[bytes]:
+    """An aggregate: the blobs end to end, or NULL if there are none."""
+    if is_sqlite(connection):
+        return sa.cast(sa.func.group_concat(column, ""), sa.LargeBinary)
+    return sa.func.string_agg(column, b"")
 
 
 def _cursor(connection: sa.Connection) -> Any:
@@ -27,23 +55,39 @@ def _cursor(connection: sa.Connection) -> Any:
     return driver.cursor() if is_sqlite(connection) else driver.cursor(binary=True)
 
 
-def fetch(connection: sa.Connection, query: sa.Select[*tuple[Any, ...]]) -> list[tuple[Any, ...]]:
+class Prepared:
+    """A query that is built and compiled once for each kind of database."""
+
+    def __init__(self, build: Callable[[sa.Connection], Query]) -> None:
+        self._build = build
+        self._compiled: dict[str, tuple[str, dict[str, Any], Sequence[str] | None]] = {}
+
+    def fetch(self, connection: sa.Connection, **values: Any) -> list[tuple[Any, ...]]:
+        if (kind := connection.dialect.name) not in self._compiled:
+            compiled = self._build(connection).compile(connection)
+            self._compiled[kind] = str(compiled), compiled.params, compiled.positiontup
+        text, fixed, order = self._compiled[kind]
+        values = fixed | values
+        cursor = _cursor(connection)
+        cursor.execute(text, values if order is None else [values[name] for name in order])
+        rows: list[tuple[Any, ...]] = cursor.fetchall()
+        return rows
+
+
+def fetch(connection: sa.Connection, query: Query) -> list[tuple[Any, ...]]:
     """Plain tuples, with no type's conversion. PostgreSQL sends bytes as they are, not as hex."""
-    compiled = query.compile(connection)
-    values = compiled.params
-    order = compiled.positiontup
-    cursor = _cursor(connection)
-    cursor.execute(str(compiled), values if order is None else [values[name] for name in order])
-    rows: list[tuple[Any, ...]] = cursor.fetchall()
-    return rows
+    return Prepared(lambda _: query).fetch(connection)
 
 
 def insert(connection: sa.Connection, table: sa.Table, rows: Iterable[Sequence[Any]]) -> None:
     """Insert rows that hold every column of the table, in order."""
     cursor = _cursor(connection)
     if is_sqlite(connection):
-        marks = ", ".join("?" * len(table.columns))
-        cursor.executemany(f"INSERT INTO {table.name} VALUES ({marks})", rows)
+        marks, rest = f"({', '.join('?' * len(table.columns))})", iter(rows)
+        while some := list(islice(rest, _ROWS_PER_INSERT)):
+            # OR FAIL spares a journal for each statement; a failure undoes the whole change.
+            statement = f"INSERT OR FAIL INTO {table.name} VALUES {','.join([marks] * len(some))}"
+            cursor.execute(statement, list(chain.from_iterable(some)))
         return
     types = [column.type.compile(connection.dialect).split()[0] for column in table.columns]
     with cursor.copy(f"COPY {table.name} FROM STDIN (FORMAT BINARY)") as copy:

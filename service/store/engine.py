@@ -19,6 +19,17 @@ _SQLITE_PRAGMAS = (
     "foreign_keys = ON",
     "journal_size_limit = 67108864",
 )
+_JOINS_BLOBS = "SELECT CAST(group_concat(x'0001', '') AS BLOB) = x'0001'"
+
+
+class _Joined(bytearray):
+    """`bulk.joined` for an older SQLite, whose group_concat stops at a zero byte."""
+
+    def step(self, blob: bytes | None, _separator: str) -> None:
+        self.extend(blob or b"")
+
+    def finalize(self) -> bytes | None:
+        return bytes(self) or None
 
 
 def parse_url(text: str) -> sa.URL:
@@ -48,6 +59,8 @@ def connect(url: sa.URL) -> sa.Engine:
     def configure(connection: sqlite3.Connection, _: object) -> None:
         for pragma in _SQLITE_PRAGMAS:
             connection.execute(f"PRAGMA {pragma}")
+        if connection.execute(_JOINS_BLOBS).fetchone() != (1,):
+            connection.create_aggregate("group_concat", 2, _Joined)  # type: ignore[arg-type]
 
     return engine
 
