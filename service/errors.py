@@ -38,6 +38,10 @@ class NotFound(NegawattError):
     """The thing does not exist, or the caller may not know that it does."""
 
 
+class Forbidden(NegawattError):
+    """The caller's role does not allow it."""
+
+
 class Conflict(NegawattError):
     """The request is well formed, but the present state does not allow it."""
 

@@ -1,6 +1,7 @@
 """What all input records share, whether they come from a file or a request."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from decimal import Decimal
@@ -13,6 +14,7 @@ from pydantic import (
     ConfigDict,
     Field,
     PlainSerializer,
+    TypeAdapter,
     ValidationError,
 )
 
@@ -90,7 +92,13 @@ class Record(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
 
+def example(**fields: Any) -> ConfigDict:
+    """A `model_config` that gives the record an example in the OpenAPI document."""
+    return ConfigDict(json_schema_extra={"examples": [fields]})
+
+
 R = TypeVar("R", bound=BaseModel, covariant=True)
+M = TypeVar("M", bound=BaseModel)
 
 
 @dataclass(frozen=True, slots=True)
@@ -101,15 +109,33 @@ class Placed(Generic[R]):
     record: R
 
 
+def validated(model: type[M], place: str, **fields: Any) -> Placed[M]:
+    """A record from loose values, leaving out those that are None."""
+    try:
+        given = {name: value for name, value in fields.items() if value is not None}
+        return Placed(place, model.model_validate(given))
+    except ValidationError as error:
+        raise Refused(problems_of(error, place)) from None
+
+
+def parsed(kind: Any, place: str, text: str) -> Any:
+    """One value of a type such as Day or Instant."""
+    try:
+        return TypeAdapter(kind).validate_python(text)
+    except ValidationError as error:
+        raise Refused(problems_of(error, place)) from None
+
+
+def problem_of(fault: Mapping[str, Any], place: str) -> Problem:
+    """A pydantic finding in our words: the place, the field, the cause and the value."""
+    field = ".".join(map(str, fault["loc"]))
+    cause = fault["msg"].removeprefix("Value error, ")
+    if fault["type"] == "extra_forbidden":
+        cause = "there is no such field"
+    elif fault["type"] != "value_error" and isinstance(fault["input"], str | int | Decimal):
+        cause += f", not {str(fault['input'])[:60]!r}"
+    return Problem(place, f"{field}: {cause}" if field else cause)
+
+
 def problems_of(error: ValidationError, place: str) -> list[Problem]:
-    """pydantic's findings in our words: the place, the field, the cause and the value."""
-    problems = []
-    for fault in error.errors():
-        field = ".".join(map(str, fault["loc"]))
-        cause = fault["msg"].removeprefix("Value error, ")
-        if fault["type"] == "extra_forbidden":
-            cause = "there is no such field"
-        elif fault["type"] != "value_error" and isinstance(fault["input"], str | int | Decimal):
-            cause += f", not {str(fault['input'])[:60]!r}"
-        problems.append(Problem(place, f"{field}: {cause}" if field else cause))
-    return problems
+    return [problem_of(fault, place) for fault in error.errors()]

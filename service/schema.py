@@ -1,8 +1,11 @@
 """Every table of the store, for Alembic and for whole-database work."""
 
+import service.access.tables
 import service.enrollment.tables
 import service.events.tables
+import service.invoices.tables
 import service.meters.tables
+import service.nightly.tables
 import service.nominations.tables
 import service.obmc.tables
 import service.prices.tables

@@ -3,12 +3,13 @@
 import os
 from datetime import time
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from service.errors import Problem, Refused
+from service.records import Month
 
 DEFAULT_DATABASE_URL = "sqlite:///negawatt.db"
 
@@ -21,7 +22,11 @@ class Settings(BaseSettings):
     threads: Annotated[int, Field(ge=1, le=64)] = min(os.cpu_count() or 1, 8)
     dask_scheduler: str | None = None
     nightly_at: time = time(3)
-    issue_after_days: Annotated[int, Field(ge=0, le=3650)] = 10
+    issue_after_days: Annotated[int, Field(ge=1, le=36500)] = 10
+    first_month: Month | None = None
+    requests_per_minute: Annotated[int, Field(ge=1)] = 30_000
+    max_upload_mib: Annotated[int, Field(ge=1)] = 4096
+    log_level: Literal["DEBUG", "INFO", "WARNING", "ERROR"] = "INFO"
 
 
 def load_settings(**overrides: Any) -> Settings:

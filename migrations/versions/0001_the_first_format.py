@@ -34,6 +34,17 @@ def upgrade() -> None:
     )
     op.create_index(op.f("accounts_participant_index"), "accounts", ["participant"], unique=False)
     op.create_table(
+        "api_keys",
+        sa.Column("id", NAME, nullable=False),
+        sa.Column("secret_sha256", sa.Text(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("role", sa.Text(), nullable=False),
+        sa.Column("participant", NAME, nullable=True),
+        sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("revoked_at", sa.DateTime(timezone=True), nullable=True),
+        sa.PrimaryKeyConstraint("id", name=op.f("api_keys_pk")),
+    )
+    op.create_table(
         "changes",
         sa.Column("revision", sa.BigInteger(), autoincrement=False, nullable=False),
         sa.Column("at", sa.DateTime(timezone=True), nullable=False),
@@ -191,11 +202,42 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("account", "day", "revision", name=op.f("read_days_pk")),
     )
     op.create_table(
+        "runs",
+        sa.Column("id", SERIAL, nullable=False),
+        sa.Column("trigger", sa.Text(), nullable=False),
+        sa.Column("actor", sa.Text(), nullable=False),
+        sa.Column("status", sa.Text(), nullable=False),
+        sa.Column("started_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("finished_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("summary", sa.Text(), nullable=False),
+        sa.Column("items", sa.JSON(), nullable=False),
+        sa.Column("covers", sa.Text(), nullable=True),
+        sa.Column("covers_until", sa.DateTime(timezone=True), nullable=True),
+        sa.PrimaryKeyConstraint("id", name=op.f("runs_pk")),
+    )
+    op.create_table(
         "tariffs",
         sa.Column("digest", NAME, nullable=False),
         sa.Column("document", sa.Text(), nullable=False),
         sa.PrimaryKeyConstraint("digest", name=op.f("tariffs_pk")),
     )
+    op.create_table(
+        "unproven_baselines",
+        sa.Column("month", NAME, nullable=False),
+        sa.Column("account", NAME, nullable=False),
+        sa.PrimaryKeyConstraint("month", "account", name=op.f("unproven_baselines_pk")),
+    )
+    op.create_table(
+        "replies",
+        sa.Column("key_id", NAME, nullable=False),
+        sa.Column("idempotency_key", NAME, nullable=False),
+        sa.Column("request_sha256", sa.Text(), nullable=False),
+        sa.Column("body", sa.Text(), nullable=False),
+        sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
+        sa.ForeignKeyConstraint(["key_id"], ["api_keys.id"], name=op.f("replies_key_id_fk")),
+        sa.PrimaryKeyConstraint("key_id", "idempotency_key", name=op.f("replies_pk")),
+    )
+    op.create_index(op.f("replies_created_at_index"), "replies", ["created_at"], unique=False)
     op.create_table(
         "statements",
         sa.Column("id", SERIAL, nullable=False),
@@ -221,6 +263,35 @@ def upgrade() -> None:
             "version",
             name=op.f("statements_month_participant_version_unique"),
         ),
+    )
+    op.create_table(
+        "invoices",
+        sa.Column("number", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("month", NAME, nullable=False),
+        sa.Column("participant", NAME, nullable=False),
+        sa.Column("statement_id", SERIAL, nullable=False),
+        sa.Column("total", sa.BigInteger(), nullable=False),
+        sa.Column("document", sa.Text(), nullable=False),
+        sa.Column("seal", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["statement_id"], ["statements.id"], name=op.f("invoices_statement_id_fk")
+        ),
+        sa.PrimaryKeyConstraint("number", name=op.f("invoices_pk")),
+        sa.UniqueConstraint("statement_id", name=op.f("invoices_statement_id_unique")),
+    )
+    op.create_index(
+        op.f("invoices_month_participant_index"), "invoices", ["month", "participant"], unique=False
+    )
+    op.create_index(op.f("invoices_participant_index"), "invoices", ["participant"], unique=False)
+    op.create_table(
+        "acknowledgements",
+        sa.Column("number", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("reference", sa.Text(), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["number"], ["invoices.number"], name=op.f("acknowledgements_number_fk")
+        ),
+        sa.PrimaryKeyConstraint("number", name=op.f("acknowledgements_pk")),
     )
     if op.get_bind().dialect.name == "postgresql":
         # Keep a month's hours in its row: fetching them back from TOAST is far slower.

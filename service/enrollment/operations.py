@@ -10,8 +10,38 @@ import sqlalchemy as sa
 from service import pacific
 from service.enrollment.records import AccountRow, Enrollment, Participant
 from service.enrollment.tables import enrollments, participants
+from service.errors import NotFound
+from service.paging import Page, Paging
 from service.records import Placed
 from service.store.change import Change, Snapshot
+
+
+def no_participant(name: str) -> NotFound:
+    return NotFound(f"there is no participant {name}")
+
+
+def participant(snapshot: Snapshot, name: str) -> Participant:
+    if found := participants.select(snapshot, participants.c.participant == name):
+        return found[0]
+    raise no_participant(name)
+
+
+def listing(
+    snapshot: Snapshot, paging: Paging, holder: str | None = None, search: str | None = None
+) -> Page[Enrollment]:
+    where = [enrollments.c.participant == holder] if holder else []
+    if search:
+        where.append(enrollments.c.account.icontains(search, autoescape=True))
+    return enrollments.page(snapshot, paging, *where)
+
+
+def held_by(
+    snapshot: Snapshot, name: str, accounts: Collection[str]
+) -> dict[str, list[Enrollment]]:
+    """As `by_account`, but with one participant's enrollments only: all that it may learn of."""
+    histories = by_account(snapshot, accounts).items()
+    own = {key: [row for row in rows if row.participant == name] for key, rows in histories}
+    return {account: rows for account, rows in own.items() if rows}
 
 
 def by_account(snapshot: Snapshot, accounts: Collection[str]) -> dict[str, list[Enrollment]]:

@@ -8,13 +8,15 @@ from pydantic import Field, model_validator
 
 from calculators.limits import MAX_ACCOUNT_KW
 from service import pacific
-from service.records import AS_TEXT, Day, Id, Record
+from service.records import AS_TEXT, Day, Id, Record, example
 
 ParticipantType = Literal["aggregator", "direct"]
 CustomerClass = Literal["commercial", "industrial", "agricultural", "residential", "other"]
+PeakKw = Annotated[Decimal, Field(ge=0, le=MAX_ACCOUNT_KW, decimal_places=3), AS_TEXT]
 
 
 class Participant(Record):
+    model_config = example(participant="acme", participant_type="aggregator")
     participant: Id
     participant_type: ParticipantType
 
@@ -28,9 +30,7 @@ class Enrollment(Record):
     enrolled_from: Day | None = None
     enrolled_through: Day | None = None
     customer_class: CustomerClass | None = None
-    peak_kw: (
-        Annotated[Decimal, Field(ge=0, le=MAX_ACCOUNT_KW, decimal_places=3), AS_TEXT] | None
-    ) = None
+    peak_kw: PeakKw | None = None
     meter: Id | None = None
 
     @model_validator(mode="after")
@@ -46,6 +46,13 @@ class Enrollment(Record):
     @property
     def last(self) -> date:
         return self.enrolled_through or pacific.LAST_DAY
+
+
+class NewAccount(Enrollment):
+    """Unlike imported history, it states the facts that eligibility depends on."""
+
+    customer_class: CustomerClass
+    peak_kw: PeakKw
 
 
 class AccountRow(Enrollment):

@@ -1,9 +1,11 @@
 """Recording events and excluded days."""
 
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, datetime
 
+from service import pacific
 from service.enrollment import operations as enrollment
+from service.errors import Conflict, NotFound
 from service.events import rules
 from service.events.records import Event, Exclusion
 from service.events.tables import events, exclusions
@@ -40,6 +42,46 @@ def record_events(change: Change, tariffs: TariffBook, rows: Sequence[Placed[Eve
         if not found and (late := rules.late_notice(tariffs.nearest(event.day), event)):
             change.warn(row.place, late)
     events.put(change, [row.record for row in given])
+
+
+def find(snapshot: Snapshot, event_id: str) -> Event:
+    if found := events.select(snapshot, events.c.id == event_id):
+        return found[0]
+    raise NotFound(f"there is no event {event_id}")
+
+
+def call(change: Change, tariffs: TariffBook, row: Placed[Event]) -> Event:
+    """Call an event. Notice of a future one is taken as given now, unless it says when."""
+    event = row.record
+    if events.select(change, events.c.id == event.id):
+        raise Conflict(f"event {event.id} has been called already")
+    if not event.notified_at and change.now <= event.start:
+        event = event.model_copy(update={"notified_at": change.now})
+    record_events(change, tariffs, [Placed(row.place, event)])
+    return event
+
+
+def end_early(change: Change, event_id: str, at: datetime | None = None) -> Event:
+    """End a begun event now, or at a stated time (Schedule CBP, Special Condition 9)."""
+    event, at = find(change, event_id), at or change.now
+    if min(at, change.now) < event.start:
+        raise Conflict(f"event {event_id} has not begun by then; cancel it instead")
+    if at >= event.actual_end:
+        raise Conflict(f"event {event_id} is over by then, at {pacific.show(event.actual_end)}")
+    ended = event.model_copy(update={"ended_at": at})
+    events.put(change, [ended])
+    return ended
+
+
+def cancel(change: Change, event_id: str) -> None:
+    if change.now >= find(change, event_id).start:
+        raise Conflict(f"event {event_id} has begun, so it cannot be cancelled, only ended early")
+    events.remove(change, events.c.id == event_id)
+
+
+def remove_exclusion(change: Change, account: str, day: date) -> None:
+    if not exclusions.remove(change, exclusions.c.account == account, exclusions.c.date == day):
+        raise NotFound(f"account {account} has no exclusion on {day}")
 
 
 def record_exclusions(change: Change, rows: Sequence[Placed[Exclusion]]) -> None:

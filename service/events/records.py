@@ -8,7 +8,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from service import pacific
-from service.records import AS_TEXT, Day, Id, Instant, Record
+from service.records import AS_TEXT, Day, Id, Instant, Record, example
 
 Program = Literal["CBP", "OBMC", "CPP"]
 ExclusionReason = Literal["rotating_outage", "interruption", "other_program"]
@@ -17,6 +17,9 @@ ExclusionReason = Literal["rotating_outage", "interruption", "other_program"]
 class Event(Record):
     """A call to cut load. `end` is the end as called; `ended_at` an earlier, actual one."""
 
+    model_config = example(
+        program="CBP", product="DA-1-4", start="2010-08-17T13:00", end="2010-08-17T17:00"
+    )
     program: Program
     product: Id | None = None
     level: Annotated[Decimal, Field(gt=0, lt=100, decimal_places=2), AS_TEXT] | None = None
@@ -24,7 +27,9 @@ class Event(Record):
     end: Instant
     notified_at: Instant | None = None
     test: bool = False
-    circuits: Annotated[tuple[Id, ...], AfterValidator(lambda ids: tuple(sorted(set(ids))))] = ()
+    circuits: Annotated[
+        tuple[Id, ...], Field(max_length=10_000), AfterValidator(lambda ids: tuple(sorted({*ids})))
+    ] = ()
     ended_at: Instant | None = None
 
     @model_validator(mode="after")

@@ -6,12 +6,11 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
-from service.errors import Problem, Refused
+from service.errors import Refused
 from service.intake.reads import store_meter_file
-from service.intake.tables import MODELS, Tables, store_tables
+from service.intake.tables import MODELS, Tables, read_rows, store_tables
 from service.progress import Progress, silent
 from service.readers.options import ReadOptions
-from service.readers.tables import read_table
 from service.runtime import Runtime
 from service.settings import Settings
 from service.store.change import Change, Outcome
@@ -66,22 +65,6 @@ class Folder:
             self.ignored.append(path.name)
 
 
-def _read_tables(folder: Folder, options: ReadOptions) -> tuple[Tables, list[Problem], list[str]]:
-    rows: dict[str, Any] = {}
-    problems: list[Problem] = []
-    warnings: list[str] = []
-    for kind, path in folder.tables.items():
-        try:
-            table = read_table(path, MODELS[kind], options)
-        except Refused as refusal:
-            problems += refusal.problems
-            continue
-        rows[kind] = table.rows
-        problems += table.problems
-        warnings += table.warnings
-    return Tables(**rows), problems, warnings
-
-
 def _store_reads(change: Change, folder: Folder, options: ReadOptions, progress: Progress) -> None:
     for path in folder.meter_files:
         try:
@@ -101,14 +84,15 @@ def import_folder(
     progress: Progress = silent,
 ) -> Outcome:
     """Store all of the folder or, listing every fault, none of it."""
-    tables, problems, warnings = _read_tables(folder, options)
     action = f"import {folder.root.resolve().name}"
     with runtime.store.write(actor, action, dry_run=dry_run) as change:
-        change.problems += problems
-        change.warnings += warnings
+        rows: dict[str, Any] = {
+            kind: read_rows(change, MODELS[kind], path, options, path.name)
+            for kind, path in folder.tables.items()
+        }
         for name in folder.ignored:
             change.warn(name, "ignored: no input has this name, and meter files go under reads/")
-        store_tables(change, runtime.tariffs, tables)
+        store_tables(change, runtime.tariffs, Tables(**rows))
         _store_reads(change, folder, options, progress)
     return change.outcome
 

@@ -2,9 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
 
 from service.enrollment import operations as enrollment
-from service.enrollment.records import AccountRow
+from service.enrollment.records import AccountRow, Enrollment
+from service.enrollment.tables import participants
 from service.events import operations as event_operations
 from service.events.records import Event, Exclusion
 from service.nominations import rules as nomination_rules
@@ -13,10 +16,22 @@ from service.obmc import operations as obmc
 from service.obmc.records import Plan, Ramp
 from service.prices import operations as prices
 from service.prices.records import GasPrice, MarketPrice
-from service.records import Placed, Record
+from service.readers.options import ReadOptions
+from service.readers.tables import read_table
+from service.records import Placed, R, Record
 from service.store.change import Change
 from service.tariffs.book import TariffBook
 
+TableName = Literal[
+    "accounts",
+    "nominations",
+    "obmc_plans",
+    "obmc_ramps",
+    "events",
+    "exclusions",
+    "gas_prices",
+    "market_prices",
+]
 MODELS: dict[str, type[Record]] = {
     "accounts": AccountRow,
     "nominations": Nomination,
@@ -53,3 +68,35 @@ def store_tables(change: Change, tariffs: TariffBook, tables: Tables) -> None:
     event_operations.record_exclusions(change, tables.exclusions)
     prices.record_gas_prices(change, tables.gas_prices)
     prices.record_market_prices(change, tables.market_prices)
+
+
+def read_rows(
+    change: Change, model: type[R], path: Path, options: ReadOptions, name: str, **defaults: object
+) -> list[Placed[R]]:
+    """A file's good rows. Its faults and warnings join the change's."""
+    table = read_table(path, model, options, name=name, defaults=defaults)
+    change.problems += table.problems
+    change.warnings += table.warnings
+    return table.rows
+
+
+def store_table_file(
+    change: Change, tariffs: TariffBook, table: str, path: Path, options: ReadOptions, name: str
+) -> None:
+    rows: Any = read_rows(change, MODELS[table], path, options, name)
+    store_tables(change, tariffs, Tables(**{table: rows}))
+
+
+def enroll_with_known_participants(
+    change: Change, tariffs: TariffBook, rows: Sequence[Placed[Enrollment]]
+) -> None:
+    """Enroll accounts without stating their participants, which must be enrolled already."""
+    types = {each.participant: each.participant_type for each in participants.select(change)}
+    accounts = []
+    for row in rows:
+        if kind := types.get(row.record.participant):
+            stated = row.record.model_dump(exclude_unset=True)
+            accounts.append(Placed(row.place, AccountRow(**stated, participant_type=kind)))
+        else:
+            change.refuse(row.place, str(enrollment.no_participant(row.record.participant)))
+    store_tables(change, tariffs, Tables(accounts=accounts))

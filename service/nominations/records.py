@@ -9,14 +9,17 @@ from calculators.limits import MAX_ACCOUNT_KW
 from service.records import AS_TEXT, Id, Month, Record
 
 
-class Nomination(Record):
-    """The load an account offers to one product for one month."""
+class Offer(Record):
+    """The load an account offers to one product."""
 
-    month: Month
     account: Id
     product: Id
     kw: Annotated[Decimal, Field(gt=0, le=MAX_ACCOUNT_KW, decimal_places=3), AS_TEXT]
     day_of_adjustment: bool
+
+
+class Nomination(Offer):
+    month: Month
 
 
 class HeldNomination(Nomination):

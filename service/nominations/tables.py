@@ -1,7 +1,7 @@
 import sqlalchemy as sa
 
 from service.nominations.records import HeldNomination
-from service.store.columns import Name, Scaled
+from service.store.columns import Name, Scaled, metadata
 from service.store.history import History
 
 nominations = History(
@@ -16,3 +16,11 @@ nominations = History(
     sa.Column("day_of_adjustment", sa.Boolean, nullable=False),
     sa.Index(None, "participant", "month"),
 )
+
+unproven_baselines = sa.Table(
+    "unproven_baselines",
+    metadata,
+    sa.Column("month", Name, primary_key=True),
+    sa.Column("account", Name, primary_key=True),
+)
+"""Accounts accepted before the deadline with no baseline yet. Issuing checks them again."""

@@ -1,6 +1,7 @@
 """Recording OBMC plans and ramp periods (Schedule OBMC, Special Conditions 6.b, 11.d and 17)."""
 
 from collections.abc import Iterator, Sequence
+from datetime import date
 
 from service import pacific
 from service.enrollment import operations as enrollment
@@ -52,18 +53,21 @@ def _clashes(tariffs: TariffBook, plan: Plan, other: Plan, same_customer: bool) 
             yield f"circuit {plan.circuit} has another plan in force on some of these days"
         elif plan.account == other.account:
             yield f"account {plan.account} also measures circuit {other.circuit}"
-    elif same_customer and other.last < plan.first:
-        terms = tariffs.nearest(other.last).obmc.termination
-        wait, why = {
-            "customer": (terms.customer_waits_months, "ended"),
-            "failures": (terms.barred_months, "was terminated for failures under"),
-        }.get(other.ended_by or "", (0, ""))
-        free = pacific.months_later(other.last, wait) + pacific.DAY
-        if plan.first < free:
-            yield (
-                f"this customer {why} the plan for {other.circuit} on {other.last}, and may have "
-                f"another from {free}"
-            )
+    elif same_customer and other.last < plan.first < (next_plan_from(tariffs, other) or date.min):
+        why = "ended" if other.ended_by == "customer" else "was terminated for failures under"
+        yield (
+            f"this customer {why} the plan for {other.circuit} on {other.last}, and may have "
+            f"another from {next_plan_from(tariffs, other)}"
+        )
+
+
+def next_plan_from(tariffs: TariffBook, plan: Plan) -> date | None:
+    """The end of the wait that the plan's ending imposes on its customer, if it imposes one."""
+    terms = tariffs.nearest(plan.last).obmc.termination
+    waits = {"customer": terms.customer_waits_months, "failures": terms.barred_months}
+    if plan.ended_by not in waits:
+        return None
+    return pacific.months_later(plan.last, waits[plan.ended_by]) + pacific.DAY
 
 
 def record_ramps(change: Change, tariffs: TariffBook, rows: Sequence[Placed[Ramp]]) -> None:

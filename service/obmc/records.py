@@ -7,18 +7,23 @@ from pydantic import model_validator
 
 from service import pacific
 from service.events.records import Event
-from service.records import Day, Id, Record
+from service.records import Day, Id, Record, example
+
+EndedBy = Literal["customer", "utility", "failures"]
 
 
 class Plan(Record):
     """A circuit's OBMC plan, measured by one account's meter. No date means no limit."""
 
+    model_config = example(
+        circuit="C-412", account="007100", day_of_adjustment=True, in_force_from="2010-06-01"
+    )
     circuit: Id
     account: Id
     day_of_adjustment: bool
     in_force_from: Day | None = None
     in_force_through: Day | None = None
-    ended_by: Literal["customer", "utility", "failures"] | None = None
+    ended_by: EndedBy | None = None
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:

@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 
+from service import pacific
 from service.prices.records import GasPrice, MarketPrice
 from service.prices.tables import gas_prices, market_prices
 from service.records import Placed
-from service.store.change import Change
+from service.store.change import Change, Snapshot
 
 
 def record_gas_prices(change: Change, rows: Sequence[Placed[GasPrice]]) -> None:
@@ -14,3 +15,14 @@ def record_gas_prices(change: Change, rows: Sequence[Placed[GasPrice]]) -> None:
 
 def record_market_prices(change: Change, rows: Sequence[Placed[MarketPrice]]) -> None:
     market_prices.put(change, [row.record for row in market_prices.resolve(change, rows)])
+
+
+def gas_in(snapshot: Snapshot, month: str) -> list[GasPrice]:
+    days = pacific.first_day(month), pacific.last_day(month)
+    return gas_prices.select(snapshot, gas_prices.c.date.between(*days))
+
+
+def market_in(snapshot: Snapshot, month: str) -> list[MarketPrice]:
+    first, last = pacific.first_day(month), pacific.last_day(month)
+    hours = pacific.at_hour(first, 0), pacific.at_hour(last, 23)
+    return market_prices.select(snapshot, market_prices.c.start.between(*hours))

@@ -1,11 +1,9 @@
 """The rate calculators over HTTP. Each has its own routes, so each has its own schema."""
 
 import json
-from collections.abc import Callable, Coroutine
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Body, Query, Request, Response
-from fastapi.routing import APIRoute
+from fastapi import Body, Query, Response
 from pydantic import BaseModel, create_model
 
 from calculators.registry import CALCULATORS, Calculator
@@ -15,43 +13,13 @@ from calculators.worksheet.inputs import Input
 from service.rates import operations
 from service.rates.documents import ComparisonDocument, WorksheetDocument
 from service.rates.output import MEDIA_TYPES, Format, render
-from service.rates.reading import parse_json, read_input
+from service.rates.reading import read_input
+from service.web.routing import file_responses, new_router
 
-
-class _ExactRequest(Request):
-    async def json(self) -> Any:
-        try:
-            return parse_json(await self.body())
-        except json.JSONDecodeError:
-            raise
-        except ValueError as error:
-            # The one error that FastAPI reports with its cause.
-            raise json.JSONDecodeError(str(error), "", 0) from None
-
-
-class _ExactRoute(APIRoute):
-    """FastAPI would read 0.1 as a float before the model saw it."""
-
-    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
-        handle = super().get_route_handler()
-
-        async def handle_exactly(request: Request) -> Response:
-            return await handle(_ExactRequest(request.scope, request.receive))
-
-        return handle_exactly
-
-
-router = APIRouter(prefix="/calculators", tags=["calculators"], route_class=_ExactRoute)
+router = new_router("calculators", "/calculators")
 
 _Format = Annotated[Format, Query(description="An xlsx holds live formulas.")]
-_FILES: dict[int | str, dict[str, Any]] = {
-    200: {
-        "content": {
-            "text/csv": {"schema": {"type": "string"}},
-            MEDIA_TYPES["xlsx"]: {"schema": {"type": "string", "format": "binary"}},
-        }
-    }
-}
+_FILES = file_responses(MEDIA_TYPES["csv"], MEDIA_TYPES["xlsx"])
 
 
 class CalculatorSummary(BaseModel):

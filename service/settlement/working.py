@@ -97,8 +97,9 @@ def find_cbp_call(portfolio: Portfolio, event_id: str) -> tuple[Group, CbpCall]:
 
 
 def _measurements(
-    snapshot: Snapshot, basis: Basis, group: Group, call: CbpCall, rows: Sequence[int]
+    snapshot: Snapshot, basis: Basis, group: Group, call: CbpCall, only: Collection[str] | None
 ) -> Iterator[tuple[Sequence[int], measure.Measurement]]:
+    rows = [n for n, name in enumerate(group.accounts) if only is None or name in only]
     plan = layout.for_cbp(basis.tariff, call.event)
     barred = measure.barred(group.excluded, shared=basis.tariff.cbp.shared_exclusions)
     for start in range(0, len(rows), chunks.ACCOUNTS):
@@ -109,10 +110,14 @@ def _measurements(
 
 
 def account_results(
-    snapshot: Snapshot, basis: Basis, group: Group, call: CbpCall
+    snapshot: Snapshot,
+    basis: Basis,
+    group: Group,
+    call: CbpCall,
+    only: Collection[str] | None = None,
 ) -> Iterator[AccountResult]:
-    """Every account of the group, in order."""
-    for part, found in _measurements(snapshot, basis, group, call, range(len(group.accounts))):
+    """For every account of the group in order, or `only` some."""
+    for part, found in _measurements(snapshot, basis, group, call, only):
         reduction_wh, measured = baseline.reductions(found.adjusted_wh, found.load_wh)
         for row, (index, hours) in enumerate(zip(part, reduction_wh.tolist(), strict=True)):
             yield AccountResult(
@@ -130,11 +135,10 @@ def cbp_workings(
     basis: Basis,
     group: Group,
     call: CbpCall,
-    accounts: Collection[str] | None = None,
+    only: Collection[str] | None = None,
 ) -> Iterator[AccountWorking]:
-    """For every account of the group, or those of it that are named."""
-    rows = [n for n, name in enumerate(group.accounts) if accounts is None or name in accounts]
-    for part, found in _measurements(snapshot, basis, group, call, rows):
+    """For every account of the group in order, or `only` some."""
+    for part, found in _measurements(snapshot, basis, group, call, only):
         estimated = found.rests_on_estimates()
         for row, index in enumerate(part):
             yield AccountWorking(

@@ -1,19 +1,22 @@
 """A table of input records that keeps every version, and reads as of any revision."""
 
 from collections.abc import Collection, Iterable, Sequence
+from datetime import date
 from operator import attrgetter
 from typing import Any, Generic, TypeVar
 
 import sqlalchemy as sa
 from pydantic import ValidationError
 
-from service.records import Placed, Record, problems_of
+from service.paging import Page, Paging
+from service.records import Day, Id, Instant, Placed, Record, problems_of
 from service.store import bulk
 from service.store.change import Change, Snapshot, Tally
-from service.store.columns import Name, Serial, metadata
+from service.store.columns import Name, Serial, Utc, metadata
 
 R = TypeVar("R", bound=Record)
 Where = sa.ColumnElement[bool]
+_KEY_TYPES: dict[type, Any] = {sa.Text: Id, sa.Date: Day | None, Utc: Instant}
 
 
 class History(Generic[R]):
@@ -66,6 +69,19 @@ class History(Generic[R]):
     def select(self, snapshot: Snapshot, *where: Where, limit: int | None = None) -> list[R]:
         """The records in force, in key order."""
         return [record for _, record in self._rows(snapshot, where, limit)]
+
+    def page(self, snapshot: Snapshot, paging: Paging, *where: Where) -> Page[R]:
+        """The records in force, in key order, from the cursor on."""
+        columns = [self.c[name] for name in self.key_names]
+        if after := paging.after(*(_KEY_TYPES[type(column.type)] for column in columns)):
+            # Only dates may be empty, and an empty one sorts first.
+            key = [sa.func.coalesce(c, date.min) if c.nullable else c for c in columns]
+            bounds = (
+                sa.literal(v or date.min, c.type) for v, c in zip(after, columns, strict=True)
+            )
+            where = (*where, sa.tuple_(*key) > sa.tuple_(*bounds))
+        found = self.select(snapshot, *where, limit=paging.limit + 1)
+        return paging.page(found, lambda row: [getattr(row, name) for name in self.key_names])
 
     def _stored(self, snapshot: Snapshot, records: Collection[R]) -> dict[Any, tuple[int, R]]:
         """The stored rows that may share a key with these records, by key."""

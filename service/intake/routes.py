@@ -1,0 +1,47 @@
+from service.intake import reads
+from service.intake.tables import TableName, store_table_file
+from service.readers.meters import MeterReport, open_meter_file
+from service.store.change import Change, Outcome
+from service.web import uploads
+from service.web.routing import App, MeterFeed, Operator, new_router
+from service.web.uploads import Options, Upload
+from service.web.writes import Write
+
+router = new_router("uploads")
+
+
+class ReadsOutcome(Outcome):
+    report: MeterReport
+
+
+@router.post("/reads", openapi_extra=uploads.DOCUMENTED)
+def upload_reads(
+    _: MeterFeed, runtime: App, write: Write, options: Options, upload: Upload
+) -> ReadsOutcome:
+    """Store a meter file of any format that `negawatt reads check` takes, JSON included.
+
+    A changed read is a correction. With `dry_run`, this shows what the file holds.
+    """
+    write.replay_if_done()
+    with runtime.store.read() as snapshot:
+        options = reads.with_known_meters(snapshot, options)
+    # The file is read and checked before the write lock is taken.
+    with open_meter_file(upload.path, options, name=upload.name) as file:
+
+        def store(change: Change) -> ReadsOutcome:
+            reads.store_checked(change, file, upload.name)
+            return ReadsOutcome(**dict(change.outcome), report=file.report)
+
+        return write.reply(store)
+
+
+@router.post("/imports/{table}", openapi_extra=uploads.DOCUMENTED)
+def import_table(
+    _: Operator, runtime: App, write: Write, table: TableName, options: Options, upload: Upload
+) -> Outcome:
+    """Store one file of the input folder. Nominations are taken as history, with no deadline."""
+    return write.outcome(
+        lambda change: store_table_file(
+            change, runtime.tariffs, table, upload.path, options, upload.name
+        )
+    )

@@ -1,0 +1,1 @@
+"""The job that settles what changed and issues what is due."""

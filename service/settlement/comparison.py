@@ -1,0 +1,208 @@
+"""Two versions of a statement: which inputs changed, and how much each line moved."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
+from decimal import Decimal
+from typing import Literal
+
+import sqlalchemy as sa
+
+from calculators.units import unscaled
+from service import pacific
+from service.events.records import Event
+from service.meters.tables import read_days
+from service.records import plain
+from service.settlement import gather, versions
+from service.settlement.portfolio import Basis, Portfolio
+from service.settlement.statement import TITLES, Line, LineKind, Number, Part
+from service.settlement.versions import Version
+from service.store import bulk
+from service.store.change import Snapshot
+from service.wording import counted, some
+
+InputKind = Literal[
+    "tariff",
+    "participant",
+    "nomination",
+    "event",
+    "exclusion",
+    "plan",
+    "gas_price",
+    "market_price",
+    "reads",
+]
+MOST_OF_A_KIND = 100
+_ZERO = Decimal("0.00")
+
+
+class InputChange(Part):
+    kind: InputKind
+    subject: str
+    description: str
+
+
+class LineChange(Part):
+    kind: LineKind
+    subject: str
+    before: Number
+    after: Number
+    difference: Number
+
+    @property
+    def title(self) -> str:
+        return TITLES[self.kind]
+
+
+class Comparison(Part):
+    participant: str
+    month: str
+    before: int
+    after: int
+    difference: Number
+    lines: list[LineChange]
+    inputs: list[InputChange]
+
+
+def line_changes(before: Sequence[Line], after: Sequence[Line]) -> list[LineChange]:
+    """Every line of either side, moved or not."""
+    old, new = (
+        {(line.kind, line.subject): line.amount for line in side} for side in (before, after)
+    )
+    return [
+        LineChange(
+            kind=key[0],
+            subject=key[1],
+            before=old.get(key, _ZERO),
+            after=new.get(key, _ZERO),
+            difference=new.get(key, _ZERO) - old.get(key, _ZERO),
+        )
+        for key in new | old
+    ]
+
+
+def _event(event: Event) -> str:
+    text = f"{pacific.show(event.start)} to {pacific.local(event.actual_end):%H:%M}"
+    text += f", level {plain(event.level)}%" if event.level else ""
+    text += f", notice {pacific.show(event.notified_at)}" if event.notified_at else ""
+    return text + (", a test" if event.test else "")
+
+
+def _facts(portfolio: Portfolio) -> dict[tuple[InputKind, str], str]:
+    """Each input in words, so that comparing two portfolios is comparing two dicts."""
+    facts: dict[tuple[InputKind, str], str] = {
+        ("participant", portfolio.participant): portfolio.participant_type
+    }
+    excluded = [item for call in portfolio.obmc_calls for item in call.excluded]
+    for group in portfolio.groups:
+        excluded += group.excluded
+        for account, watts, elected in zip(
+            group.accounts, group.nominated_w, group.elected, strict=True
+        ):
+            adjusted = ", adjusted" if elected else ""
+            facts["nomination", account] = (
+                f"{plain(unscaled(watts, 3))} kW {group.product}{adjusted}"
+            )
+        for call in group.calls:
+            on_cpp_d = f", a CPP day for {some(call.on_cpp_d)}" if call.on_cpp_d else ""
+            facts["event", call.event.id] = _event(call.event) + on_cpp_d
+            if call.usd_per_mmbtu is not None:
+                facts["gas_price", str(call.event.day)] = f"${plain(call.usd_per_mmbtu)}/MMBtu"
+            for hour, price in enumerate(call.usd_per_mwh):
+                if price is not None:
+                    start = pacific.show(call.event.start + hour * pacific.HOUR)
+                    facts["market_price", start] = f"${plain(price)}/MWh"
+    for obmc in portfolio.obmc_calls:
+        ramp = f", in the ramp-{obmc.ramp.direction} from {obmc.ramp.date}" if obmc.ramp else ""
+        facts["event", f"{obmc.event.id} on {obmc.circuit}"] = _event(obmc.event) + ramp
+        facts["plan", obmc.circuit] = (
+            f"account {obmc.account}{', adjusted' if obmc.elected else ''}"
+        )
+    accounts: dict[str, set[str]] = defaultdict(set)
+    for item in excluded:
+        accounts[f"{item.day}, {item.reason}"].update(item.accounts)
+    return facts | {("exclusion", cause): some(names) for cause, names in accounts.items()}
+
+
+def _differences(
+    old: Mapping[tuple[InputKind, str], str], new: Mapping[tuple[InputKind, str], str]
+) -> Iterator[InputChange]:
+    for kind, subject in sorted({*old, *new}):
+        was, now = old.get((kind, subject)), new.get((kind, subject))
+        if was != now:
+            text = f"was {was}; now {now}" if was and now else f"added: {now}"
+            yield InputChange(
+                kind=kind, subject=subject, description=text if now else f"removed: {was}"
+            )
+
+
+def _tariff_changes(before: Basis, after: Basis) -> Iterator[InputChange]:
+    for name, entry in after.tariff.entries.items():
+        if entry.value != before.tariff.entries[name].value:
+            text = f"another value is in force from {entry.effective} ({entry.source})"
+            yield InputChange(kind="tariff", subject=name, description=text)
+
+
+def _read_changes(
+    snapshot: Snapshot, before: Basis, after: Basis, portfolio: Portfolio
+) -> Iterator[InputChange]:
+    if not (span := portfolio.read_span(after.tariff)):
+        return
+    c = read_days.c
+    low, high = sorted((before.revision, after.revision))
+    query = sa.select(c.account, c.day).where(
+        bulk.among(snapshot.connection, c.account, portfolio.metered_accounts),
+        c.day.between(span[0].toordinal(), span[1].toordinal()),
+        c.revision.between(low + 1, high),
+    )
+    changed = defaultdict(set)
+    for account, day in snapshot.connection.execute(query):
+        changed[account].add(str(date.fromordinal(day)))
+    for account, days in sorted(changed.items()):
+        text = f"added or corrected on {some(days, 5)}"
+        yield InputChange(kind="reads", subject=account, description=text)
+
+
+def input_changes(snapshot: Snapshot, before: Version, after: Version) -> list[InputChange]:
+    """What differs between the inputs of two versions. A long run of one kind is cut short."""
+    bases = [versions.basis_of(snapshot, version) for version in (before, after)]
+    old, new = (gather.portfolio_of(snapshot, basis) for basis in bases)
+    by_kind: dict[InputKind, list[InputChange]] = defaultdict(list)
+    for change in (
+        *_tariff_changes(*bases),
+        *_differences(_facts(old), _facts(new)),
+        *_read_changes(snapshot, bases[0], bases[1], new),
+    ):
+        by_kind[change.kind].append(change)
+    shown = []
+    for kind, found in by_kind.items():
+        shown += found[:MOST_OF_A_KIND]
+        if rest := found[MOST_OF_A_KIND:]:
+            text = counted(len(rest), "more change")
+            shown.append(InputChange(kind=kind, subject="others", description=text))
+    return shown
+
+
+def compare(
+    snapshot: Snapshot,
+    participant: str,
+    month: str,
+    before: int | None = None,
+    after: int | None = None,
+) -> Comparison:
+    """By default the latest version, against the one before it that has amounts."""
+    new = versions.find(snapshot, participant, month, after)
+    if before is None:
+        earlier = versions.history(snapshot, participant, month)[: new.version - 1]
+        before = max((each.version for each in earlier if not each.error), default=new.version)
+    old = versions.find(snapshot, participant, month, before)
+    was, now = (versions.statement_of(snapshot, version) for version in (old, new))
+    return Comparison(
+        participant=participant,
+        month=month,
+        before=old.version,
+        after=new.version,
+        difference=now.total - was.total,
+        lines=line_changes(was.lines, now.lines),
+        inputs=input_changes(snapshot, old, new),
+    )
