@@ -11,6 +11,7 @@ from service.cli.main import main
 from service.runtime import open_runtime
 from service.settings import Settings
 from tests.support import postgres
+from tests.support.api import Api
 from tests.support.desk import Clock, Desk
 
 settings.register_profile(
@@ -87,3 +88,9 @@ def desk(database_url, tmp_path):
 def lite(tmp_path):
     """A desk on SQLite alone, for rules that do not depend on the database."""
     yield from _desk(f"sqlite:///{tmp_path / 'test.db'}", tmp_path)
+
+
+@pytest.fixture
+def api(desk):
+    """The HTTP app in this process, on both databases, without its scheduler."""
+    return Api(desk)

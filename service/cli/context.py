@@ -1,7 +1,7 @@
 """The global options, and the runtime that commands open from them."""
 
 import getpass
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -14,9 +14,26 @@ if TYPE_CHECKING:
     from service.readers.options import ReadOptions
     from service.runtime import Runtime
     from service.settings import Settings
-    from service.store.change import Change, Outcome
+    from service.store.change import Change, Outcome, Snapshot
 
-MonthArgument = Annotated[str, typer.Argument(metavar="MONTH", help="Like 2010-08.")]
+
+def _month(text: str | None) -> str | None:
+    from service.records import check_month
+
+    return text if text is None else check_month(text)
+
+
+MonthArgument = Annotated[
+    str, typer.Argument(metavar="MONTH", help="Like 2010-08.", callback=_month)
+]
+AnyMonth = Annotated[
+    str | None, typer.Option("--month", metavar="MONTH", help="Only this month.", callback=_month)
+]
+DayArgument = Annotated[str, typer.Argument(metavar="DAY", help="Like 2010-08-17.")]
+AnyDay = Annotated[str | None, typer.Option(metavar="DAY")]
+AnyTime = Annotated[str | None, typer.Option(metavar="TIME")]
+AnyVersion = Annotated[int | None, typer.Option("--version", help="Default: the latest.")]
+Limit = Annotated[int, typer.Option("--limit", min=1, max=1000)]
 ParticipantOption = Annotated[str, typer.Option("--participant", metavar="ID")]
 AnyParticipant = Annotated[
     str | None, typer.Option("--participant", metavar="ID", help="Only this participant.")
@@ -52,6 +69,17 @@ def runtime(*, create: bool = False) -> Iterator["Runtime"]:
 
 
 @contextmanager
+def reading(participant: str | None = None) -> Iterator[tuple["Runtime", "Snapshot"]]:
+    """The stored state. A misspelt participant is an error, and not an empty list."""
+    from service.enrollment import operations as enrollment
+
+    with runtime() as opened, opened.store.read() as snapshot:
+        if participant:
+            enrollment.participant(snapshot, participant)
+        yield opened, snapshot
+
+
+@contextmanager
 def stored_or_scratch(folder: Path | None, options: "ReadOptions") -> Iterator["Runtime"]:
     """The database, or with --from a throwaway one that holds the folder."""
     if folder is None:
@@ -79,16 +107,15 @@ def changing(
         opened.store.write(actor(), action, dry_run=dry_run) as change,
     ):
         yield opened, change
-    print_outcome(change.outcome, as_json=as_json)
+    print_outcome(change.outcome, as_json=as_json, notes=change.notes)
 
 
-def print_outcome(outcome: "Outcome", *, as_json: bool) -> None:
+def print_outcome(outcome: "Outcome", *, as_json: bool, notes: Sequence[str] = ()) -> None:
     console.warn(outcome.warnings)
     if as_json:
         console.print_json(outcome)
         return
-    console.print_table(
-        ["", ">Added", ">Corrected", ">Unchanged", ">Removed"],
-        ([kind, *(f"{count:,}" for _, count in tally)] for kind, tally in outcome.counts.items()),
-        "Dry run: nothing was stored" if outcome.dry_run else "Stored",
-    )
+    lines = [*notes, *(f"{kind}: {tally}" for kind, tally in outcome.counts.items())]
+    if outcome.dry_run:
+        console.say("Dry run, so nothing was stored.", "bold")
+    console.say("\n".join(lines) or "Nothing changed.")

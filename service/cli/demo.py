@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from service.cli import console, context
+from service.cli.listing import print_items
 from service.cli.settle import print_statements
 
 _NEXT = """\
@@ -13,6 +14,7 @@ Try next:
   export NEGAWATT_DATABASE_URL={url}
   negawatt explain 2010-08 --participant coastal-flex --event 2010-08-17 --account surf-hotel
   negawatt explain 2010-08 --circuit C-412
+  negawatt invoices show 6        # the adjustment, and what caused it
   negawatt demo --to my-inputs    # the input files, as a template
   negawatt settle 2010-08 --from my-inputs"""
 
@@ -31,8 +33,12 @@ def demo(
     settings = operations.demo_settings(context.settings())
     console.say(scenario.INTRODUCTION)
     console.tell("Settling. The first run also compiles the kernels, which takes a moment.", "dim")
-    with open_runtime(settings, create=True) as runtime:
-        print_statements(operations.run(runtime))
+    operations.load(settings)
+    with open_runtime(settings) as runtime:
+        statements, headings = operations.results(runtime)
+    print_statements(statements)
+    console.say()
+    print_items(headings, "participant status invoices >billed holds", as_json=False)
     if to:
         console.say(f"The input files are in {to}.")
     console.say(f"\n{_NEXT.format(url=settings.database_url)}")

@@ -30,10 +30,8 @@ def explain(
     Narrow it by participant, product, circuit, event or --account.
     """
     from service.cli.explanation import print_explanation
-    from service.records import check_month
     from service.settlement.explanation import Focus, explain_month
 
-    check_month(month)
     focus = Focus(participant, product, circuit, options.account, event, version)
     # Here --account chooses what to explain, and must not rename a folder's meter files.
     reading = options.model_copy(update={"account": None})

@@ -7,19 +7,55 @@ from typing import Annotated
 
 import typer
 
-from service.cli import calc, console, context, demo, explain, reads, settle, tariff
+from service.cli import (
+    calc,
+    console,
+    context,
+    demo,
+    enrollment,
+    events,
+    explain,
+    invoices,
+    keys,
+    nominations,
+    obmc,
+    prices,
+    reads,
+    serve,
+    settle,
+    statements,
+    tariff,
+)
 from service.errors import NegawattError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
+reads.app.command("import")(settle.import_reads)
 _PANELS: dict[str, dict[str, Callable[..., None] | typer.Typer]] = {
     "Settle": {
         "demo": demo.demo,
         "import": settle.import_,
         "settle": settle.settle,
         "explain": explain.explain,
+        "baseline": statements.baseline,
         "tariff": tariff.tariff,
+    },
+    "Inputs": {
         "reads": reads.app,
+        "participants": enrollment.participants,
+        "accounts": enrollment.accounts,
+        "nominations": nominations.app,
+        "events": events.events,
+        "exclusions": events.exclusions,
+        "prices": prices.app,
+        "obmc": obmc.app,
+    },
+    "Bill": {"statements": statements.app, "invoices": invoices.app},
+    "Operate": {
+        "serve": serve.serve,
+        "nightly": serve.nightly,
+        "keys": keys.app,
+        "changes": keys.changes,
     },
     "Rates": {"calc": calc.calc},
 }

@@ -1,5 +1,6 @@
 """`negawatt import` and `negawatt settle`."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -33,6 +34,22 @@ def import_(
 
 
 @with_reader_options
+def import_reads(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Meter files.")],
+    options: ReadOptions,
+    dry_run: context.DryRun = False,
+    as_json: console.JsonFlag = False,
+) -> None:
+    """Store meter files, all or nothing. A later file corrects an earlier one."""
+    from service.intake.reads import store_meter_file
+
+    changing = context.changing("reads import", as_json=as_json, dry_run=dry_run, create=True)
+    with changing as (_, change), console.progress() as progress:
+        for path in files:
+            store_meter_file(change, path, options, name=path.name, progress=progress)
+
+
+@with_reader_options
 def settle(
     month: context.MonthArgument,
     options: ReadOptions,
@@ -41,10 +58,8 @@ def settle(
     as_json: console.JsonFlag = False,
 ) -> None:
     """Settle a month from what is stored, or from a folder."""
-    from service.records import check_month
     from service.settlement.operations import settle_month
 
-    check_month(month)
     only = [participant] if participant else None
     with context.stored_or_scratch(folder, options) as runtime, console.progress() as progress:
         settled = settle_month(runtime, month, context.actor(), only=only, progress=progress)
@@ -64,7 +79,7 @@ def settle(
         raise typer.Exit(1)
 
 
-def print_statements(statements: "list[Summary]") -> None:
+def print_statements(statements: "Sequence[Summary]") -> None:
     for statement in statements:
         rows = [
             [line.title, line.subject, line.description, usd(line.amount)]

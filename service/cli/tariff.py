@@ -7,10 +7,9 @@ def tariff(month: context.MonthArgument, as_json: console.JsonFlag = False) -> N
     """Check the tariff config, and show a month's parameters with their sources."""
     import yaml
 
-    from service.records import check_month
     from service.tariffs import book
 
-    entries = book.load(context.settings().config_dir).for_month(check_month(month)).entries
+    entries = book.load(context.settings().config_dir).for_month(month).entries
     if as_json:
         console.print_json({"month": month, "parameters": entries})
         return

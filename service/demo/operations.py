@@ -1,7 +1,8 @@
 """Loading the demo into a database that holds nothing real."""
 
 import tempfile
-from contextlib import closing
+from contextlib import AbstractContextManager, closing
+from datetime import datetime
 from pathlib import Path
 
 import sqlalchemy as sa
@@ -9,11 +10,16 @@ import sqlalchemy as sa
 from service.demo import scenario, simulation
 from service.errors import Conflict
 from service.intake.folder import Folder, import_folder
+from service.invoices import position
+from service.invoices.position import Heading
+from service.nightly import history
+from service.nightly.operations import run_nightly
+from service.paging import Paging
 from service.readers.options import ReadOptions
-from service.runtime import Runtime
+from service.runtime import Runtime, open_runtime
 from service.settings import Settings
 from service.settlement.operations import settle_month
-from service.settlement.statement import Summary
+from service.settlement.statement import Statement
 from service.store import engine
 from service.store.change import changes
 from service.store.database import Empty, Store
@@ -36,23 +42,47 @@ def _is_free(url: str) -> bool:
 
 
 def demo_settings(settings: Settings) -> Settings:
-    """The configured database only if it was asked for and is free, and the shipped tariff."""
+    """The configured database only if it was asked for and is free, and default rules."""
     asked = [settings.database_url] if "database_url" in settings.model_fields_set else []
     url = next(filter(_is_free, [*asked, DATABASE_URL]), None)
     if url is None:
         raise Conflict(f"{DATABASE_URL} holds other data; run the demo in another folder")
-    own = {"database_url": url, "config_dir": None, "dask_scheduler": None}
-    return settings.model_copy(update=own)
+    names = "config_dir", "dask_scheduler", "first_month", "issue_after_days"
+    defaults = {name: Settings.model_fields[name].default for name in names}
+    return settings.model_copy(update=defaults | {"database_url": url})
 
 
-def run(runtime: Runtime) -> list[Summary]:
-    """Load the inputs unless they are there, and settle."""
-    with runtime.store.read() as snapshot:
-        loaded = snapshot.revision > 0
-    if not loaded:
-        with tempfile.TemporaryDirectory() as directory:
-            folder = Path(directory, "simulated-inputs")
-            simulation.write_folder(folder)
-            import_folder(runtime, Folder(folder), ReadOptions(), ACTOR)
+def _import(runtime: Runtime, *, misread: bool) -> None:
+    with tempfile.TemporaryDirectory() as directory:
+        folder = Path(directory, "simulated-inputs")
+        simulation.write_folder(folder, misread=misread)
+        import_folder(runtime, Folder(folder), ReadOptions(), ACTOR)
+
+
+def _at(settings: Settings, now: datetime) -> AbstractContextManager[Runtime]:
+    return open_runtime(settings, lambda: now, create=True)
+
+
+def load(settings: Settings) -> None:
+    """Play the story on a clock set to 2010, unless it has been played."""
+    july, august, corrected = scenario.NIGHTS
+    with _at(settings, july) as runtime:
+        with runtime.store.read() as snapshot:
+            if history.listing(snapshot, Paging(limit=3)).items[2:]:
+                return
+        _import(runtime, misread=True)
+        run_nightly(runtime, ACTOR, "schedule")
+    with _at(settings, august) as runtime:
+        run_nightly(runtime, ACTOR, "schedule")
+    with _at(settings, corrected) as runtime:
+        _import(runtime, misread=False)
+        run_nightly(runtime, ACTOR, "schedule")
+
+
+def results(runtime: Runtime) -> tuple[list[Statement], list[Heading]]:
+    """The month as it settles now, and how far each participant's is billed."""
     settled = settle_month(runtime, scenario.MONTH, ACTOR)
-    return [statement.summary() for statement in settled.statements]
+    with runtime.store.read() as snapshot:
+        return settled.statements, position.listing(
+            runtime, snapshot, Paging(), scenario.MONTH
+        ).items

@@ -14,7 +14,7 @@ from service.records import Record
 MONTH = "2010-08"
 INTRODUCTION = """\
 A simulated August 2010: nine sites, 15-minute reads, and two heat waves.
-  coastal-flex    an aggregator that delivers nearly all it nominated
+  coastal-flex    an aggregator that delivers nearly all it nominated; a read is corrected later
   harbor-foundry  a direct customer that does well in CBP, but cuts too slowly in an OBMC event
   mesa-energy     an aggregator that falls short, and has a gap in its reads during an event
 """
@@ -87,6 +87,11 @@ GAPS = (
     ("surf-hotel", _at("08-12T09:00"), _at("08-12T13:00")),
     ("ridge-labs", _at("08-25T15:15"), _at("08-25T15:45")),
 )
+
+MISREAD = "bay-tower", _at("08-17T14:00"), _at("08-17T16:00")
+"""First reported a twentieth too high, and corrected after the invoice went out."""
+NIGHTS = _at("08-10T03:00"), _at("09-10T03:00"), _at("09-21T03:00")
+"""July is issued, August is issued, and the correction is billed."""
 
 
 def tables() -> dict[str, list[Record]]:

@@ -74,7 +74,7 @@ def _respond(site: Site, kw: NDArray[np.float64], random: np.random.RandomState)
         kw[_span(start, end)] = 0
 
 
-def reads() -> ReadDays:
+def reads(*, misread: bool = False) -> ReadDays:
     # RandomState, unlike Generator, promises the same numbers in every numpy release.
     random = np.random.RandomState(2010)
     heat = random.normal(0, 2, len(_DAYS))
@@ -83,6 +83,8 @@ def reads() -> ReadDays:
     for index, site in enumerate(scenario.SITES):
         kw = _usual_kw(site, heat, random)
         _respond(site, kw, random)
+        if misread and site.account == scenario.MISREAD[0]:
+            kw[_span(*scenario.MISREAD[1:])] *= 1.05
         metered = np.rint(kw * 250).astype(np.int64) * 1000
         for account, start, end in scenario.GAPS:
             if account == site.account:
@@ -98,8 +100,8 @@ def reads() -> ReadDays:
     )
 
 
-def write_folder(folder: Path) -> None:
+def write_folder(folder: Path, *, misread: bool = False) -> None:
     writing.make_empty(folder)
     for table, records in scenario.tables().items():
         writing.write_table(folder, table, records)
-    writing.write_reads(folder, [reads()], detailed=False)
+    writing.write_reads(folder, [reads(misread=misread)], detailed=False)

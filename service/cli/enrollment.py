@@ -1,0 +1,87 @@
+"""`negawatt participants` and `negawatt accounts`."""
+
+from typing import Annotated
+
+import typer
+
+from service.cli import console, context
+from service.cli.context import AnyDay
+from service.cli.listing import print_items
+
+participants = typer.Typer(help="Enroll and list participants.")
+accounts = typer.Typer(help="Enroll, move and list accounts.")
+
+
+@participants.command("enroll")
+def enroll_participant(
+    participant: str,
+    participant_type: Annotated[str, typer.Option("--type", metavar="aggregator|direct")],
+    as_json: console.JsonFlag = False,
+) -> None:
+    """Enroll an aggregator or a direct customer."""
+    from service.enrollment import operations, records
+    from service.records import validated
+
+    fields = {"participant": participant, "participant_type": participant_type}
+    row = validated(records.Participant, "", **fields)
+    with context.changing("participants enroll", as_json=as_json, create=True) as (_, change):
+        operations.enroll_participants(change, [row])
+
+
+@participants.command("list")
+def list_participants(as_json: console.JsonFlag = False) -> None:
+    """List the participants."""
+    from service.enrollment import tables
+
+    with context.reading() as (_, snapshot):
+        found = tables.participants.select(snapshot)
+    print_items(found, "participant participant_type", as_json=as_json)
+
+
+@accounts.command("enroll")
+def enroll_account(
+    account: str,
+    participant: context.ParticipantOption,
+    customer_class: Annotated[str, typer.Option(metavar="commercial|industrial|agricultural")],
+    peak_kw: Annotated[str, typer.Option(metavar="KW")],
+    cpp_d: Annotated[bool, typer.Option("--cpp-d", help="It is on Schedule CPP-D.")] = False,
+    enrolled_from: AnyDay = None,
+    enrolled_through: AnyDay = None,
+    meter: Annotated[str | None, typer.Option(metavar="NUMBER")] = None,
+    as_json: console.JsonFlag = False,
+) -> None:
+    """Enroll an account, or move it with --enrolled-from. For many, import accounts.csv."""
+    from service.enrollment.records import NewAccount
+    from service.intake.tables import enroll_with_known_participants
+    from service.records import validated
+
+    row = validated(
+        NewAccount,
+        "",
+        account=account,
+        participant=participant,
+        customer_class=customer_class,
+        peak_kw=peak_kw,
+        cpp_d=cpp_d,
+        enrolled_from=enrolled_from,
+        enrolled_through=enrolled_through,
+        meter=meter,
+    )
+    with context.changing("accounts enroll", as_json=as_json) as (runtime, change):
+        enroll_with_known_participants(change, runtime.tariffs, [row])
+
+
+@accounts.command("list")
+def list_accounts(
+    participant: context.AnyParticipant = None, as_json: console.JsonFlag = False
+) -> None:
+    """List each enrollment, past and future."""
+    from service.enrollment import operations
+    from service.paging import every
+
+    with context.reading(participant) as (_, snapshot):
+        found = list(every(lambda paging: operations.listing(snapshot, paging, participant)))
+    fields = (
+        "account participant enrolled_from enrolled_through cpp_d customer_class >peak_kw meter"
+    )
+    print_items(found, fields, as_json=as_json)

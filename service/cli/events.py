@@ -1,0 +1,132 @@
+"""`negawatt events` and `negawatt exclusions`."""
+
+from typing import Annotated
+
+import typer
+
+from service.cli import console, context
+from service.cli.context import AnyTime, DayArgument
+from service.cli.listing import print_items
+
+events = typer.Typer(help="Call, end and list CBP, CPP and OBMC events.")
+exclusions = typer.Typer(help="Keep days out of an account's baseline.")
+
+EventArgument = Annotated[str, typer.Argument(metavar="EVENT", help="From `events list`.")]
+
+
+@events.command()
+def call(
+    program: Annotated[str, typer.Argument(metavar="CBP|CPP|OBMC")],
+    start: Annotated[str, typer.Option(metavar="TIME", help="Like 2010-08-17T13:00.")],
+    end: Annotated[str, typer.Option(metavar="TIME")],
+    product: Annotated[str | None, typer.Option(metavar="ID", help="For CBP.")] = None,
+    level: Annotated[str | None, typer.Option(metavar="PERCENT", help="For OBMC.")] = None,
+    circuit: Annotated[
+        list[str] | None, typer.Option(metavar="ID", help="For OBMC; repeatable. Default: all.")
+    ] = None,
+    notified_at: AnyTime = None,
+    test: Annotated[bool, typer.Option("--test", help="It is a test event.")] = False,
+    dry_run: context.DryRun = False,
+    as_json: console.JsonFlag = False,
+) -> None:
+    """Call an event, within the tariff's limits."""
+    from service.events import operations
+    from service.events.records import Event
+    from service.records import validated
+
+    row = validated(
+        Event,
+        "event",
+        program=program.upper(),
+        start=start,
+        end=end,
+        product=product,
+        level=level,
+        circuits=circuit,
+        notified_at=notified_at,
+        test=test,
+    )
+    with context.changing("events call", as_json=as_json, dry_run=dry_run) as (runtime, change):
+        change.note(f"event {operations.call(change, runtime.tariffs, row).id} called")
+
+
+@events.command("end")
+def end_(event: EventArgument, ended_at: AnyTime = None, as_json: console.JsonFlag = False) -> None:
+    """End an event that has begun: now, or at --ended-at."""
+    from service.events import operations
+    from service.records import Instant, parsed
+
+    at = parsed(Instant, "--ended-at", ended_at) if ended_at else None
+    with context.changing(f"events end {event}", as_json=as_json) as (_, change):
+        operations.end_early(change, event, at)
+
+
+@events.command()
+def cancel(event: EventArgument, as_json: console.JsonFlag = False) -> None:
+    """Cancel an event that has not begun."""
+    from service.events import operations
+
+    with context.changing(f"events cancel {event}", as_json=as_json) as (_, change):
+        operations.cancel(change, event)
+
+
+@events.command("list")
+def list_events(
+    month: context.MonthArgument,
+    participant: context.AnyParticipant = None,
+    as_json: console.JsonFlag = False,
+) -> None:
+    """List the month's events."""
+    from service.events import views
+
+    with context.reading(participant) as (_, snapshot):
+        found = views.in_month(snapshot, month, participant)
+    print_items(found, "event start end ended_at notified_at >level circuits test", as_json=as_json)
+
+
+@events.command()
+def hours(month: context.MonthArgument, as_json: console.JsonFlag = False) -> None:
+    """Show the hours and tests that each product may still be called for."""
+    from service.events import views
+
+    with context.reading() as (runtime, snapshot):
+        found = views.hours_left(snapshot, runtime.tariffs, month)
+    print_items(found, "product >hours_called >hours_left >tests_left", as_json=as_json)
+
+
+@exclusions.command("record")
+def record_exclusion(
+    account: str,
+    date: DayArgument,
+    reason: Annotated[str, typer.Option(metavar="rotating_outage|interruption|other_program")],
+    as_json: console.JsonFlag = False,
+) -> None:
+    """Record an excluded day."""
+    from service.events import operations
+    from service.events.records import Exclusion
+    from service.records import validated
+
+    row = validated(Exclusion, "", account=account, date=date, reason=reason)
+    with context.changing("exclusions record", as_json=as_json) as (_, change):
+        operations.record_exclusions(change, [row])
+
+
+@exclusions.command("remove")
+def remove_exclusion(account: str, date: DayArgument, as_json: console.JsonFlag = False) -> None:
+    """Remove an excluded day that was recorded in error."""
+    from service.events import operations
+    from service.records import Day, parsed
+
+    with context.changing("exclusions remove", as_json=as_json) as (_, change):
+        operations.remove_exclusion(change, account, parsed(Day, "date", date))
+
+
+@exclusions.command("list")
+def list_exclusions(month: context.MonthArgument, as_json: console.JsonFlag = False) -> None:
+    """List the month's recorded exclusions."""
+    from service.events import views
+    from service.paging import every
+
+    with context.reading() as (_, snapshot):
+        found = list(every(lambda paging: views.excluded_in(snapshot, paging, month)))
+    print_items(found, "account date reason", as_json=as_json)

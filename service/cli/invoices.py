@@ -1,0 +1,123 @@
+"""`negawatt invoices`"""
+
+import sys
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from service.cli import console, context
+from service.cli.listing import print_items
+from service.cli.settle import print_statements
+
+if TYPE_CHECKING:
+    from service.invoices.records import Invoice
+
+app = typer.Typer(help="Issue, pull and acknowledge invoices.")
+
+CsvFlag = Annotated[bool, typer.Option("--csv", help="Print CSV, a row for each line.")]
+_FIELDS = ">number kind month participant issued_at >total >adjusts acknowledged"
+
+
+def _print(items: "list[Invoice]", *, as_csv: bool, as_json: bool) -> None:
+    from service.invoices.ledger import as_csv as csv_of
+
+    if as_csv:
+        sys.stdout.buffer.write(csv_of(items))
+    else:
+        print_items(items, _FIELDS, as_json=as_json)
+
+
+@app.command("list")
+def list_(
+    month: context.AnyMonth = None,
+    participant: context.AnyParticipant = None,
+    acknowledged: Annotated[bool | None, typer.Option("--acknowledged/--unacknowledged")] = None,
+    as_csv: CsvFlag = False,
+    as_json: console.JsonFlag = False,
+) -> None:
+    """List invoices and adjustments, in number order."""
+    from service.invoices import ledger
+    from service.paging import every
+
+    which = ledger.Filter(participant, month, acknowledged)
+    with context.reading(participant) as (_, snapshot):
+        found = list(every(lambda paging: ledger.listing(snapshot, paging, which)))
+    _print(found, as_csv=as_csv, as_json=as_json)
+
+
+@app.command()
+def feed(
+    cursor: Annotated[str | None, typer.Option(help="The last call's next cursor.")] = None,
+    limit: context.Limit = 100,
+    as_csv: CsvFlag = False,
+    as_json: console.JsonFlag = False,
+) -> None:
+    """Print what was issued after a cursor, and the next cursor."""
+    from service.invoices import ledger
+    from service.paging import Paging
+
+    with context.reading() as (_, snapshot):
+        page = ledger.feed(snapshot, Paging(cursor, limit))
+    if as_json:
+        console.print_json(page)
+    else:
+        _print(page.items, as_csv=as_csv, as_json=False)
+        console.tell(f"next cursor: {page.next_cursor}")
+
+
+@app.command()
+def show(number: int, as_json: console.JsonFlag = False) -> None:
+    """Show an invoice or an adjustment."""
+    from service.invoices import ledger
+
+    with context.reading() as (_, snapshot):
+        invoice = ledger.find(snapshot, number)
+    if as_json:
+        console.print_json(invoice)
+        return
+    print_items([invoice], _FIELDS, as_json=False)
+    print_statements([invoice])
+    if invoice.changed_inputs:
+        console.say("\nWhat changed", "bold")
+        print_items(invoice.changed_inputs, "kind subject description", as_json=False)
+
+
+@app.command()
+def issue(
+    month: context.MonthArgument,
+    participant: context.AnyParticipant = None,
+    accept_holds: Annotated[
+        bool, typer.Option("--accept-holds", help="Issue although data is missing.")
+    ] = False,
+    dry_run: context.DryRun = False,
+    as_json: console.JsonFlag = False,
+) -> None:
+    """Settle an ended month and issue it now. --dry-run previews the invoices."""
+    from service.invoices import issuing
+    from service.records import validated
+
+    fields = {"participant": participant, "accept_holds": accept_holds}
+    request = validated(issuing.IssueRequest, "", month=month, **fields).record
+    with context.runtime() as runtime:
+        issuing.settle_first(runtime, request, context.actor())
+        with runtime.store.write(context.actor(), f"issue {month}", dry_run=dry_run) as change:
+            result = issuing.issue_month(runtime, change, request)
+    console.warn(f"{each.participant} is not issued: {each.reason}" for each in result.skipped)
+    if as_json:
+        console.print_json(result)
+    else:
+        console.say("Dry run: these would be issued" if dry_run else "Issued", "bold")
+        print_items(result.issued, _FIELDS, as_json=False)
+
+
+@app.command()
+def acknowledge(
+    number: int,
+    reference: Annotated[str | None, typer.Option(help="The billing system's own id.")] = None,
+) -> None:
+    """Record that an invoice has been posted."""
+    from service.invoices import ledger
+    from service.records import Id, parsed
+
+    with context.changing("invoices acknowledge") as (_, change):
+        ledger.acknowledge(change, number, reference and parsed(Id, "--reference", reference))

@@ -1,0 +1,1 @@
+"""The HTTP app, and the conventions that every noun's routes share."""

@@ -1,0 +1,106 @@
+"""What the routes are written with: the caller, the runtime, paging and exact JSON."""
+
+import json
+from collections.abc import Callable, Coroutine, Sequence
+from typing import Annotated, Any, TypeVar
+
+from fastapi import APIRouter, Depends, Query, Request, Response
+from fastapi.routing import APIRoute
+from pydantic import BaseModel, ValidationError
+
+from service import paging
+from service.access.callers import Caller, Role
+from service.paging import Paging
+from service.rates.reading import parse_json
+from service.records import Id, Placed, problems_of
+from service.runtime import Runtime
+from service.store.change import Change
+
+M = TypeVar("M", bound=BaseModel)
+MOST_ROWS = 100_000
+
+
+class _ExactRequest(Request):
+    async def json(self) -> Any:
+        try:
+            return parse_json(await self.body())
+        except json.JSONDecodeError:
+            raise
+        except ValueError as error:
+            # The one error that FastAPI reports with its cause.
+            raise json.JSONDecodeError(str(error), "", 0) from None
+
+
+class _ExactRoute(APIRoute):
+    """FastAPI would read 0.1 as a float before the model saw it."""
+
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        handle = super().get_route_handler()
+
+        async def handle_exactly(request: Request) -> Response:
+            return await handle(_ExactRequest(request.scope, request.receive))
+
+        return handle_exactly
+
+
+def new_router(tag: str, prefix: str = "") -> APIRouter:
+    return APIRouter(prefix=prefix, tags=[tag], route_class=_ExactRoute)
+
+
+async def _runtime(request: Request) -> Runtime:
+    runtime: Runtime = request.app.state.runtime
+    return runtime
+
+
+def _allowing(*roles: Role) -> Any:
+    async def caller(request: Request) -> Caller:
+        found: Caller = request.state.caller
+        found.require(*roles)
+        return found
+
+    return Depends(caller)
+
+
+async def _paging(
+    cursor: Annotated[str | None, Query(max_length=2000, description="A `next_cursor`.")] = None,
+    limit: Annotated[int, Query(ge=1, le=paging.MOST)] = 100,
+) -> Paging:
+    return Paging(cursor, limit)
+
+
+App = Annotated[Runtime, Depends(_runtime)]
+Pages = Annotated[Paging, Depends(_paging)]
+Whose = Annotated[Id | None, Query(description="A participant's key means its own.")]
+
+# Who may call a route. The operator may call every one.
+Operator = Annotated[Caller, _allowing()]
+Participant = Annotated[Caller, _allowing("participant")]
+Billing = Annotated[Caller, _allowing("billing")]
+MeterFeed = Annotated[Caller, _allowing("meter_feed")]
+ParticipantOrBilling = Annotated[Caller, _allowing("participant", "billing")]
+Staff = Annotated[Caller, _allowing("billing", "meter_feed")]
+Anyone = Annotated[Caller, _allowing("participant", "billing", "meter_feed")]
+
+
+def file_responses(*media_types: str) -> dict[int | str, dict[str, Any]]:
+    """Documents a route that can answer with a file."""
+    schema = {"schema": {"type": "string", "format": "binary"}}
+    return {200: {"content": {kind.partition(";")[0]: schema for kind in media_types}}}
+
+
+def placed(
+    change: Change, model: type[M], items: Sequence[Any], name: str, **shared: Any
+) -> list[Placed[M]]:
+    """Validate a body's rows one by one, so that their faults come back with the rules' faults.
+
+    Declare the body's list with `SkipValidation` items, which keeps them in the schema.
+    """
+    rows = []
+    for index, item in enumerate(items):
+        place = f"{name}[{index}]"
+        try:
+            fields = shared | item if isinstance(item, dict) else item
+            rows.append(Placed(place, model.model_validate(fields)))
+        except ValidationError as error:
+            change.problems += problems_of(error, place)
+    return rows
