@@ -239,6 +239,15 @@ def upgrade() -> None:
     )
     op.create_index(op.f("replies_created_at_index"), "replies", ["created_at"], unique=False)
     op.create_table(
+        "sessions",
+        sa.Column("token_sha256", NAME, nullable=False),
+        sa.Column("key_id", NAME, nullable=False),
+        sa.Column("expires_at", sa.DateTime(timezone=True), nullable=False),
+        sa.ForeignKeyConstraint(["key_id"], ["api_keys.id"], name=op.f("sessions_key_id_fk")),
+        sa.PrimaryKeyConstraint("token_sha256", name=op.f("sessions_pk")),
+    )
+    op.create_index(op.f("sessions_expires_at_index"), "sessions", ["expires_at"], unique=False)
+    op.create_table(
         "statements",
         sa.Column("id", SERIAL, nullable=False),
         sa.Column("month", NAME, nullable=False),

@@ -24,3 +24,12 @@ replies = sa.Table(
     sa.Column("created_at", Utc, nullable=False, index=True),
 )
 """The reply to each write that carried an idempotency key."""
+
+sessions = sa.Table(
+    "sessions",
+    metadata,
+    sa.Column("token_sha256", Name, primary_key=True),
+    sa.Column("key_id", Name, sa.ForeignKey("api_keys.id"), nullable=False),
+    sa.Column("expires_at", Utc, nullable=False, index=True),
+)
+"""Who is signed in to the portal."""
