@@ -117,6 +117,12 @@ def upgrade() -> None:
         unique=False,
     )
     op.create_table(
+        "ledger_head",
+        sa.Column("number", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("seal", sa.Text(), nullable=False),
+        sa.PrimaryKeyConstraint("number", name=op.f("ledger_head_pk")),
+    )
+    op.create_table(
         "market_prices",
         sa.Column("row_id", SERIAL, nullable=False),
         sa.Column("start", sa.DateTime(timezone=True), nullable=False),

@@ -76,9 +76,11 @@ def show(number: int, as_json: console.JsonFlag = False) -> None:
         console.print_json(invoice)
         return
     print_items([invoice], _FIELDS, as_json=False)
-    print_statements([invoice])
-    if invoice.changed_inputs:
-        console.say("\nWhat changed", "bold")
+    if invoice.kind == "invoice":
+        print_statements([invoice])
+    else:
+        print_items(invoice.lines, "title subject >settled >billed_before >amount", as_json=False)
+        console.say("What changed", "bold")
         print_items(invoice.changed_inputs, "kind subject description", as_json=False)
 
 

@@ -25,6 +25,7 @@ from service.cli import (
     settle,
     statements,
     tariff,
+    upkeep,
 )
 from service.errors import NegawattError
 
@@ -56,6 +57,9 @@ _PANELS: dict[str, dict[str, Callable[..., None] | typer.Typer]] = {
         "nightly": serve.nightly,
         "keys": keys.app,
         "changes": keys.changes,
+        "verify": upkeep.verify,
+        "backup": upkeep.backup,
+        "restore": upkeep.restore,
     },
     "Rates": {"calc": calc.calc},
 }

@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field
 from service import pacific
 from service.errors import Conflict, NotFound
 from service.invoices.records import Acknowledgement, Invoice, Issued
-from service.invoices.tables import acknowledgements, invoices
+from service.invoices.tables import acknowledgements, invoices, ledger_head
 from service.paging import Page, Paging, Serial, cursor_at
 from service.settlement.tables import statements
 from service.spreadsheets import csv_bytes
@@ -18,7 +18,7 @@ from service.store.change import Change, Snapshot
 _C, _ACK = invoices.c, acknowledgements.c
 CSV_COLUMNS = (
     *("number", "invoice_kind", "adjusts", "participant", "month", "issued_at", "total"),
-    *("kind", "subject", "amount", "description"),
+    *("kind", "subject", "amount", "settled", "billed_before", "description"),
 )
 
 
@@ -45,28 +45,31 @@ def seal(snapshot: Snapshot, previous: str, document: str, statement_id: int) ->
     ).hexdigest()
 
 
-def _last(snapshot: Snapshot) -> tuple[int, str]:
-    query = sa.select(_C.number, _C.seal).order_by(_C.number.desc()).limit(1)
-    number, last_seal = snapshot.connection.execute(query).first() or (0, "")
+def head(snapshot: Snapshot) -> tuple[int, str]:
+    """The latest invoice's number and seal."""
+    number, last_seal = snapshot.connection.execute(ledger_head.select()).first() or (0, "")
     return number, last_seal
 
 
 def next_number(change: Change) -> int:
     """Gapless, because it is taken under the write lock and rolls back with its invoice."""
-    return _last(change)[0] + 1
+    return head(change)[0] + 1
 
 
 def append(change: Change, issued: Issued, statement_id: int) -> Invoice:
     document = issued.model_dump_json()
+    sealed = seal(change, head(change)[1], document, statement_id)
     change.connection.execute(
         invoices.insert(),
         {
             **issued.model_dump(include={"number", "month", "participant", "total"}),
             "statement_id": statement_id,
             "document": document,
-            "seal": seal(change, _last(change)[1], document, statement_id),
+            "seal": sealed,
         },
     )
+    change.connection.execute(ledger_head.delete())
+    change.connection.execute(ledger_head.insert(), {"number": issued.number, "seal": sealed})
     change.note(f"{issued.kind} {issued.number} issued")
     return Invoice(**dict(issued), acknowledgement=None)
 
@@ -138,7 +141,8 @@ def as_csv(items: list[Invoice]) -> bytes:
         [
             *(each.number, each.kind, each.adjusts, each.participant, each.month),
             *(pacific.local(each.issued_at).isoformat(), each.total),
-            *(line.kind, line.subject, line.amount, line.description),
+            *(line.kind, line.subject, line.amount, line.settled, line.billed_before),
+            line.description,
         ]
         for each in items
         for line in each.lines

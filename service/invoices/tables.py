@@ -29,3 +29,11 @@ acknowledgements = sa.Table(
     sa.Column("at", Utc, nullable=False),
     sa.Column("reference", sa.Text),
 )
+
+ledger_head = sa.Table(
+    "ledger_head",
+    metadata,
+    sa.Column("number", sa.Integer, primary_key=True, autoincrement=False),
+    sa.Column("seal", sa.Text, nullable=False),
+)
+"""One row, for the latest invoice, so that losing the last ones shows and frees no number."""

@@ -99,7 +99,7 @@ def test_the_feed_goes_on_from_its_cursor(api, first):
     assert (one["items"], one["has_more"]) == ([first], True)
     assert two.text.splitlines()[1:] == [
         "2,adjustment,1,acme,2010-08,2010-09-01T09:00:00-07:00,6.00,energy,DA-1-4,6.00,"
-        "400.000 kWh reduced"
+        "30.00,24.00,400.000 kWh reduced"
     ]
     cursor = two.headers["next-cursor"]
     end = ok(billing.get("/v1/invoices/feed", params={"cursor": cursor}))

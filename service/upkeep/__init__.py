@@ -1,0 +1,1 @@
+"""Looking after the whole database: verifying it, backing it up and restoring it."""
