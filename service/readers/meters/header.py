@@ -2,11 +2,11 @@
 
 import re
 from dataclasses import dataclass, field, replace
-from itertools import islice, pairwise, zip_longest
+from itertools import islice, pairwise, starmap
 
 from service.readers import dates, limits
 from service.readers.formats import NoHeader
-from service.readers.grid import Grid, quoted, squash
+from service.readers.grid import Grid, Row, quoted, squash
 from service.readers.meters.clock import DAY_MINUTES
 from service.readers.meters.heading import Heading
 from service.readers.meters.vocabulary import TIMES, VALUES, Role, is_gap, measure_in, role_of
@@ -55,14 +55,16 @@ class Header:
 
 def find_header(grid: Grid, options: ReadOptions) -> tuple[Header, Heading]:
     top = list(islice(grid.rows(), limits.MAX_HEADING_ROWS))
-    for recognise in (header_in, _header_for):
+    for number, cells in top:
+        if len(cells) > limits.MAX_COLUMNS:
+            raise NoHeader.at(grid.place(number), f"has over {limits.MAX_COLUMNS:,} columns")
+    if header := _named_header(top, options) or _unnamed_header(top):
         heading = Heading()
-        for (number, cells), below in zip_longest(top, top[1:], fillvalue=(0, [""])):
-            if len(cells) > limits.MAX_COLUMNS:
-                raise NoHeader.at(grid.place(number), f"has over {limits.MAX_COLUMNS:,} columns")
-            if header := recognise(number, cells, options):
-                return _with_units(header, *below), heading
-            heading.take(cells)
+        for number, cells in top:
+            if number < header.number + (not header.named):
+                heading.take(cells)
+        below = [row for row in top if row[0] > header.number]
+        return _by_content(_with_units(header, *below[0]), below) if below else header, heading
     number, cells = max(top, key=lambda row: sum(map(bool, row[1])), default=(0, []))
     has = ", ".join(quoted(cell) for cell in cells[:8] if cell) or "nothing"
     raise NoHeader.at(
@@ -71,9 +73,42 @@ def find_header(grid: Grid, options: ReadOptions) -> tuple[Header, Heading]:
     )
 
 
+def _named_header(top: list[Row], options: ReadOptions) -> Header | None:
+    """The last row above the reads that could be a header, since a title can look like one."""
+    header = None
+    for number, cells in top:
+        if found := header_in(number, cells, options):
+            header = found
+        elif header and any(map(_time_likeness, cells)) and not Heading().take(cells):
+            break
+    return header
+
+
+def _unnamed_header(top: list[Row]) -> Header | None:
+    return next(filter(None, starmap(_header_for, top)), None)
+
+
+def _by_content(header: Header, below: list[Row]) -> Header:
+    """Set aside columns that only sound like times, such as "Rate period" or "Day"."""
+    fit = {
+        n: max((_time_likeness(cells[n]) for _, cells in below if n < len(cells)), default=0)
+        for n in header.all(*TIMES)
+    }
+    roles = list(header.roles)
+    for n in fit if any(fit.values()) else ():
+        if fit[n] < max(1, *(fit[rival] for rival in header.all(header.roles[n]))):
+            roles[n] = Role.IGNORED
+    return replace(header, roles=roles)
+
+
+def _time_likeness(cell: str) -> int:
+    """2 for a date or a clock time, 1 for what may be an hour's number."""
+    return 2 if ":" in cell or dates.is_stamp(cell) else int(cell[:1].isdigit())
+
+
 def _with_units(header: Header, number: int, below: list[str]) -> Header:
     """Take in a second row that holds only units."""
-    if header.slots or any(re.search(r"\d", cell) for cell in below):
+    if header.slots or not header.named or any(re.search(r"\d", cell) for cell in below):
         return header
     cells = list(header.cells)
     for n in header.all(*VALUES):
@@ -93,12 +128,16 @@ def header_in(number: int, cells: list[str], options: ReadOptions) -> Header | N
         roles = [Role.IGNORED if n in slots else role for n, role in enumerate(roles)]
         dated = any(role in roles for role in TIMES)
         return Header(number, cells, roles, slots, minutes) if dated else None
-    if not any(role in roles for role in TIMES) or any(map(dates.is_stamp, cells)):
+    if not any(role in roles for role in TIMES) or any(map(_is_data, cells)):
         return None
     unknown = [cell for cell, role in zip(cells, roles, strict=True) if role is Role.UNKNOWN]
     if any(role in roles for role in VALUES) or (unknown and not any(":" in c for c in unknown)):
         return Header(number, cells, roles)
     return None
+
+
+def _is_data(cell: str) -> bool:
+    return bool(_FIGURE.fullmatch(cell)) or dates.is_stamp(dates.split_range(cell)[0])
 
 
 def _slots(cells: list[str], options: ReadOptions) -> tuple[dict[int, int], int]:
@@ -138,7 +177,7 @@ def _clock_minute(cell: str) -> int | None:
         return None
 
 
-def _header_for(number: int, cells: list[str], options: ReadOptions) -> Header | None:
+def _header_for(number: int, cells: list[str]) -> Header | None:
     """Columns for a file without a header: [account,] date [, time] [, end], reads."""
     stamps = [n for n, cell in enumerate(cells[:3]) if dates.is_stamp(cell)]
     written = [n for n in stamps if not _FIGURE.fullmatch(cells[n]) or cells[n].count(".") > 1]

@@ -15,7 +15,7 @@ from service.readers.meters.header import Header
 from service.readers.meters.heading import Heading
 from service.readers.meters.intake import NotElectricity
 from service.readers.meters.reads import MEASURES, Measure
-from service.readers.meters.vocabulary import VALUES, Role, measure_in, other_commodity
+from service.readers.meters.vocabulary import TIMES, VALUES, Role, measure_in, other_commodity
 from service.readers.numbers import decimal_mark
 from service.readers.options import DateOrder, DecimalMark, ReadOptions
 
@@ -70,7 +70,7 @@ def layout_of(grid: Grid, header: Header, heading: Heading, options: ReadOptions
         zone = stated_zone or (ZoneInfo(options.tz) if options.tz else heading.zone())
     except ValueError as error:
         raise Refused.at(place, str(error)) from None
-    dated = [time if date is None else date]
+    dated = [time] if date is None else [date, time]
     order = options.date_order or dates.date_order(_cells(sample, dated))
     if not order and header.utility:
         order = "mdy"
@@ -163,15 +163,17 @@ def _measure(
 
 
 def _time_columns(header: Header) -> tuple[int | None, int, int | None]:
-    date, end = header.one(Role.DATE), header.one(Role.END)
+    """The `date`, `time` and `end` of a Layout."""
+    date, end_date = header.one(Role.DATE), header.one(Role.END_DATE)
     start = header.one(Role.START) if header.all(Role.START) else header.one(Role.STAMP)
-    if header.slots or (start is None and end is None):
-        day = header.all(Role.DATE, Role.START, Role.STAMP, Role.END)[0]
-        return None, day, None if header.slots else header.one(Role.END_DATE)
-    if start is None:
-        assert end is not None
-        return header.one(Role.END_DATE) if date is None else date, end, None
-    return date, start, end
+    end = header.one(Role.END)
+    if header.slots:
+        return None, header.all(Role.DATE, *TIMES)[0], None
+    if start is not None:
+        return end_date if date is None else date, start, end
+    if end is not None:
+        return date if end_date is None else end_date, end, None
+    return None, header.all(Role.DATE, Role.END_DATE)[0], None if date is None else end_date
 
 
 def _stamps_are_ends(
@@ -181,6 +183,8 @@ def _stamps_are_ends(
     if header.slots:
         return False
     stated = {Role.START: "start", Role.END: "end"}.get(header.roles[time])
+    if not stated and header.all(Role.END_DATE) and not header.all(Role.DATE, Role.END):
+        stated = "end"
     if stated and options.stamps and stated != options.stamps:
         name = quoted(header.cells[time])
         raise ValueError(f"the column {name} holds {stated}s, but --stamps says {options.stamps}")

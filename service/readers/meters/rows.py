@@ -85,7 +85,9 @@ class RowReader:
             if ids and not any(ids):
                 raise ValueError("the account is empty")
             known = [parse_id(id) for id in ids if id]
-            if not self.layout.header.all(Role.ACCOUNT):
+            # The heading speaks for a row unless they name different meters.
+            same_meter = not known or self.heading.get("meter") in ("", *known)
+            if same_meter and not self.layout.header.all(Role.ACCOUNT):
                 known += self.heading.ids()
             place = self.grid.place(number) if known else self.grid.name
             if self.grid.format == "xlsx" and any(isinstance(id, Typed) for id in ids):

@@ -37,7 +37,7 @@ class Role(Enum):
 
 
 VALUES = (Role.NET, Role.DELIVERED, Role.VALUE, Role.RECEIVED)
-TIMES = (Role.START, Role.STAMP, Role.END, Role.DATE)
+TIMES = (Role.START, Role.STAMP, Role.END, Role.DATE, Role.END_DATE)
 
 _NAMED = {
     name: role

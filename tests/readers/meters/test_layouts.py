@@ -21,6 +21,13 @@ SHAPES = {
     "MW": "time,Load MW\n2010-08-17 13:00,0.006\n2010-08-17 13:15,-1e-3\n",
     "ends": "INTERVALEND,usageKWh\n2010-08-17 13:15,1.5\n2010-08-17 13:30,-0.25\n",
     "inclusive ends": "End,kWh\n2010-08-17 13:14:59,1.5\n2010-08-17 13:29,-0.25\n",
+    "end dates": "End Date,kWh\n2010-08-17 13:15,1.5\n2010-08-17 13:30,-0.25\n",
+    "four time columns": "Start Date,Start Time,End Date,End Time,kWh\n"
+    "8/17/10,1300,8/17/10,1315,1.5\n8/17/10,1315,8/17/10,1330,-0.25\n",
+    "columns that sound like times": "Day,Rate period,Interval,Time,kWh\n"
+    "Tue,Peak,53,2010-08-17 13:00,1.5\nTue,Peak,54,2010-08-17 13:15,-0.25\n",
+    "a title like a header": "Usage by date, Main store\nMeter Number,12\nUnits,Wh\ntime,usage\n"
+    "2010-08-17 13:00,1500\n2010-08-17 13:15,-250\n",
     "decimal commas": "Date;Time;kWh\n17.08.2010;13:00;1,5\n17.08.2010;13:15;-0,25\n",
     "epochs": "epoch,kwh\n1282075200,1.5\n1282076100000,-0.25\n",
     "serials": "datetime,kwh\n40407.54167,1.5\n40407.55208,-0.25\n",
@@ -83,6 +90,21 @@ def test_no_header(read, row):
     assert read(content, account="a", unit="kw", stamps="end").slots == TWO
 
 
+@pytest.mark.parametrize("heading", ["Hour Ending", "HE", "Hour"])
+def test_hours_numbered_to_24(read, heading):
+    rows = "".join(f"8/17/2010,{hour},{hour}\n" for hour in range(1, 25))
+    found = read(f"Date,{heading},kW\n{rows}", account="a")
+    assert (found.starts[0], found.micro[0], len(found.slots)) == ("2010-08-17 07:00", 10**6, 96)
+
+
+def test_a_workbook_with_a_row_for_each_day(read, workbook):
+    ends = [time(hour) for hour in range(1, 24)] + [1]
+    rows = [["Date", *ends, "Total kWh"], [date(2010, 8, 17), *range(24), 276]]
+    found = read(workbook(Reads=rows), account="a")
+    assert found.starts[0] == "2010-08-17 07:00"
+    assert found.micro[::4] == [n * 10**6 for n in range(24)]
+
+
 def test_workbook(read, workbook):
     rows = [
         ["Date", "Time", "kWh"],
@@ -118,6 +140,8 @@ def test_sdge(read):
     assert (found.report.format, found.report.reconciled, found.warnings) == ("SDG&E CSV", True, "")
     for meters in {"0077": "shop"}, {"55": "shop"}:
         assert read(SDGE, meters=meters).report.accounts[0].account == "shop"
+    two = SDGE + '"0088","8/3/2010","2:00 PM","15","0","","0"\n'
+    assert [a.account for a in read(two, meters={"0077": "a"}).report.accounts] == ["a", "0088"]
     wrong = read(SDGE.replace('"-0.25"', '"-0.5"'))
     assert wrong.report.reconciled is False
     assert "states a total of 1.25 kWh, but its reads add up to 1" in wrong.warnings
