@@ -2,8 +2,8 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass
-from datetime import date
+from datetime import UTC, date, datetime
+from functools import lru_cache
 from itertools import accumulate, pairwise
 from typing import Any
 
@@ -11,48 +11,33 @@ import numpy as np
 import sqlalchemy as sa
 from numpy.typing import NDArray
 
-from calculators.intervals import NO_LOAD, period_loads
 from service import pacific
 from service.meters import packing, series
-from service.meters.days import SLOTS, ReadDays
+from service.meters.days import ReadDays
+from service.meters.hours import Hours, Seconds, day_loads, hour_starts
 from service.meters.tables import hourly_months
 from service.store import bulk
 from service.store.change import Change, Snapshot
 
 _C = hourly_months.c
-_HOUR_FIRSTS = np.arange(0, SLOTS, 4)
-_HOUR_LENGTHS = np.full(len(_HOUR_FIRSTS), 4)
-_FETCH_ACCOUNTS = 125
+_WORKING_HOURS = range(7, 19)
+"""Part of the stored format, whatever a tariff's hours are."""
+_FETCH_ACCOUNTS = 250
 """So few that their loads stay in the processor's cache while they are copied about."""
 
 
-@dataclass(frozen=True)
-class Hours:
-    """A row for each account, and a column for each hour elapsed since `first` began."""
-
-    first: date
-    load_wh: NDArray[np.int32]
-    estimated: NDArray[np.uint8]
-
-    @classmethod
-    def empty(cls, accounts: int, first: date, last: date) -> "Hours":
-        shape = accounts, _hours_between(first, last + pacific.DAY)
-        return cls(first, np.full(shape, NO_LOAD, np.int32), np.zeros(shape, np.uint8))
-
-    def fill(self, rows: NDArray[Any], days: ReadDays, chosen: NDArray[np.intp]) -> None:
-        """Set whole days: each chosen day goes to the row of the same position in `rows`."""
-        load_wh, estimated = period_loads(
-            days.micro_kwh[chosen], days.flags[chosen], _HOUR_FIRSTS, _HOUR_LENGTHS
-        )
-        for ordinal in np.unique(days.day[chosen]).tolist():
-            day, on_day = date.fromordinal(ordinal), days.day[chosen] == ordinal
-            start, count = _hours_between(self.first, day), pacific.quarters_in(day) // 4
-            self.load_wh[rows[on_day], start : start + count] = load_wh[on_day, :count]
-            self.estimated[rows[on_day], start : start + count] = estimated[on_day, :count]
+@lru_cache(maxsize=256)
+def _stored_order(month: str) -> Seconds:
+    """The month's hours as a row holds them: weekday working hours first, as CBP wants those."""
+    starts = hour_starts(pacific.first_day(month), pacific.last_day(month))
+    clock = (datetime.fromtimestamp(start, pacific.PACIFIC) for start in starts.tolist())
+    working = np.array([time.weekday() < 5 and time.hour in _WORKING_HOURS for time in clock])
+    return np.concatenate([starts[working], starts[~working]])
 
 
-def _hours_between(first: date, later: date) -> int:
-    return (pacific.midnight(later) - pacific.midnight(first)) // pacific.HOUR
+def _span(starts: Seconds) -> tuple[date, date]:
+    first, last = (pacific.day_of(datetime.fromtimestamp(starts[n], UTC)) for n in (0, -1))
+    return first, last
 
 
 @bulk.Prepared
@@ -71,36 +56,42 @@ def _stored_hours(connection: sa.Connection) -> bulk.Query:
     )
 
 
-def _latest(
-    snapshot: Snapshot, accounts: Sequence[str], first: date, last: date
-) -> tuple[Hours, set[str]]:
-    """The latest loads, and the months in which some are later than the snapshot."""
-    hours, connection = Hours.empty(len(accounts), first, last), snapshot.connection
-    later = set()
-    for month in pacific.months(first, last):
-        begins = pacific.first_day(month)
-        since, until = max(first, begins), min(last, pacific.last_day(month)) + pacific.DAY
-        skip, count = _hours_between(begins, since), _hours_between(since, until)
-        columns = slice(_hours_between(first, since), _hours_between(first, until))
-        for start in range(0, len(accounts), _FETCH_ACCOUNTS):
-            some = list(accounts[start : start + _FETCH_ACCOUNTS])
-            wanted = bulk.as_parameter(connection, some)
-            [(names, revision, loads, marks, sizes)] = _stored_hours.fetch(
-                connection, month=month, accounts=wanted, skip=skip, count=count
-            )
-            if revision is None:
-                continue
-            found = json.loads(names)
-            place = _rows(found, some, start), columns
-            hours.load_wh[place] = np.frombuffer(loads, "<i4").reshape(len(found), count)
-            if marks:
-                bounds = pairwise(accumulate(json.loads(sizes), initial=0))
-                hours.estimated[place] = packing.unpack_marks(
-                    [marks[a:b] for a, b in bounds], count
-                )
-            if revision > snapshot.revision:
-                later.add(month)
-    return hours, later
+def _fetch_month(snapshot: Snapshot, accounts: Sequence[str], month: str, hours: Hours) -> int:
+    """Fill in the month's latest loads, and return the highest revision among them."""
+    columns = hours.columns(_stored_order(month))
+    wanted = np.flatnonzero(columns >= 0)
+    if not len(wanted):
+        return 0
+    skip, count = int(wanted[0]), int(wanted[-1] - wanted[0]) + 1
+    place = slice(columns[wanted].min(), columns[wanted].max() + 1)
+    in_time_order = wanted[np.argsort(columns[wanted])] - skip
+
+    highest, connection = 0, snapshot.connection
+    for start in range(0, len(accounts), _FETCH_ACCOUNTS):
+        some = list(accounts[start : start + _FETCH_ACCOUNTS])
+        [(names, revision, loads, marks, sizes)] = _stored_hours.fetch(
+            connection,
+            month=month,
+            accounts=bulk.as_parameter(connection, some),
+            skip=skip,
+            count=count,
+        )
+        if revision is None:
+            continue
+        found, highest = json.loads(names), max(highest, revision)
+        rows = _rows(found, some, start)
+        stored = np.frombuffer(loads, "<i4").reshape(len(found), count)
+        hours.load_wh[rows, place] = _picked(stored, in_time_order)
+        if marks:
+            bounds = pairwise(accumulate(json.loads(sizes), initial=0))
+            estimated = packing.unpack_marks([marks[a:b] for a, b in bounds], count)
+            hours.estimated[rows, place] = _picked(estimated, in_time_order)
+    return highest
+
+
+def _picked(table: NDArray[Any], columns: NDArray[np.intp]) -> NDArray[Any]:
+    is_all = np.array_equal(columns, np.arange(table.shape[1]))
+    return table if is_all else table.take(columns, axis=1)
 
 
 def _rows(found: list[str], wanted: list[str], start: int) -> slice | list[int]:
@@ -111,30 +102,41 @@ def _rows(found: list[str], wanted: list[str], start: int) -> slice | list[int]:
 
 
 def load(snapshot: Snapshot, accounts: Sequence[str], first: date, last: date) -> Hours:
+    """Every hour of these days."""
+    return load_at(snapshot, accounts, hour_starts(first, last))
+
+
+def load_at(snapshot: Snapshot, accounts: Sequence[str], starts: Seconds) -> Hours:
     """Hourly loads at the snapshot's revision. Accounts changed since are summed from reads."""
-    hours, later = _latest(snapshot, accounts, first, last)
+    hours = Hours.empty(len(accounts), starts)
+    months = pacific.months(*_span(starts)) if len(starts) else []
+    later = [m for m in months if _fetch_month(snapshot, accounts, m, hours) > snapshot.revision]
     if later:
         mine = bulk.among(snapshot.connection, _C.account, accounts)
-        since = [_C.month.in_(later), _C.revision > snapshot.revision]
+        since = _C.month.in_(later), _C.revision > snapshot.revision
         changed = set(snapshot.connection.scalars(sa.select(_C.account).where(mine, *since)))
         rows = [row for row, account in enumerate(accounts) if account in changed]
-        old = from_reads(snapshot, [accounts[row] for row in rows], first, last)
+        old = _summed(snapshot, [accounts[row] for row in rows], starts)
         hours.load_wh[rows], hours.estimated[rows] = old.load_wh, old.estimated
     return hours
 
 
 def from_reads(snapshot: Snapshot, accounts: Sequence[str], first: date, last: date) -> Hours:
     """The same as `load`, from the record alone."""
-    hours = Hours.empty(len(accounts), first, last)
-    done = 0
-    for days in series.stored_batches(snapshot, accounts, first, last):
-        hours.fill(done + days.account_index, days, np.arange(len(days)))
+    return _summed(snapshot, accounts, hour_starts(first, last))
+
+
+def _summed(snapshot: Snapshot, accounts: Sequence[str], starts: Seconds) -> Hours:
+    hours, done = Hours.empty(len(accounts), starts), 0
+    for days in series.stored_batches(snapshot, accounts, *_span(starts)):
+        hours.fill(done + days.account_index, days.day, day_loads(days))
         done += len(days.accounts)
     return hours
 
 
 def refresh(change: Change, days: ReadDays) -> None:
     """Bring the months that hold these newly stored days up to date."""
+    load_wh, estimated = day_loads(days)
     span = (date.fromordinal(int(day)) for day in (days.day.min(), days.day.max()))
     for month in pacific.months(*span):
         first, last = pacific.first_day(month), pacific.last_day(month)
@@ -143,14 +145,16 @@ def refresh(change: Change, days: ReadDays) -> None:
             continue
         indexes, rows = np.unique(days.account_index[chosen], return_inverse=True)
         accounts = [days.accounts[index] for index in indexes.tolist()]
-        hours, _ = _latest(change, accounts, first, last)
-        hours.fill(rows, days, chosen)
-        mine = _C.month == month, bulk.among(change.connection, _C.account, accounts)
-        change.connection.execute(hourly_months.delete().where(*mine))
+        hours = Hours.empty(len(accounts), hour_starts(first, last))
+        if _fetch_month(change, accounts, month, hours):
+            mine = _C.month == month, bulk.among(change.connection, _C.account, accounts)
+            change.connection.execute(hourly_months.delete().where(*mine))
+        hours.fill(rows, days.day[chosen], (load_wh[chosen], estimated[chosen]))
+        order = hours.columns(_stored_order(month))
         fresh = zip(
             accounts,
-            packing.pack_marks(hours.estimated),
-            hours.load_wh.astype("<i4", copy=False),
+            packing.pack_marks(hours.estimated.take(order, axis=1)),
+            hours.load_wh.take(order, axis=1).astype("<i4", copy=False),
             strict=True,
         )
         bulk.insert(

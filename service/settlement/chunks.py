@@ -23,7 +23,7 @@ from service.settlement.portfolio import Group
 from service.store.change import Snapshot
 from service.store.database import Store
 
-ACCOUNTS = 1_250
+ACCOUNTS = 1_000
 _SPARE_DAYS = 1
 _REDUCTION, _LOAD, _OFF_CPP_D, _MEASURED = _FIGURES = range(4)
 
@@ -157,12 +157,11 @@ def _usual_depth(layout: Layout, barred: measure.Masks) -> int | None:
 
 
 def _measure(snapshot: Snapshot, chunk: Chunk, *, whole: bool) -> list[measure.Measurement]:
-    spans = [
-        layout.span(None if whole else _usual_depth(layout, chunk.barred))
-        for layout in chunk.layouts
-    ]
-    first, last = min(span[0] for span in spans), max(span[1] for span in spans)
-    hours = hourly.load(snapshot, chunk.accounts, first, last)
+    depths = (None if whole else _usual_depth(each, chunk.barred) for each in chunk.layouts)
+    since = min(each.earliest(depth) for each, depth in zip(chunk.layouts, depths, strict=True))
+    # Every event gets all its hours since then, or its walk back would skip a day as incomplete.
+    starts = np.unique(np.concatenate([each.starts.ravel() for each in chunk.layouts]))
+    hours = hourly.load_at(snapshot, chunk.accounts, starts[starts >= since])
     return [
         measure.from_masked_hours(layout, chunk.accounts, chunk.elected, chunk.barred, hours)
         for layout in chunk.layouts

@@ -5,8 +5,9 @@ Schedule CBP, Special Condition 5; Schedule OBMC, Special Condition 6.b.iv.
 
 import json
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date
+from itertools import chain
 
 import sqlalchemy as sa
 
@@ -31,6 +32,12 @@ Cause = tuple[date, str, str | None]
 """A day, the reason, and the participant under which it arose (None for a recorded exclusion)."""
 
 
+def _as_told(participant: str, day: date, reason: str, under: str | None) -> tuple[date, str, bool]:
+    """A cause that arose under another participant is foreign, and its reason is withheld."""
+    foreign = under not in {None, participant}
+    return day, _REASONS["other_program"] if foreign else reason, foreign
+
+
 class Exclusions:
     """Who was subject to what between two days. `only` narrows it to some accounts."""
 
@@ -43,7 +50,9 @@ class Exclusions:
         only: Collection[str] | None,
     ) -> None:
         self._snapshot, self._only = snapshot, only
-        self._causes: dict[Cause, list[set[str]]] = defaultdict(list)
+        self._causes: list[Sequence[Cause]] = []
+        self._met_by: dict[str, tuple[int, ...]] = {}
+        """For each account, where in `_causes` its own are."""
         self._on_cpp_d: dict[date, set[str]] = {}
         self._add_cpp([event for event in events if event.program == "CPP"])
         self._add_obmc([event for event in events if event.program == "OBMC"], plans)
@@ -52,17 +61,22 @@ class Exclusions:
         for row in exclusions.select(snapshot, *recorded):
             by_cause[row.date, _REASONS[row.reason]].add(row.account)
         for (day, reason), accounts in by_cause.items():
-            self._causes[day, reason, None].append(accounts)
+            self._add([(day, reason, None)], accounts)
+
+    def _add(self, causes: Sequence[Cause], accounts: Iterable[str]) -> None:
+        if causes:
+            met_by, these = self._met_by, (len(self._causes),)
+            met_by.update({account: met_by.get(account, ()) + these for account in accounts})
+            self._causes.append(causes)
 
     def _narrowed(self, account: sa.ColumnElement[str]) -> sa.ColumnElement[bool]:
         if self._only is None:
             return sa.true()
         return bulk.among(self._snapshot.connection, account, self._only)
 
-    def add_cbp(self, events: Sequence[Event], participant: str, accounts: set[str]) -> None:
+    def add_cbp(self, events: Sequence[Event], participant: str, accounts: Iterable[str]) -> None:
         """Record that these accounts were nominated to the product of these events."""
-        for event in events:
-            self._causes[event.day, f"CBP event ({event.product})", participant].append(accounts)
+        self._add([(e.day, f"CBP event ({e.product})", participant) for e in events], accounts)
 
     def add_earlier_cbp(self, month: str, events: Sequence[Event]) -> None:
         """Record who was nominated to the CBP events of a month before the one settled."""
@@ -77,7 +91,7 @@ class Exclusions:
         )
         for participant, product, accounts in bulk.fetch(connection, query):
             called = [event for event in events if event.product == product]
-            self.add_cbp(called, participant, set(json.loads(accounts)))
+            self.add_cbp(called, participant, json.loads(accounts))
 
     def _add_cpp(self, events: Sequence[Event]) -> None:
         if not events:
@@ -89,12 +103,12 @@ class Exclusions:
         terms = defaultdict(set)
         for account, participant, first, last in self._snapshot.connection.execute(query):
             terms[participant, first or pacific.FIRST_DAY, last or pacific.LAST_DAY].add(account)
-        for day in {day for event in events for day in event.days}:
-            self._on_cpp_d[day] = set()
-            for (participant, first, last), accounts in terms.items():
-                if first <= day <= last:
-                    self._causes[day, "CPP event", participant].append(accounts)
-                    self._on_cpp_d[day] |= accounts
+        self._on_cpp_d = {day: set() for event in events for day in event.days}
+        for (participant, first, last), accounts in terms.items():
+            days = [day for day in self._on_cpp_d if first <= day <= last]
+            self._add([(day, "CPP event", participant) for day in days], accounts)
+            for day in days:
+                self._on_cpp_d[day] |= accounts
 
     def _add_obmc(self, events: Sequence[Event], plans: Sequence[Plan]) -> None:
         if not events:
@@ -104,9 +118,8 @@ class Exclusions:
             for plan in plans:
                 if plan.meets(event):
                     held = enrollment.on_day(histories.get(plan.account, []), event.day)
-                    for day in event.days:
-                        cause = day, "OBMC event", held.participant if held else ""
-                        self._causes[cause].append({plan.account})
+                    under = held.participant if held else ""
+                    self._add([(day, "OBMC event", under) for day in event.days], [plan.account])
 
     def on_cpp_d(self, day: date, accounts: Sequence[str]) -> tuple[str, ...] | None:
         """Those of the accounts on CPP-D, or None if the day has no CPP event."""
@@ -118,25 +131,20 @@ class Exclusions:
         self, participant: str, accounts: tuple[str, ...], first: date, last: date
     ) -> tuple[ExcludedDay, ...]:
         """The excluded days of a participant's accounts, from first to last."""
-        found: dict[tuple[date, str, bool], set[str]] = defaultdict(set)
-        for day, reason, under, subject in self._touching(set(accounts), first, last):
-            foreign = under not in {None, participant}
-            found[day, _REASONS["other_program"] if foreign else reason, foreign] |= subject
-        return tuple(
-            ExcludedDay(
-                day, reason, accounts if len(who) == len(accounts) else tuple(sorted(who)), foreign
-            )
-            for (day, reason, foreign), who in sorted(found.items())
-        )
+        alike = defaultdict(list)
+        for account in accounts:
+            alike[self._met_by.get(account, ())].append(account)
+        found: dict[tuple[date, str, bool], list[list[str]]] = defaultdict(list)
+        for met, subject in alike.items():
+            causes = (cause for n in met for cause in self._causes[n] if first <= cause[0] <= last)
+            for told in {_as_told(participant, *cause) for cause in causes}:
+                found[told].append(subject)
 
-    def _touching(
-        self, accounts: set[str], first: date, last: date
-    ) -> Iterator[tuple[date, str, str | None, set[str]]]:
-        shared: dict[int, set[str]] = {}  # a product's events share one set of accounts
-        for (day, reason, under), sets in self._causes.items():
-            if first <= day <= last:
-                for subject in sets:
-                    if id(subject) not in shared:
-                        shared[id(subject)] = accounts & subject
-                    if shared[id(subject)]:
-                        yield day, reason, under, shared[id(subject)]
+        def united(subjects: list[list[str]]) -> tuple[str, ...]:
+            everyone = sum(map(len, subjects)) == len(accounts)
+            return accounts if everyone else tuple(sorted(chain(*subjects)))
+
+        return tuple(
+            ExcludedDay(day, reason, united(subjects), foreign)
+            for (day, reason, foreign), subjects in sorted(found.items())
+        )

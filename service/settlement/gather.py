@@ -62,7 +62,7 @@ class MonthInputs:
                 self._exclusions.add_earlier_cbp(earlier, called)
         for participant, products in self._nominated.items():
             for product, (members, _, _) in products.items():
-                self._exclusions.add_cbp(self._called(product), participant, set(members))
+                self._exclusions.add_cbp(self._called(product), participant, members)
 
     def _obligations(
         self, snapshot: Snapshot, every_plan: Sequence[Plan], only: Collection[str] | None

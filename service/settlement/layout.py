@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,18 +42,22 @@ class Layout:
     baseline_days: BaselineDays
     adjustment: Adjustment
 
-    @property
+    @cached_property
     def roles(self) -> NDArray[np.uint8]:
         return np.array([period.roles for period in self.periods], np.uint8)
 
-    @property
+    @cached_property
     def settled(self) -> list[int]:
         return [index for index, period in enumerate(self.periods) if period.settled]
 
-    def span(self, days: int | None = None) -> tuple[date, date]:
-        """The first and last day read, if the walk back ends after `days` of `self.days`."""
+    def earliest(self, days: int | None = None) -> int:
+        """The first of `starts` that is read, if the walk back ends after `days` of `self.days`."""
         starts = self.starts[:days]
-        earliest = datetime.fromtimestamp(int(starts[starts != NO_TIME].min()), UTC)
+        return int(starts[starts != NO_TIME].min())
+
+    def span(self) -> tuple[date, date]:
+        """The first and last day read."""
+        earliest = datetime.fromtimestamp(self.earliest(), UTC)
         return pacific.day_of(earliest), pacific.day_of(self.periods[-1].end - pacific.QUARTER)
 
 

@@ -10,8 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from calculators import baseline
 from calculators.intervals import NO_LOAD
 from calculators.units import scaled
-from service import pacific
-from service.meters.hourly import Hours
+from service.meters.hours import Hours
 from service.meters.series import Quarters
 from service.settlement.layout import NO_TIME, Layout
 from service.settlement.portfolio import ExcludedDay
@@ -116,8 +115,7 @@ def from_hours(
 def from_masked_hours(
     layout: Layout, accounts: Sequence[str], elected: ArrayLike, masks: Masks, hours: Hours
 ) -> Measurement:
-    columns = (layout.starts - int(pacific.midnight(hours.first).timestamp())) // 3600
-    columns[(columns < 0) | (columns >= hours.load_wh.shape[1])] = -1
+    columns = hours.columns(layout.starts)
     return _measure(layout, accounts, elected, masks, (hours.load_wh, hours.estimated), columns)
 
 
