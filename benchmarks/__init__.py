@@ -1,0 +1,1 @@
+"""Speed against DuckDB and pandas. docs/performance.md gives the method and the figures."""

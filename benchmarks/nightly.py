@@ -1,0 +1,45 @@
+"""The nightly job: in full, with nothing changed, and after one corrected read."""
+
+import statistics
+from collections.abc import Iterator
+
+from benchmarks import report, workload
+from benchmarks.report import Row
+from benchmarks.rig import Rig, expect, opened, timed
+from service.intake.folder import Folder, import_folder
+from service.nightly.operations import run_nightly
+from service.readers.options import ReadOptions
+from service.runtime import Runtime
+
+_ROUNDS = 7
+
+
+def _night(runtime: Runtime, touched: list[str]) -> float:
+    """A run that must settle and invoice exactly these participants."""
+    run = timed(lambda: run_nightly(runtime, workload.ACTOR))
+    done = sorted((item.outcome, item.participant) for item in run.result.items)
+    wanted = [(outcome, name) for outcome in ("issued", "settled") for name in touched]
+    expect(done == wanted, f"the nightly job to do {wanted}, not {done}")
+    return run.seconds
+
+
+def _three_nights(rig: Rig) -> tuple[float, float, float]:
+    everyone = [workload.participant(n) for n in range(workload.PARTICIPANTS)]
+    with rig.filled_sqlite() as url, opened(url) as runtime, rig.folder() as folder:
+        full, idle = _night(runtime, everyone), _night(runtime, [])
+        day, hour = next(iter(workload.EVENTS.items()))
+        read = f"{workload.name(0)},{day}T{hour}:00,0"
+        (folder / "reads.csv").write_text(f"account,start,kwh\n{read}\n")
+        import_folder(runtime, Folder(folder), ReadOptions(), workload.ACTOR)
+        return full, idle, _night(runtime, [workload.participant(0)])
+
+
+def runs(rig: Rig) -> Iterator[Row]:
+    _three_nights(rig)  # loads the kernels
+    nights = [_three_nights(rig) for _ in range(rig.rounds or _ROUNDS)]
+    full, idle, corrected = (statistics.median(own) for own in zip(*nights, strict=True))
+    yield report.share(
+        "Nightly run with nothing changed, against a full one", idle, full, 0.05, 0.01
+    )
+    measure = "Nightly run after a correction (one participant resettled), against a full one"
+    yield report.times(measure, corrected, full)
