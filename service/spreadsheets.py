@@ -2,17 +2,21 @@
 
 import csv
 import io
+import re
+import tempfile
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from decimal import Decimal
-from typing import Any
+from typing import IO, Any
 
 import xlsxwriter
 
 CSV_MEDIA_TYPE = "text/csv; charset=utf-8"
 XLSX_MEDIA_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_NEEDS_GUARD = re.compile(r"'*\s*[=+@-]")
+"""Text that looks guarded is guarded again, so that `unguarded` gives back any text."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,7 +24,7 @@ class Formula:
     """A live cell, like "=D2*D3", and the value shown by a viewer that does not recalculate."""
 
     text: str
-    value: Decimal
+    value: Decimal | int | str
 
 
 def csv_bytes(rows: Iterable[Sequence[object]]) -> bytes:
@@ -33,18 +37,28 @@ def csv_bytes(rows: Iterable[Sequence[object]]) -> bytes:
 def _csv_cell(value: object) -> object:
     if isinstance(value, Decimal):
         return f"{value:f}"
-    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
+    if isinstance(value, str) and _NEEDS_GUARD.match(value):
         return f"'{value}"
     return value
 
 
+def unguarded(cell: str) -> str:
+    """The text that `csv_bytes` was given: without the apostrophe that it put before a formula."""
+    return cell[1:] if cell.startswith("'") and _NEEDS_GUARD.match(cell) else cell
+
+
 @contextmanager
-def workbook(into: io.BytesIO) -> Iterator[Any]:
-    """An XlsxWriter workbook whose bytes depend only on its content. Fill it with write_row."""
-    book = xlsxwriter.Workbook(into, {"in_memory": True})
-    book.set_properties({"created": datetime(2000, 1, 1, tzinfo=UTC)})
-    yield book
-    book.close()
+def workbook(into: IO[bytes], *, row_by_row: bool = False) -> Iterator[Any]:
+    """An XlsxWriter workbook whose bytes depend only on its content. Fill it with write_row.
+
+    With `row_by_row` each sheet must be written from the top down, and only a row is in memory.
+    """
+    with tempfile.TemporaryDirectory() if row_by_row else nullcontext() as spill:
+        options = {"constant_memory": True, "tmpdir": spill} if spill else {"in_memory": True}
+        book = xlsxwriter.Workbook(into, options)
+        book.set_properties({"created": datetime(2000, 1, 1, tzinfo=UTC)})
+        yield book
+        book.close()
 
 
 def write_row(sheet: Any, row: int, values: Sequence[object], style: Any = None) -> None:
@@ -57,7 +71,8 @@ def write_cell(sheet: Any, row: int, column: int, value: object, style: Any = No
     if value is None:
         sheet.write_blank(row, column, None, style)
     elif isinstance(value, Formula):
-        sheet.write_formula(row, column, value.text, style, float(value.value))
+        shown = value.value if isinstance(value.value, str) else float(value.value)
+        sheet.write_formula(row, column, value.text, style, shown)
     elif isinstance(value, int | Decimal):
         sheet.write_number(row, column, float(value), style)
     elif (text := str(value)).startswith("<r>") and text.endswith("</r>"):

@@ -12,6 +12,7 @@ from service.cli import (
     console,
     context,
     demo,
+    documents,
     enrollment,
     events,
     explain,
@@ -32,6 +33,8 @@ from service.errors import NegawattError
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
 reads.app.command("import")(settle.import_reads)
+invoices.app.command()(documents.pdf)
+invoices.app.command()(documents.workbook)
 _PANELS: dict[str, dict[str, Callable[..., None] | typer.Typer]] = {
     "Settle": {
         "demo": demo.demo,
@@ -51,7 +54,7 @@ _PANELS: dict[str, dict[str, Callable[..., None] | typer.Typer]] = {
         "prices": prices.app,
         "obmc": obmc.app,
     },
-    "Bill": {"statements": statements.app, "invoices": invoices.app},
+    "Bill": {"statements": statements.app, "invoices": invoices.app, "export": documents.export},
     "Operate": {
         "serve": serve.serve,
         "nightly": serve.nightly,

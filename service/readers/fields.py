@@ -15,6 +15,7 @@ from service.readers import dates, synonyms
 from service.readers.grid import Typed, quoted, squash
 from service.readers.numbers import decimal_mark, parse_answer, parse_number
 from service.readers.options import DateOrder, DecimalMark, ReadOptions
+from service.spreadsheets import unguarded
 
 Converter = Callable[[str], object]
 
@@ -60,13 +61,15 @@ def converter(
             return _ids
     if column.field == "month":
         return cache(dates.parse_month)
-    return cache(synonyms.product_name) if column.field == "product" else parse_id
+    if column.field == "product":
+        return cache(lambda cell: synonyms.product_name(unguarded(cell)))
+    return parse_id
 
 
 def parse_id(cell: str) -> str:
     if isinstance(cell, Typed) and not re.fullmatch(r"-?\d+(\.\d+)?", cell):
         raise ValueError(f"the id became the number or date {cell}; format its column as text")
-    return str(cell)
+    return unguarded(str(cell))
 
 
 def _figure(cell: str, mark: DecimalMark | None, unit: str, is_percent: bool) -> Decimal:

@@ -10,6 +10,7 @@ from fastapi.security import HTTPBearer
 from fastapi_offline import FastAPIOffline
 
 from service.access import routes as access
+from service.documents import routes as documents
 from service.enrollment import routes as enrollment
 from service.events import routes as events
 from service.intake import routes as intake
@@ -27,7 +28,7 @@ from service.web import guard, observe, problems
 from service.web.writes import Replay
 
 _NOUNS = (
-    *(nominations, settlement, invoices, events, enrollment, intake),
+    *(nominations, settlement, invoices, documents, events, enrollment, intake),
     *(prices, obmc, nightly, tariffs, rates, access),
 )
 _DESCRIPTION = """\

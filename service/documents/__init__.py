@@ -1,0 +1,1 @@
+"""What an invoice or a statement is handed over as: a PDF, a workbook and an export."""
