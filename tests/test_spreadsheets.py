@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import openpyxl
 
-from service.spreadsheets import Formula, csv_bytes, workbook, write_row
+from service.spreadsheets import Formula, csv_bytes, unguarded, workbook, write_row
 
 NAMES = ["=1+1", "+1", "-1", "@SUM(A1)", " =1+1", "\t=1+1"]
 
@@ -15,6 +15,13 @@ def test_csv_quotes_text_that_looks_like_a_formula_and_leaves_numbers():
         [f"'{name}" for name in NAMES],
         ["-1.50", "0.0000000001", "-3", "", "Peña, Inc."],
     ]
+
+
+def test_the_csv_guard_can_be_undone():
+    names = [*NAMES, "'=1", "''-1", "'tis", "'", "a'=1"]
+    [cells] = csv.reader(io.StringIO(csv_bytes([names]).decode()))
+    assert cells[-5:] == ["''=1", "'''-1", "'tis", "'", "a'=1"]
+    assert [unguarded(cell) for cell in cells] == names
 
 
 def test_xlsx_keeps_text_as_text():

@@ -36,10 +36,8 @@ class Tables:
         self._snapshot, self._portfolio = source.snapshot, source.portfolio
         portfolio, month = source.portfolio, source.basis.month
         self._calls = [call for group in portfolio.groups for call in group.calls]
-        self._excluded = [
-            item for each in (portfolio.groups, portfolio.obmc_calls) for one in each
-            for item in one.excluded
-        ]  # fmt: skip
+        self._excluded = [item for group in portfolio.groups for item in group.excluded]
+        self._excluded += [item for call in portfolio.obmc_calls for item in call.excluded]
         accounts = portfolio.metered_accounts.union(*(group.accounts for group in portfolio.groups))
         self._held = enrollment.held_by(source.snapshot, portfolio.participant, accounts)
 

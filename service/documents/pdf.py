@@ -6,7 +6,7 @@ from decimal import ROUND_DOWN, ROUND_HALF_UP, Decimal
 from itertools import groupby
 from typing import IO
 
-from reportlab.platypus import CondPageBreak, Flowable
+from reportlab.platypus import CondPageBreak, Flowable, KeepTogether, PageBreak
 
 from service import pacific
 from service.documents import typesetting
@@ -29,8 +29,8 @@ MOST_CHANGES_OF_A_KIND = 12
 _LONGEST_REMARK = 420
 
 
-def _figure(number: Decimal | None) -> str:
-    return "no data" if number is None else f"{number:,f}"
+def _figure(number: Decimal | None, absent: str = "no data") -> str:
+    return absent if number is None else f"{number:,f}"
 
 
 def _dollars(amount: Decimal) -> str:
@@ -160,7 +160,8 @@ def _energy(product: ProductWorking, amount: Decimal, shortfall: Decimal | None)
             _hour(hour),
             *map(_figure, (hour.paid_kwh, event.usd_per_mmbtu, event.usd_per_kwh)),
             _dollars(hour.energy_usd),
-            *map(_figure, (hour.short_kwh, hour.market_usd_per_mwh)),
+            _figure(hour.short_kwh),
+            _figure(hour.market_usd_per_mwh, "no price"),
             _dollars(hour.shortfall_usd),
         ][: len(columns)]
         for event in product.events
@@ -186,13 +187,13 @@ def _product(source: Source, product: ProductWorking) -> Iterator[Flowable]:
         NOTE,
     )
     yield _capacity(product, amounts["capacity"])
-    yield CondPageBreak(80)
-    yield _energy(product, amounts["energy"], amounts.get("energy_shortfall"))
     limits = f"Energy is paid on the reduction, up to {plain(source.basis.tariff.cbp.energy_cap)}"
     limits += " times the nomination."
     if days := [_day(e.start) for e in product.events if e.hours[0].off_cpp_d_kwh is not None]:
         limits += f" On CPP event days ({', '.join(days)}) accounts on CPP-D earn none."
-    yield text(limits, NOTE)
+    if shortfall := amounts.get("energy_shortfall"):
+        limits += " Each kWh short is charged the market price less the energy price, if positive."
+    yield KeepTogether([text(limits, NOTE), _energy(product, amounts["energy"], shortfall)])
 
 
 def _circuit(circuit: CircuitWorking) -> Iterator[Flowable]:
@@ -211,6 +212,11 @@ def _circuit(circuit: CircuitWorking) -> Iterator[Flowable]:
             f"{event.account}{', failed' if event.failed else ''}",
             minor=True,
         )
+        if event.notified_at and event.periods and event.periods[0].start > event.start:
+            since = _time(event.periods[0].start)
+            yield text(
+                f"Notice came at {_time(event.notified_at)}, so it counts from {since}.", NOTE
+            )
         rows = [
             [
                 f"{_time(period.start)} to {_time(period.end)}",
@@ -242,9 +248,10 @@ def _coverage(coverage: Coverage) -> Iterator[str]:
 
 def _assumptions(statement: Statement) -> Iterator[Flowable]:
     if statement.assumptions:
-        yield from _heading("Rules that are not in the filed tariff's own words")
+        heading = text("Rules that are not in the filed tariff's own words", HEADING)
         rows = [[a.parameter, a.standing, _brief(a.source)] for a in statement.assumptions]
-        yield table({"Parameter": 1.7, "Standing": 0.8, "Source or reading": 4.8}, rows)
+        columns = {"Parameter": 1.7, "Standing": 0.8, "Source or reading": 4.8}
+        yield KeepTogether([heading, table(columns, rows)])
 
 
 def _story(source: Source, invoice: Invoice) -> Iterator[Flowable]:
@@ -258,19 +265,21 @@ def _story(source: Source, invoice: Invoice) -> Iterator[Flowable]:
     if statement.warnings:
         yield from _heading("Warnings")
         yield from _items(statement.warnings)
+    yield from _heading("Checking these amounts")
+    yield text(
+        "The month's working follows, in Pacific time. An hour's dollars are shown to four places, "
+        "and each line is rounded once, to the cent, from the exact figures. Two more files go "
+        f"with this {invoice.kind}: a workbook, with each account's baseline as live formulas, and "
+        "an export of the reads and tariff, from which negawatt settles the same cents.",
+        NOTE,
+    )
+    if statement.coverage.periods:
+        yield PageBreak()
     for product in statement.products:
         yield from _product(source, product)
     for circuit in statement.circuits:
         yield from _circuit(circuit)
     yield from _assumptions(statement)
-    yield from _heading("Checking these amounts")
-    yield text(
-        "Times are Pacific. Hours are shown to four places, and each line is rounded once, to "
-        f"the cent, from the exact figures. This {invoice.kind}'s workbook has every account's "
-        "baseline as live formulas, and its export has the reads and tariff from which "
-        "negawatt settles the same cents. Both can be downloaded with it.",
-        NOTE,
-    )
 
 
 def write(source: Source, into: IO[bytes]) -> None:

@@ -107,7 +107,7 @@ def table(
         content.append(cells(total, _STRONG))
         style += [("BACKGROUND", (0, -1), (-1, -1), TINT), ("NOSPLIT", (0, -2), (-1, -1))]
     widths = [WIDTH * share / sum(columns.values()) for share in columns.values()]
-    return Table(content, widths, style=style, repeatRows=1, spaceAfter=4)
+    return Table(content, widths, style=style, repeatRows=1, spaceAfter=8)
 
 
 def banner(words: str, amount: str) -> Table:

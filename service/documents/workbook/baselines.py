@@ -16,7 +16,7 @@ FIRST_PERIOD = 4
 
 
 def widths(periods: int) -> list[float]:
-    return [18, 26, 11, 12, *[12] * periods]
+    return [18, 26, 17, 14, *[13] * periods]
 
 
 def clock(instant: datetime) -> str:

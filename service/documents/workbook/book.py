@@ -62,12 +62,12 @@ def _add_tariff(sheet: Sheet, tariff: Tariff) -> None:
     sheet.add()
     names = "band_from", "band_slope", "band_constant"
     sheet.add(
-        *headings("Band", *(f">{name}" for name in names), "An hour earns slope x r + constant")
+        *headings("Band", *(f">{name}" for name in names), "  An hour earns slope x r + constant")
     )
     first = sheet.row
     for index, band in enumerate(cbp.capacity_bands):
         terms = (Cell(term, given=True) for term in (band.at_least or 0, *band.terms))
-        sheet.add(f"{index + 1}: r {cbp.band_range(index)}", *terms, band.pays)
+        sheet.add(f"{index + 1}: r {cbp.band_range(index)}", *terms, f"  pays {band.pays}")
     for name, column in zip(names, "BCD", strict=True):
         sheet.define(name, f"${column}${first}:${column}${sheet.row - 1}")
     sheet.add(None, None, None, None, tariff.cite("cbp.capacity_bands"))
@@ -121,7 +121,7 @@ def write(source: Source, into: IO[bytes]) -> None:
     with workbook(into, row_by_row=True) as book:
         sheets = Sheets(book)
         lines = Sheet(sheets, source.name.split()[0], [18, 24, *[15] * 5])
-        _add_tariff(Sheet(sheets, "Tariff", [26, 14, 14, 14, 90]), source.basis.tariff)
+        _add_tariff(Sheet(sheets, "Tariff", [26, 14, 14, 16, 130]), source.basis.tariff)
         found = [*Products(sheets, source).lines()] if source.portfolio.groups else []
         found += circuits.lines(sheets, source) if source.portfolio.obmc_calls else []
         _add_lines(lines, source, {(kind, subject): cell for kind, subject, cell in found})

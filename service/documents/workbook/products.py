@@ -41,7 +41,7 @@ def _live(text: str, value: Decimal | int, look: Look) -> Cell:
 class Products:
     def __init__(self, sheets: Sheets, source: Source) -> None:
         self._sheets, self._source, self._tariff = sheets, source, source.basis.tariff
-        self._hours = Sheet(sheets, "CBP hours", [24, *[13] * 13])
+        self._hours = Sheet(sheets, "CBP hours", [24, *[16] * 13])
         self._nominations = Sheet(sheets, "Nominations", [24, 14, 12, 18])
         self._nominations.add(*headings("Account", "Product", ">kW", ">Day-of adjustment"))
         self._nominations.freeze()

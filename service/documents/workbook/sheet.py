@@ -19,7 +19,7 @@ _LOOKS: dict[Look, dict[str, Any]] = {
     "dollars": {"num_format": "#,##0.0000"},
     "cents": {"num_format": "$#,##0.00;-$#,##0.00"},
     "title": {"bold": True, "font_size": 14, "font_color": "#14537A"},
-    "heading": {"bold": True, "bg_color": "#DCE6EE", "text_wrap": True, "valign": "vcenter"},
+    "heading": {"bold": True, "bg_color": "#DCE6EE"},
 }
 
 
