@@ -75,7 +75,11 @@ def append(change: Change, issued: Issued, statement_id: int) -> Invoice:
 
 
 def _select(
-    snapshot: Snapshot, which: Filter, *where: sa.ColumnElement[bool], limit: int | None = None
+    snapshot: Snapshot,
+    which: Filter,
+    *where: sa.ColumnElement[bool],
+    limit: int | None = None,
+    order: sa.ColumnElement[int] = _C.number,
 ) -> list[Invoice]:
     query = sa.select(_C.document, _ACK.at, _ACK.reference).select_from(
         invoices.outerjoin(acknowledgements)
@@ -86,7 +90,7 @@ def _select(
         query = query.where(_C.month == which.month)
     if which.acknowledged is not None:
         query = query.where(_ACK.at.is_not(None) if which.acknowledged else _ACK.at.is_(None))
-    rows = snapshot.connection.execute(query.where(*where).order_by(_C.number).limit(limit))
+    rows = snapshot.connection.execute(query.where(*where).order_by(order).limit(limit))
     return [
         Invoice(
             **dict(Issued.model_validate_json(document)),
@@ -113,6 +117,19 @@ def find(snapshot: Snapshot, number: int, participant: str | None = None) -> Inv
 def listing(snapshot: Snapshot, paging: Paging, which: Filter) -> Page[Invoice]:
     (after,) = paging.after(Serial) or (0,)
     found = _select(snapshot, which, _C.number > after, limit=paging.limit + 1)
+    return paging.page(found, lambda invoice: [invoice.number])
+
+
+def latest_first(
+    snapshot: Snapshot, paging: Paging, participant: str | None, search: str
+) -> Page[Invoice]:
+    """`search` is an invoice's number or month, or part of its participant's id."""
+    where = [_C.number < before[0]] if (before := paging.after(Serial)) else []
+    if search:
+        named = _C.participant.icontains(search, autoescape=True)
+        where.append(named | (_C.month == search) | (sa.cast(_C.number, sa.Text) == search))
+    which, limit = Filter(participant), paging.limit + 1
+    found = _select(snapshot, which, *where, limit=limit, order=_C.number.desc())
     return paging.page(found, lambda invoice: [invoice.number])
 
 

@@ -11,6 +11,7 @@ from pydantic import Field
 from service import pacific
 from service.invoices import ledger
 from service.invoices.records import Invoice
+from service.invoices.tables import invoices
 from service.nominations import operations as nominations
 from service.paging import Page, Paging
 from service.records import Id, Instant, Month
@@ -136,16 +137,25 @@ def listing(
     paging: Paging,
     month: str | None = None,
     participant: str | None = None,
+    search: str | None = None,
 ) -> Page[Heading]:
     """The latest version of each statement, by month and participant."""
     c, where = statements.c, [versions.is_latest()]
     where += [c.month == month] if month else []
     where += [c.participant == participant] if participant else []
+    where += [c.participant.icontains(search, autoescape=True)] if search else []
     if after := paging.after(Month, Id):
         where.append(sa.tuple_(c.month, c.participant) > after)
     found = versions.select(snapshot, *where, limit=paging.limit + 1)
     headings = [position(runtime, snapshot, version).heading() for version in found]
     return paging.page(headings, lambda heading: [heading.month, heading.participant])
+
+
+def not_invoiced(runtime: Runtime, snapshot: Snapshot, limit: int) -> list[Heading]:
+    """The latest statements that have no invoice of their own, earliest month first."""
+    billed = sa.exists().where(invoices.c.statement_id == statements.c.id)
+    found = versions.select(snapshot, versions.is_latest(), ~billed, limit=limit)
+    return [position(runtime, snapshot, version).heading() for version in found]
 
 
 def history(runtime: Runtime, snapshot: Snapshot, participant: str, month: str) -> list[Heading]:

@@ -9,6 +9,8 @@ from pydantic import BaseModel, Field
 
 from service import pacific
 from service.enrollment import operations as enrollment
+from service.enrollment.records import Enrollment
+from service.enrollment.tables import enrollments
 from service.errors import Refused
 from service.nominations import rules
 from service.nominations.records import HeldNomination, Nomination
@@ -39,6 +41,14 @@ def deadline(tariffs: TariffBook, month: str) -> date:
     return pacific.first_day(month) - lead * pacific.DAY
 
 
+def open_months(tariffs: TariffBook, now: datetime) -> list[str]:
+    """The months of the coming year that can still be nominated for."""
+    today = pacific.day_of(now)
+    coming = (pacific.add_months(pacific.month_of(today), n) for n in range(12))
+    in_season = (month for month in coming if not rules.month_fault(tariffs, month))
+    return [month for month in in_season if today <= deadline(tariffs, month)]
+
+
 def _of(month: str, participant: str | None) -> list[sa.ColumnElement[bool]]:
     return [_C.month == month, *([_C.participant == participant] if participant else [])]
 
@@ -66,6 +76,37 @@ def listing(
 ) -> Page[HeldNomination]:
     matching = [_C.account.icontains(search, autoescape=True)] if search else []
     return nominations.page(snapshot, paging, *_of(month, participant), *matching)
+
+
+def of_accounts(
+    snapshot: Snapshot, month: str, participant: str, accounts: Collection[str]
+) -> dict[str, HeldNomination]:
+    among = nominations.among(snapshot, "account", accounts)
+    return {
+        row.account: row for row in nominations.select(snapshot, *_of(month, participant), among)
+    }
+
+
+def counts_by_month(snapshot: Snapshot, participant: str) -> dict[str, int]:
+    """How many accounts it nominated, in each month that it nominated any."""
+    own = nominations.in_force(snapshot), _C.participant == participant
+    query = sa.select(_C.month, sa.func.count()).where(*own).group_by(_C.month)
+    return dict(snapshot.connection.execute(query).all())
+
+
+def candidates(
+    snapshot: Snapshot, paging: Paging, month: str, participant: str, search: str
+) -> Page[Enrollment]:
+    """The accounts that it holds as the month begins: no other can be nominated."""
+    c, first = enrollments.c, pacific.first_day(month)
+    return enrollments.page(
+        snapshot,
+        paging,
+        c.participant == participant,
+        c.account.icontains(search, autoescape=True),
+        sa.func.coalesce(c.enrolled_from, first) <= first,
+        sa.func.coalesce(c.enrolled_through, first) >= first,
+    )
 
 
 def _check_deadline(change: Change, tariffs: TariffBook, month: str) -> None:

@@ -65,6 +65,12 @@ def latest(
     return {version.participant: version for version in select(snapshot, *where)}
 
 
+def months(snapshot: Snapshot, participant: str | None = None) -> list[str]:
+    """The months that have a statement, in order."""
+    where = [_C.participant == participant] if participant else []
+    return sorted(snapshot.connection.scalars(sa.select(_C.month).distinct().where(*where)))
+
+
 def history(snapshot: Snapshot, participant: str, month: str) -> list[Version]:
     return select(snapshot, _C.month == month, _C.participant == participant)
 

@@ -19,6 +19,7 @@ from service.nightly import routes as nightly
 from service.nightly.scheduler import scheduled
 from service.nominations import routes as nominations
 from service.obmc import routes as obmc
+from service.portal import app as portal
 from service.prices import routes as prices
 from service.rates import routes as rates
 from service.runtime import Runtime
@@ -84,6 +85,7 @@ def create_app(runtime: Runtime, *, nightly_job: bool = True) -> FastAPI:
     app.include_router(_api())
     app.include_router(observe.router)
     app.add_middleware(guard.Guard, runtime=runtime, rate=app.state.rate)
+    portal.mount(app)
     app.add_middleware(observe.Observer, registry=app.state.metrics)
     problems.install(app)
     _document_problems(app)

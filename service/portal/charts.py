@@ -1,0 +1,204 @@
+"""Where a chart's marks go. templates/charts.html draws them as SVG.
+
+x is a percentage of the width and y is in pixels, so a chart fits any screen while its text
+keeps its size. The floats here only place marks: every figure shown comes from a decimal.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+from itertools import groupby
+from typing import NamedTuple
+
+from service import pacific
+from service.portal import formats
+from service.settlement.statement import CircuitEvent, ProductEvent
+from service.settlement.working import AccountPeriod, AccountWorking
+from service.tariffs.parameters import Band
+
+HEIGHT = 280
+_MOST_RATIO = 1.6
+"""A taller bar is cut off here, to keep the bands readable."""
+
+
+class Tick(NamedTuple):
+    at: float
+    label: str
+
+
+class Box(NamedTuple):
+    kind: str
+    label: str
+    x: float
+    width: float
+    y: float = 0
+    height: float = HEIGHT
+
+
+class Series(NamedTuple):
+    kind: str
+    label: str
+    path: str
+
+
+@dataclass(frozen=True)
+class LoadChart:
+    x_ticks: list[Tick]
+    y_ticks: list[Tick]
+    windows: list[Box]
+    areas: list[Box]
+    series: list[Series]
+    height: int = HEIGHT
+
+
+@dataclass(frozen=True)
+class BandChart:
+    y_ticks: list[Tick]
+    bands: list[Box]
+    bars: list[tuple[Box, str]]
+    """Each with its hour."""
+    days: list[Box]
+    height: int = HEIGHT
+
+
+class _Step(NamedTuple):
+    """Energy over a period. Periods differ in length, so it is drawn as average power."""
+
+    start: datetime
+    end: datetime
+    kwh: Decimal | None
+
+    @property
+    def kw(self) -> float:
+        return float(self.kwh or 0) / ((self.end - self.start) / pacific.HOUR)
+
+
+class _Plot:
+    def __init__(self, steps: Sequence[_Step]) -> None:
+        self._start, self._end = min(s.start for s in steps), max(s.end for s in steps)
+        values = [step.kw for step in steps if step.kwh is not None] or [0]
+        low, high = min(values), max(values)
+        margin = (high - low) * 0.06 or abs(high) * 0.1 or 1
+        low, high = max(low - margin, 0) if low >= 0 else low - margin, high + margin
+        power = Decimal(10) ** math.floor(math.log10((high - low) / 6))
+        self._unit = next(n * power for n in (1, 2, 5, 10, 20) if n * power >= (high - low) / 6)
+        self._marks = range(
+            math.floor(low / float(self._unit)), math.ceil(high / float(self._unit)) + 1
+        )
+
+    def x(self, instant: datetime) -> float:
+        return round(100 * ((instant - self._start) / (self._end - self._start)), 3)
+
+    def y(self, kw: float) -> float:
+        below_top = self._marks[-1] - kw / float(self._unit)
+        return round(HEIGHT * below_top / (len(self._marks) - 1), 1)
+
+    def y_ticks(self) -> list[Tick]:
+        values = (mark * self._unit for mark in self._marks)
+        return [Tick(self.y(float(value)), formats.short(value)) for value in values]
+
+    def x_ticks(self) -> list[Tick]:
+        first = self._start + (self._start.replace(minute=0) - self._start) % pacific.HOUR
+        count = (self._end - first) // pacific.HOUR + 1
+        instants = (first + n * pacific.HOUR for n in range(0, count, -(-count // 13)))
+        return [Tick(self.x(instant), formats.clock(instant)) for instant in instants]
+
+    def window(self, kind: str, label: str, periods: Sequence[AccountPeriod]) -> Iterator[Box]:
+        if periods:
+            left = self.x(periods[0].start)
+            yield Box(kind, label, left, round(self.x(periods[-1].end) - left, 3))
+
+    def between(self, kind: str, label: str, upper: _Step, lower: _Step) -> Iterator[Box]:
+        if upper.kwh is not None and lower.kwh is not None and upper.kwh > lower.kwh:
+            left, top = self.x(upper.start), self.y(upper.kw)
+            width, height = self.x(upper.end) - left, self.y(lower.kw) - top
+            yield Box(kind, label, left, round(width, 3), top, round(height, 1))
+
+    def path(self, steps: Sequence[_Step]) -> str:
+        """It breaks where a read or a period is missing."""
+        moves, reached = [], None
+        for step in steps:
+            if step.kwh is not None:
+                left, y = self.x(step.start), self.y(step.kw)
+                moves.append(f"V{y}" if step.start == reached else f"M{left} {y}")
+                moves.append(f"H{self.x(step.end)}")
+                reached = step.end
+        return "".join(moves)
+
+
+def load_chart(working: AccountWorking, obmc: CircuitEvent | None = None) -> LoadChart:
+    """An account's day. With `obmc`, against the MLL; otherwise against its baseline."""
+    periods = working.periods
+    settled = [period for period in periods if period.settled]
+
+    def steps(among: Sequence[AccountPeriod], name: str) -> list[_Step]:
+        return [_Step(period.start, period.end, getattr(period, name)) for period in among]
+
+    lines = {("baseline", "Baseline"): steps(periods, "baseline_kwh")}
+    if working.factor.elected:
+        lines["adjusted", "Adjusted baseline"] = steps(periods, "adjusted_baseline_kwh")
+    adjusted, load = steps(settled, "adjusted_baseline_kwh"), steps(settled, "load_kwh")
+    if obmc:
+        limit = [_Step(period.start, period.end, period.mll_kwh) for period in obmc.periods]
+        lines["limit", "Maximum load level (MLL)"] = limit
+        gaps = [("over", "Load above the MLL", load, limit)]
+    else:
+        offered = working.nominated_kw or 0
+        lines["target", "Load that meets the nomination"] = [
+            step._replace(kwh=step.kwh - offered) for step in adjusted if step.kwh is not None
+        ]
+        gaps = [("saved", "Reduction", adjusted, load), ("over", "Increase", load, adjusted)]
+    lines["load", "Metered load"] = steps(periods, "load_kwh")
+
+    plot = _Plot([step for line in lines.values() for step in line])
+    adjusting = [period for period in periods if period.adjusts and working.factor.elected]
+    return LoadChart(
+        plot.x_ticks(),
+        plot.y_ticks(),
+        [
+            *plot.window("adjustment", "Adjustment window", adjusting),
+            *plot.window("event", "Event", settled),
+        ],
+        [
+            box
+            for kind, label, uppers, lowers in gaps
+            for upper, lower in zip(uppers, lowers, strict=True)
+            for box in plot.between(kind, label, upper, lower)
+        ],
+        [Series(*name, path) for name, line in lines.items() if (path := plot.path(line))],
+    )
+
+
+def band_chart(events: Sequence[ProductEvent], bands: Sequence[Band]) -> BandChart:
+    """A bar for each event hour's delivery, in front of the payment bands."""
+    edges = [band.at_least or Decimal(0) for band in bands]
+    hours = [(event, hour) for event in events for hour in event.hours]
+    tallest = min(max(float(hour.ratio) for _, hour in hours), _MOST_RATIO)
+    top = max(tallest, float(edges[0]), 1) + 0.15
+
+    def y(ratio: Decimal) -> float:
+        return round(HEIGHT * (1 - min(float(ratio), top - 0.1) / top), 1)
+
+    uppers = [0, *map(y, edges[:-1])]
+    slot = 100 / len(hours)
+    width = min(slot * 0.6, 12)
+    bars, days = [], []
+    for n, (_, hour) in enumerate(hours):
+        kind = "met" if hour.ratio >= 1 else "short"
+        left, level = round((n + 0.5) * slot - width / 2, 3), y(hour.ratio)
+        box = Box(kind, formats.percent(hour.ratio), left, width, level, round(HEIGHT - level, 1))
+        bars.append((box, formats.clock(hour.start)))
+    for day, group in groupby(enumerate(hours), lambda each: formats.brief_day(each[1][0].start)):
+        places = [n for n, _ in group]
+        days.append(Box("day", day, round(places[0] * slot, 3), round(len(places) * slot, 3)))
+    return BandChart(
+        [Tick(y(edge), formats.share(edge)) for edge in edges],
+        [
+            Box(f"band-{min(n, 4)}", formats.pays(band.pays), 0, 100, upper, y(edge) - upper)
+            for n, (band, edge, upper) in enumerate(zip(bands, edges, uppers, strict=True))
+        ],
+        bars,
+        days,
+    )

@@ -1,0 +1,74 @@
+"""Invoices: listing, reading and downloading them, and the operator's preview and issue."""
+
+import hashlib
+from typing import Literal
+
+from fastapi import APIRouter, Request, Response
+
+from service.documents.operations import invoice_file
+from service.documents.routes import respond
+from service.errors import Conflict
+from service.invoices import issuing, ledger
+from service.invoices.issuing import IssueRequest, IssueResult
+from service.portal.door import Form
+from service.portal.pages import Cursor, Search, render, text_of
+from service.portal.statements import render_version
+from service.records import validated
+from service.settlement import versions
+from service.web.routing import App, Operator, ParticipantOrBilling, Whose
+
+router = APIRouter()
+
+
+@router.get("/invoices")
+def invoices(
+    request: Request,
+    caller: ParticipantOrBilling,
+    runtime: App,
+    paging: Cursor,
+    search: Search,
+    participant: Whose = None,
+) -> Response:
+    with runtime.store.read() as snapshot:
+        whose = caller.scope(snapshot, participant)
+        page = ledger.latest_first(snapshot, paging, whose, search)
+    return render(request, "invoices.html", page=page, whose=whose)
+
+
+@router.get("/invoice")
+def invoice(request: Request, caller: ParticipantOrBilling, runtime: App, number: int) -> Response:
+    with runtime.store.read() as snapshot:
+        found = ledger.find(snapshot, number, caller.participant)
+        of_month = ledger.of_month(snapshot, found.participant, found.month)
+        version = versions.find(snapshot, found.participant, found.month, found.statement_version)
+    return render_version(request, "invoice.html", version, invoice=found, of_month=of_month)
+
+
+@router.get("/invoice/download")
+def download_invoice(
+    caller: ParticipantOrBilling, runtime: App, number: int, format: Literal["pdf", "xlsx", "zip"]
+) -> Response:
+    if format != "pdf":
+        caller.require("participant")
+    with runtime.store.read() as snapshot:
+        found = ledger.find(snapshot, number, caller.participant)
+        return respond(invoice_file(runtime, snapshot, found, format))
+
+
+def _fingerprint(result: IssueResult) -> str:
+    billed = [(each.participant, each.statement_version, each.accepted) for each in result.issued]
+    return hashlib.sha256(repr(billed).encode()).hexdigest()
+
+
+@router.post("/issue")
+def issue(request: Request, caller: Operator, runtime: App, form: Form) -> Response:
+    """A preview, or with its fingerprint, exactly the invoices that it showed."""
+    names = "month", "participant", "accept_holds"
+    asked = validated(IssueRequest, "", **{n: text_of(form, n) or None for n in names}).record
+    previewed = text_of(form, "previewed")
+    issuing.settle_first(runtime, asked, caller.actor)
+    with runtime.store.write(caller.actor, f"issue {asked.month}", dry_run=not previewed) as change:
+        result = issuing.issue_month(runtime, change, asked)
+        if previewed and previewed != _fingerprint(result):
+            raise Conflict("nothing was issued: things changed after the preview, so preview again")
+    return render(request, "issue.html", asked=asked, result=result, previewed=_fingerprint(result))

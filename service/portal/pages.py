@@ -1,0 +1,141 @@
+"""What the pages share: templates, links, searching and paging."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, Generic, TypeVar
+from urllib.parse import urlencode
+
+import jinja2
+from fastapi import Depends, Query, Request, Response
+from fastapi.responses import RedirectResponse
+from starlette.datastructures import FormData, UploadFile
+
+from service import wording
+from service.access.callers import Caller, Role
+from service.errors import Forbidden
+from service.paging import Paging
+from service.portal import formats
+from service.records import MAX_ID_LENGTH
+
+T = TypeVar("T")
+ROWS = 50
+STATIC = Path(__file__).with_name("static")
+
+_MENUS: dict[Role, tuple[str, ...]] = {
+    "participant": ("season", "nominations", "invoices", "accounts", "plans"),
+    "operator": (
+        *("overview", "statements", "invoices", "participants"),
+        *("accounts", "plans", "runs", "calculators"),
+    ),
+    "billing": ("statements", "invoices", "participants", "calculators"),
+    "meter_feed": ("calculators",),
+}
+
+
+def url(path: str, /, **query: object) -> str:
+    """Ids are anyone's text, so they always travel in the query."""
+    given = {name: value for name, value in query.items() if value not in (None, "")}
+    return f"{path}?{urlencode(given)}" if given else path
+
+
+def home_of(caller: Caller) -> str:
+    return f"/{_MENUS[caller.role][0]}"
+
+
+def allows(caller: Caller, *roles: Role) -> bool:
+    """Whether to offer what needs one of these roles."""
+    try:
+        caller.require(*roles)
+    except Forbidden:
+        return False
+    return True
+
+
+_templates = jinja2.Environment(
+    loader=jinja2.PackageLoader("service.portal"),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    auto_reload=False,
+)
+_templates.filters |= formats.FILTERS | {"counted": wording.counted, "some": wording.some}
+_templates.globals |= {"url": url, "allows": allows}
+
+
+def render(request: Request, template: str, status: int = 200, /, **context: Any) -> Response:
+    caller: Caller | None = getattr(request.state, "caller", None)
+
+    def here(**changed: object) -> str:
+        return url(request.url.path, **{**request.query_params, **changed})
+
+    page = _templates.get_template(template).render(
+        key=caller,
+        menu=_MENUS[caller.role] if caller else (),
+        form_token=getattr(request.state, "form_token", ""),
+        query=request.query_params,
+        here=here,
+        **context,
+    )
+    return Response(page.encode(errors="replace"), status, media_type="text/html")
+
+
+def redirect(to: str) -> Response:
+    return RedirectResponse(to, 303)
+
+
+def attachment(content: bytes, name: str, media_type: str) -> Response:
+    """`name` is never a user's text."""
+    named = {"Content-Disposition": f'attachment; filename="{name}"'}
+    return Response(content, headers=named, media_type=media_type)
+
+
+def text_of(form: FormData, name: str) -> str:
+    value = form.get(name)
+    return value if isinstance(value, str) else ""
+
+
+def file_of(form: FormData) -> tuple[UploadFile, str] | None:
+    """The chosen file, and a name for it that is fit for messages."""
+    file = form.get("file")
+    if isinstance(file, UploadFile) and file.filename:
+        return file, _printable(file.filename)[-MAX_ID_LENGTH:] or "the file"
+    return None
+
+
+def _printable(text: str) -> str:
+    return "".join(filter(str.isprintable, text)).strip()
+
+
+async def _search(search: Annotated[str, Query(max_length=MAX_ID_LENGTH)] = "") -> str:
+    return _printable(search)
+
+
+async def _paging(cursor: Annotated[str | None, Query(max_length=2000)] = None) -> Paging:
+    return Paging(cursor, ROWS)
+
+
+Search = Annotated[str, Depends(_search)]
+Cursor = Annotated[Paging, Depends(_paging)]
+PageNumber = Annotated[int, Query(ge=1)]
+
+
+@dataclass(frozen=True)
+class Slice(Generic[T]):
+    """A numbered page of a list that is worked out whole."""
+
+    rows: Sequence[T]
+    number: int
+    last: int
+    total: int
+
+    @staticmethod
+    def of(every: Sequence[T], number: int) -> "Slice[T]":
+        last = max(1, -(-len(every) // ROWS))
+        number = min(number, last)
+        return Slice(every[(number - 1) * ROWS : number * ROWS], number, last, len(every))
+
+
+def matches(search: str, *texts: str | None) -> bool:
+    return any(search.casefold() in (text or "").casefold() for text in texts)
