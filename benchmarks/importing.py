@@ -109,7 +109,7 @@ def against_duckdb(rig: Rig) -> Iterator[Row]:
 def ten_times(rig: Rig) -> Iterator[Row]:
     """From a tenth of the accounts: ten times the usual workload is a 25 GB file."""
     _warm_up(rig)
-    many, few = rig.accounts, max(rig.accounts // 10, 1)
+    many, few = rig.accounts, max(rig.accounts // 10, workload.PARTICIPANTS)
     with _csv(rig, many) as large_file, _csv(rig, few) as small_file:
         large, small = rig.medians(
             _ROUNDS,

@@ -14,24 +14,25 @@ from service.runtime import Runtime
 _ROUNDS = 7
 
 
-def _night(runtime: Runtime, touched: list[str]) -> float:
-    """A run that must settle and invoice exactly these participants."""
+def _night(runtime: Runtime, **expected: list[str]) -> float:
+    """A run in which exactly these participants have these outcomes."""
     run = timed(lambda: run_nightly(runtime, workload.ACTOR))
-    done = sorted((item.outcome, item.participant) for item in run.result.items)
-    wanted = [(outcome, name) for outcome in ("issued", "settled") for name in touched]
-    expect(done == wanted, f"the nightly job to do {wanted}, not {done}")
+    for outcome, names in expected.items():
+        found = [item.participant for item in run.result.items if item.outcome == outcome]
+        expect(found == names, f"the nightly job to have {outcome} {names}, not {found}")
     return run.seconds
 
 
 def _three_nights(rig: Rig) -> tuple[float, float, float]:
     everyone = [workload.participant(n) for n in range(workload.PARTICIPANTS)]
     with rig.filled_sqlite() as url, opened(url) as runtime, rig.folder() as folder:
-        full, idle = _night(runtime, everyone), _night(runtime, [])
+        full = _night(runtime, settled=everyone, issued=everyone)
+        idle = _night(runtime, settled=[], issued=[])
         day, hour = next(iter(workload.EVENTS.items()))
         read = f"{workload.name(0)},{day}T{hour}:00,0"
         (folder / "reads.csv").write_text(f"account,start,kwh\n{read}\n")
         import_folder(runtime, Folder(folder), ReadOptions(), workload.ACTOR)
-        return full, idle, _night(runtime, [workload.participant(0)])
+        return full, idle, _night(runtime, settled=[workload.participant(0)])
 
 
 def runs(rig: Rig) -> Iterator[Row]:

@@ -5,11 +5,9 @@ from collections.abc import Sequence
 from datetime import UTC, date, datetime
 from functools import lru_cache
 from itertools import accumulate, pairwise
-from typing import Any
 
 import numpy as np
 import sqlalchemy as sa
-from numpy.typing import NDArray
 
 from service import pacific
 from service.meters import packing, series
@@ -22,8 +20,8 @@ from service.store.change import Change, Snapshot
 _C = hourly_months.c
 _WORKING_HOURS = range(7, 19)
 """Part of the stored format, whatever a tariff's hours are."""
-_FETCH_ACCOUNTS = 250
-"""So few that their loads stay in the processor's cache while they are copied about."""
+_FETCH_ACCOUNTS = 100
+"""A larger result is slower: the database copies it each time that it outgrows its buffer."""
 
 
 @lru_cache(maxsize=256)
@@ -43,13 +41,12 @@ def _span(starts: Seconds) -> tuple[date, date]:
 @bulk.Prepared
 def _stored_hours(connection: sa.Connection) -> bulk.Query:
     skip, count = (sa.bindparam(name, 0, sa.Integer) for name in ("skip", "count"))
-    marks = sa.func.substr(_C.estimated, skip + 1, count)
     return sa.select(
         bulk.listed(connection, _C.account),
         sa.func.max(_C.revision),
         bulk.joined(connection, sa.func.substr(_C.load_wh, 4 * skip + 1, 4 * count)),
-        bulk.joined(connection, marks),
-        bulk.listed(connection, sa.func.coalesce(sa.func.length(marks), 0)),
+        bulk.joined(connection, _C.estimated),
+        bulk.listed(connection, sa.func.length(_C.estimated)),
     ).where(
         _C.month == sa.bindparam("month", ""),
         bulk.among(connection, _C.account, sa.bindparam("accounts", "")),
@@ -65,6 +62,7 @@ def _fetch_month(snapshot: Snapshot, accounts: Sequence[str], month: str, hours:
     skip, count = int(wanted[0]), int(wanted[-1] - wanted[0]) + 1
     place = slice(columns[wanted].min(), columns[wanted].max() + 1)
     in_time_order = wanted[np.argsort(columns[wanted])] - skip
+    as_stored = np.array_equal(in_time_order, np.arange(count))
 
     highest, connection = 0, snapshot.connection
     for start in range(0, len(accounts), _FETCH_ACCOUNTS):
@@ -81,17 +79,12 @@ def _fetch_month(snapshot: Snapshot, accounts: Sequence[str], month: str, hours:
         found, highest = json.loads(names), max(highest, revision)
         rows = _rows(found, some, start)
         stored = np.frombuffer(loads, "<i4").reshape(len(found), count)
-        hours.load_wh[rows, place] = _picked(stored, in_time_order)
+        hours.load_wh[rows, place] = stored if as_stored else stored.take(in_time_order, axis=1)
         if marks:
-            bounds = pairwise(accumulate(json.loads(sizes), initial=0))
-            estimated = packing.unpack_marks([marks[a:b] for a, b in bounds], count)
-            hours.estimated[rows, place] = _picked(estimated, in_time_order)
+            bounds = pairwise(accumulate((size or 0 for size in json.loads(sizes)), initial=0))
+            estimated = packing.unpack_marks([marks[a:b] for a, b in bounds], len(columns))
+            hours.estimated[rows, place] = estimated.take(skip + in_time_order, axis=1)
     return highest
-
-
-def _picked(table: NDArray[Any], columns: NDArray[np.intp]) -> NDArray[Any]:
-    is_all = np.array_equal(columns, np.arange(table.shape[1]))
-    return table if is_all else table.take(columns, axis=1)
 
 
 def _rows(found: list[str], wanted: list[str], start: int) -> slice | list[int]:

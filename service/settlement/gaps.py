@@ -30,10 +30,10 @@ class Gaps:
         result = measurement.result
 
         def named(which: NDArray[np.bool_]) -> list[str]:
-            return [measurement.accounts[row] for row in np.flatnonzero(which & rows).tolist()]
+            return [measurement.accounts[row] for row in (which & rows).nonzero()[0].tolist()]
 
         return cls(
-            int(rows.sum()) * measured.shape[1],
+            int(np.count_nonzero(rows)) * measured.shape[1],
             int(np.count_nonzero(measured.compress(rows, axis=0))),
             named(~result.established),
             named(result.established & ~measured.all(axis=1)),

@@ -68,7 +68,9 @@ class Measurement:
     def rests_on_estimates(self) -> NDArray[np.bool_]:
         """For each account, whether an estimated read went into its settled figures."""
         rests = np.zeros(len(self.accounts), np.bool_)
-        rows = np.flatnonzero(self._estimated.max(axis=1, initial=0) * self.result.established)
+        if not np.count_nonzero(self._estimated):
+            return rests
+        rows = np.flatnonzero(self._estimated.any(axis=1) & self.result.established)
         days = self.result.verdict[rows] == baseline.USED
         days[:, 0] = True
         adjusted = self.result.basis[rows] == baseline.MEASURED

@@ -23,6 +23,10 @@ Sum = Callable[[Sequence[Chunk]], Iterator[list[ChunkSums]]]
 """Starts every chunk, and gives their sums in the same order."""
 
 
+class ChunkError(Exception):
+    """A fault of our own on a worker, as opposed to one of the cluster."""
+
+
 @contextmanager
 def workers(runtime: Runtime) -> Iterator[Sum]:
     if address := runtime.settings.dask_scheduler:
@@ -50,7 +54,12 @@ def _sum_on_worker(chunk: Chunk, url: sa.URL, release: str) -> list[ChunkSums]:
     """Dask logs a failed task's arguments, and as an object the URL hides its password."""
     if release != _release():
         raise Unavailable(f"a Dask worker runs negawatt {_release()}, but this is {release}")
-    return sum_chunk(_worker_store(url), chunk)
+    try:
+        return sum_chunk(_worker_store(url), chunk)
+    except Unavailable:
+        raise
+    except Exception as error:
+        raise ChunkError(repr(error)) from error
 
 
 class _Cluster:
@@ -96,12 +105,13 @@ class _Cluster:
     def _losses_named(self) -> Iterator[None]:
         try:
             yield
-        except self._dask.KilledWorker as error:
-            raise self._lost("lost several workers to one chunk; see their logs") from error
+        except (Unavailable, ChunkError):
+            raise
         except Exception as error:
             if isinstance(error, OSError | CancelledError) or self._client.status != "running":
                 raise self._lost("stopped answering") from error
-            raise
+            # A chunk killed several workers, or a machine lacks negawatt.
+            raise self._lost(f"could not run a chunk ({error})") from error
 
     def _lost(self, cause: str) -> Unavailable:
         return Unavailable(f"the Dask cluster at {self._address} {cause}, so nothing was settled")

@@ -9,6 +9,7 @@ from service.errors import Refused
 from service.intake.folder import Folder, import_folder
 from service.meters import hourly, series
 from service.readers.options import ReadOptions
+from service.store import engine
 from tests.support.worlds import level, when
 
 DAY = date(2010, 8, 2)
@@ -76,3 +77,36 @@ def test_an_hourly_read_is_replaced_whole_or_not_at_all(desk, tmp_path):
     assert stored(desk)[1][0] == 8000
     load_files(desk, tmp_path, "a,2010-08-02T00:00,1,30\na,2010-08-02T00:30,2,30")
     assert stored(desk)[1][0] == 3000
+
+
+def test_any_hours_of_any_accounts_come_back_in_the_order_asked(desk, tmp_path, monkeypatch):
+    monkeypatch.setattr(hourly, "_FETCH_ACCOUNTS", 3)
+    starts = list(level("2010-10-29", "2010-11-09", 0))[::4]
+    marked = {("b", 10), ("b", 200), ("c", 3), ("c", 85)}
+    folder = tmp_path / "hourly"
+    folder.mkdir()
+    (folder / "reads.csv").write_text(
+        "account,start,kwh,minutes,estimated\n"
+        + "".join(
+            f"{name},{start.isoformat()},{n + base},60,{'yes' if (name, n) in marked else 'no'}\n"
+            for name, base in (("a", 1000), ("b", 2000), ("c", 3000))
+            for n, start in enumerate(starts)
+        )
+    )
+    import_folder(desk.runtime, Folder(folder), ReadOptions(), "test")
+    seconds = np.array([int(start.timestamp()) for start in starts])
+    for asked in (range(len(starts)), [10, 85, 86], [3, 10, 200, 218, 219]):
+        with desk.store.read() as snapshot:
+            hours = hourly.load_at(snapshot, ["c", "absent", "b", "a"], seconds[asked])
+        assert hours.load_wh.tolist() == [
+            [(n + base) * 1000 if base else NO_LOAD for n in asked]
+            for base in (3000, 0, 2000, 1000)
+        ]
+        assert hours.estimated.tolist() == [[(name, n) in marked for n in asked] for name in "c-ba"]
+
+
+def test_an_sqlite_that_cannot_join_blobs(lite, monkeypatch):
+    monkeypatch.setattr(engine, "_JOINS_BLOBS", "SELECT 0")
+    lite.store.engine.dispose()
+    lite.load(reads={"a": level("2010-08-02", "2010-08-02 02:00", 4)})
+    assert stored(lite)[1][:3] == [4000, 4000, NO_LOAD]
