@@ -19,6 +19,15 @@ _HEAD = (
 )
 
 
+def _commit(connection: sa.Connection) -> None:
+    try:
+        connection.commit()
+    except BaseException:
+        # The pool would take it back unreset, with its transaction and the write lock.
+        connection.invalidate()
+        raise
+
+
 class Empty(Unavailable):
     """The database has no schema yet."""
 
@@ -59,7 +68,7 @@ class Store:
                     connection.exec_driver_sql("PRAGMA foreign_keys = OFF")
                 engine.begin_write(connection)
                 schema.upgrade(connection)
-                connection.commit()
+                _commit(connection)
             self.engine.dispose()
 
     @property
@@ -104,7 +113,7 @@ class Store:
                         "inputs_revision": change.inputs_revision,
                     },
                 )
-            connection.commit()
+            _commit(connection)
 
     @contextmanager
     def _my_turn(self) -> Iterator[None]:
