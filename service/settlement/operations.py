@@ -8,6 +8,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
+from service.enrollment import operations as enrollment
 from service.progress import Progress, silent
 from service.records import check_month
 from service.runtime import Runtime
@@ -45,6 +46,8 @@ def settle_month(
     """
     tariff = runtime.tariffs.for_month(check_month(month))
     with runtime.store.read() as snapshot:
+        for name in only or ():
+            enrollment.participant(snapshot, name)
         found = staleness.survey(snapshot, tariff, month, only, until)
     due = [
         state

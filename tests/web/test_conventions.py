@@ -1,9 +1,6 @@
 import gzip
 import json
 import re
-import signal
-import subprocess
-import sys
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -13,7 +10,7 @@ import pytest
 from service.access import keys
 from service.access.tables import api_keys
 from service.web import guard
-from tests.support import worlds
+from tests.support import processes, worlds
 from tests.support.api import Api, new_key, ok, problem
 
 PRICE = {"prices": [{"date": "2010-08-17", "usd_per_mmbtu": "4.1"}]}
@@ -179,17 +176,11 @@ def test_metrics_count_requests_and_show_the_nightly_job(api):
     assert "negawatt_nightly_finished_timestamp_seconds 1.2833568e+09" in text
 
 
-def test_the_command_serves_logs_json_and_stops_cleanly(database_url):
-    command = [sys.executable, "-m", "service", "--database", database_url, "serve", "--port", "0"]
-    with subprocess.Popen(
-        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
-    ) as server:
-        try:
-            url = re.search(r"http://127.0.0.1:\d+", server.stdout.readline())[0]
-            reply = httpx2.get(f"{url}/readyz", trust_env=False, timeout=60)
-        finally:
-            server.send_signal(signal.SIGTERM)
-        logged = [json.loads(line) for line in server.communicate()[1].splitlines()]
+def test_the_command_serves_logs_json_and_stops_cleanly(database_url, tmp_path):
+    log = tmp_path / "log"
+    with log.open("w") as file, processes.server(database_url, stderr=file) as (url, server):
+        reply = httpx2.get(f"{url}/readyz", trust_env=False, timeout=60)
     assert server.returncode == 0
+    logged = [json.loads(line) for line in log.read_text().splitlines()]
     request = next(line for line in logged if line["message"] == "request")
     assert (request["request_id"], request["status"]) == (reply.headers["x-request-id"], 200)
