@@ -146,6 +146,7 @@ def sum_chunk(store: Store, chunk: Chunk) -> list[ChunkSums]:
             rest = chunk.take(np.flatnonzero(~done))
             everyone = np.ones(len(rest.accounts), np.bool_)
             parts.append(_sums(rest, _measure(snapshot, rest, whole=True), everyone))
+        snapshot.connection.commit()  # a rollback makes psycopg drop its prepared statements
     return _total(parts)
 
 

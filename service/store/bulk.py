@@ -29,11 +29,18 @@ def among(
     column: sa.ColumnElement[Any],
     names: Collection[str] | sa.BindParameter[str],
 ) -> sa.ColumnElement[bool]:
-    """`column IN names` with one parameter, however many names there are."""
+    """`column IN names` with one parameter, however many names there are.
+
+    A `Prepared` query gives a bind parameter, and then `as_parameter` of a few hundred names.
+    """
     text = names if isinstance(names, sa.BindParameter) else as_parameter(connection, names)
     if is_sqlite(connection):
         return column.in_(sa.select(sa.func.json_each(text).table_valued("value").c.value))
-    return column == sa.any_(sa.func.string_to_array(text, "\n"))
+    array = sa.func.string_to_array(text, "\n")
+    if text is names:
+        # A subquery hides the names from the planner, which would weigh each of them every time.
+        return column == sa.any_(sa.cast(sa.select(array).scalar_subquery(), sa.ARRAY(sa.Text)))
+    return column == sa.any_(array)
 
 
 def listed(connection: sa.Connection, column: sa.ColumnElement[Any]) -> sa.ColumnElement[str]:
