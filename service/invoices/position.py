@@ -151,10 +151,14 @@ def listing(
     return paging.page(headings, lambda heading: [heading.month, heading.participant])
 
 
-def not_invoiced(runtime: Runtime, snapshot: Snapshot, limit: int) -> list[Heading]:
-    """The latest statements that have no invoice of their own, earliest month first."""
-    billed = sa.exists().where(invoices.c.statement_id == statements.c.id)
-    found = versions.select(snapshot, versions.is_latest(), ~billed, limit=limit)
+def outstanding(runtime: Runtime, snapshot: Snapshot, limit: int) -> list[Heading]:
+    """The latest statements that failed or whose total is not billed, earliest month first."""
+    c, own = statements.c, invoices.c
+    billed = sa.select(sa.func.sum(own.total)).where(
+        own.month == c.month, own.participant == c.participant
+    )
+    differs = c.error.is_not(None) | c.total.is_distinct_from(billed.scalar_subquery())
+    found = versions.select(snapshot, versions.is_latest(), differs, limit=limit)
     return [position(runtime, snapshot, version).heading() for version in found]
 
 

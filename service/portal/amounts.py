@@ -3,8 +3,8 @@
 A line is rounded once, so its hours rounded one by one could miss it by a cent or two.
 """
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields
+from collections.abc import Sequence
+from dataclasses import astuple, dataclass
 from decimal import Decimal
 from fractions import Fraction
 
@@ -19,6 +19,8 @@ from service.settlement.statement import (
 )
 
 _CENT, _ZERO = Decimal("0.01"), Decimal("0.00")
+_Exact = Sequence[Fraction]
+"""The fields of Money, before rounding."""
 
 
 def spread(total: Decimal, parts: Sequence[Fraction | Decimal]) -> list[Decimal]:
@@ -48,10 +50,9 @@ class Money:
     def total(self) -> Decimal:
         return self.capacity + self.energy + self.shortfall
 
-
-def _summed(parts: Iterable[Money]) -> Money:
-    every = list(parts)
-    return Money(*(sum((getattr(p, f.name) for p in every), _ZERO) for f in fields(Money)))
+    def over(self, parts: Sequence[_Exact]) -> list["Money"]:
+        columns = enumerate(astuple(self))
+        return list(map(Money, *(spread(total, [p[n] for p in parts]) for n, total in columns)))
 
 
 @dataclass(frozen=True)
@@ -84,20 +85,23 @@ def of_product(statement: Statement, product: ProductWorking) -> ProductMoney:
         _line(statement, "energy", name),
         _line(statement, "energy_shortfall", name),
     )
-    hours = [hour for event in product.events for hour in event.hours]
-    shares = [Fraction(hour.earned_kw) / Fraction(product.nominated_kw) for hour in hours]
-    by_hour = map(
-        Money,
-        spread(money.capacity, [full / len(hours) * share for share in shares]),
-        spread(money.unearned, [full / len(hours) * (1 - share) for share in shares]),
-        spread(money.energy, [hour.energy_usd for hour in hours]),
-        spread(money.shortfall, [hour.shortfall_usd for hour in hours]),
-    )
+
+    def exact(hour: EventHour) -> _Exact:
+        available = full / product.event_hours
+        earned = available * Fraction(hour.earned_kw) / Fraction(product.nominated_kw)
+        return earned, available - earned, Fraction(hour.energy_usd), Fraction(hour.shortfall_usd)
+
+    by_hour = [[exact(hour) for hour in event.hours] for event in product.events]
+    by_event = [
+        [sum(column, Fraction()) for column in zip(*hours, strict=True)] for hours in by_hour
+    ]
     events = []
-    for event in product.events:
-        own = [(hour, next(by_hour)) for hour in event.hours]
-        ratio = sum(hour.reduction_kwh for hour in event.hours) / (product.nominated_kw * len(own))
-        events.append(EventMoney(event, own, _summed(part for _, part in own), ratio))
+    for event, hours, own in zip(product.events, by_hour, money.over(by_event), strict=True):
+        reduced = sum(hour.reduction_kwh for hour in event.hours)
+        ratio = reduced / (product.nominated_kw * len(hours))
+        events.append(
+            EventMoney(event, list(zip(event.hours, own.over(hours), strict=True)), own, ratio)
+        )
     return ProductMoney(product, events, money)
 
 
@@ -120,9 +124,10 @@ class MonthMoney:
 
 def of_month(statement: Statement) -> MonthMoney:
     products = [of_product(statement, product) for product in statement.products]
+    columns = zip(*(astuple(product.money) for product in products), strict=True)
     return MonthMoney(
         products,
-        _summed(product.money for product in products),
+        Money(*(sum(column, _ZERO) for column in columns)),
         {circuit.circuit: penalties(statement, circuit) for circuit in statement.circuits},
         sum((line.amount for line in statement.lines if line.kind == "obmc_penalty"), _ZERO),
     )

@@ -146,7 +146,7 @@ def load_chart(working: AccountWorking, obmc: CircuitEvent | None = None) -> Loa
         gaps = [("over", "Load above the MLL", load, limit)]
     else:
         offered = working.nominated_kw or 0
-        lines["target", "Load that meets the nomination"] = [
+        lines["target", "Target load"] = [
             step._replace(kwh=step.kwh - offered) for step in adjusted if step.kwh is not None
         ]
         gaps = [("saved", "Reduction", adjusted, load), ("over", "Increase", load, adjusted)]

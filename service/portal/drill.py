@@ -163,14 +163,15 @@ def circuit_page(
     circuit: Id,
     event: Id | None = None,
 ) -> Response:
-    """One of the circuit's events, by default its first."""
+    """One of the circuit's events, by default the first that it failed, or else its first."""
     with runtime.store.read() as snapshot:
         version = asked.find(snapshot, caller)
         statement = versions.statement_of(snapshot, version)
         within = _only(
             (c for c in statement.circuits if c.circuit == circuit), f"circuit {circuit}"
         )
-        shown = _only((e for e in within.events if event in {None, e.event}), f"OBMC event {event}")
+        failed_first = sorted(within.events, key=lambda each: not each.failed)
+        shown = _only((e for e in failed_first if event in {None, e.event}), f"OBMC event {event}")
         basis, found = versions.basis_of(snapshot, version), None
         if allows(caller, "participant"):
             calls = gather.portfolio_of(snapshot, basis).obmc_calls

@@ -12,6 +12,10 @@ from service.tariffs.parameters import Band
 
 _MINUS = "\N{MINUS SIGN}"
 _MISSING = "\N{EM DASH}"
+_OPENERS = {
+    *("a", "an", "account", "choose", "enter", "it", "its", "no"),
+    *("nothing", "reads", "the", "there", "this"),
+}
 
 
 def usd(amount: Decimal | int | None) -> str:
@@ -78,8 +82,7 @@ def hours(period: Any) -> str:
 
 def sentence(text: str) -> str:
     """A message with a full stop. It gets a capital unless it may begin with someone's id."""
-    openers = "a", "an", "it", "its", "no", "nothing", "reads", "the", "there", "this"
-    text = text[0].upper() + text[1:] if text.partition(" ")[0] in openers else text
+    text = text[0].upper() + text[1:] if text.partition(" ")[0] in _OPENERS else text
     return text if text.endswith(".") else f"{text}."
 
 

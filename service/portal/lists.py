@@ -1,12 +1,17 @@
 """Who and what is enrolled: participants, accounts and OBMC plans."""
 
+from collections.abc import Sequence
+from datetime import date
+
 from fastapi import APIRouter, Request, Response
 
 from service import pacific
 from service.enrollment import operations as enrollment
 from service.enrollment.tables import participants
 from service.obmc import standing
-from service.portal.pages import Cursor, PageNumber, Search, Slice, matches, render
+from service.obmc.standing import PlanStanding
+from service.portal.pages import Cursor, PageNumber, Search, Slice, matches, render, url
+from service.store.change import Snapshot
 from service.web.routing import App, Billing, Participant, Whose
 
 router = APIRouter()
@@ -37,6 +42,22 @@ def accounts(
     return render(request, "accounts.html", page=page, whose=whose)
 
 
+def failure_links(snapshot: Snapshot, plans: Sequence[PlanStanding]) -> dict[tuple[str, date], str]:
+    """By circuit and day, the page that shows each failure."""
+    histories = enrollment.by_account(snapshot, {plan.account for plan in plans if plan.failures})
+    return {
+        (plan.circuit, day): url(
+            "/statement/circuit",
+            participant=held.participant,
+            month=pacific.month_of(day),
+            circuit=plan.circuit,
+        )
+        for plan in plans
+        for day in plan.failures
+        if (held := enrollment.on_day(histories[plan.account], day))
+    }
+
+
 @router.get("/plans")
 def plans(
     request: Request, caller: Participant, runtime: App, search: Search, page: PageNumber = 1
@@ -44,6 +65,7 @@ def plans(
     today = pacific.day_of(runtime.store.clock())
     with runtime.store.read() as snapshot:
         every = standing.standings(snapshot, runtime.tariffs, today, caller.participant)
-    found = [plan for plan in every if matches(search, plan.circuit, plan.account)]
+        found = Slice.of([p for p in every if matches(search, p.circuit, p.account)], page)
+        failures = failure_links(snapshot, found.rows)
     obmc = runtime.tariffs.nearest(today).obmc
-    return render(request, "plans.html", plans=Slice.of(found, page), obmc=obmc, today=today)
+    return render(request, "plans.html", plans=found, failures=failures, obmc=obmc, today=today)

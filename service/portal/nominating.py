@@ -29,6 +29,12 @@ def accounts_at_fault(faults: Sequence[Problem]) -> list[str]:
     return accounts if len(accounts) == len(places) else []
 
 
+def in_words(fault: Problem) -> str:
+    """Without its place, where the message names the account itself."""
+    named = fault.message.startswith(f"account {fault.place.removeprefix(_PLACE)} ")
+    return fault.message if named or fault.place == "month" else str(fault)
+
+
 @dataclass(frozen=True)
 class Row:
     """An account's line in the form, as text, so that a fault comes back as it was typed."""
@@ -86,7 +92,8 @@ class Submission:
                 try:
                     rows.append(validated(Nomination, row.place, **fields))
                 except Refused as refusal:
-                    change.problems += refusal.problems
+                    for fault in refusal.problems:
+                        change.refuse(row.place, fault.message.replace("kw: Input", "the kW"))
             elif row.product:
                 change.refuse(row.place, "enter the kW that it will reduce")
             elif row.stored:

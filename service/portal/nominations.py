@@ -12,7 +12,14 @@ from service.nominations import operations
 from service.nominations.records import Offer
 from service.paging import every
 from service.portal.door import Form
-from service.portal.nominating import ACTIONS, Row, Submission, accounts_at_fault, typed_rows
+from service.portal.nominating import (
+    ACTIONS,
+    Row,
+    Submission,
+    accounts_at_fault,
+    in_words,
+    typed_rows,
+)
 from service.portal.pages import Cursor, Search, attachment, redirect, render, text_of
 from service.records import Month
 from service.spreadsheets import CSV_MEDIA_TYPE, csv_bytes
@@ -65,6 +72,7 @@ class _Sheet:
             rows=typed or rows,
             done=done,
             faults=faults,
+            summary=[in_words(fault) for fault in faults],
             left_out=left_out,
         )
 

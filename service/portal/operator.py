@@ -10,6 +10,7 @@ from service.nightly import history
 from service.nightly.operations import run_nightly
 from service.obmc import standing
 from service.paging import Paging
+from service.portal.lists import failure_links
 from service.portal.pages import (
     Cursor,
     PageNumber,
@@ -60,20 +61,20 @@ def overview(request: Request, _: Operator, runtime: App, month: Month | None = 
         if not month:
             is_busy = views.in_month(snapshot, this_month)
             month = this_month if is_busy else max(months, default=this_month)
-        unbilled = position.not_invoiced(runtime, snapshot, _MOST_OPEN)
+        waiting = position.outstanding(runtime, snapshot, _MOST_OPEN)
         plans = standing.standings(snapshot, runtime.tariffs, today)
-        waiting = [each for each in unbilled if each.status != "issued"]
         return render(
             request,
             "overview.html",
             month=month,
             months=sorted({*months, month, this_month}),
             waiting=sorted(waiting, key=lambda each: _urgency(each.status)),
-            is_partial=len(unbilled) == _MOST_OPEN,
+            is_partial=len(waiting) == _MOST_OPEN,
             runs=history.listing(snapshot, Paging(limit=3)).items,
             events=_events(snapshot, month),
             hours=views.hours_left(snapshot, runtime.tariffs, month),
             plans=[plan for plan in plans if plan.failures],
+            failures=failure_links(snapshot, plans),
         )
 
 

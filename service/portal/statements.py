@@ -115,6 +115,7 @@ def statement(
         heading=found.heading(),
         amounts=found.statement and amounts.of_month(found.statement),
         history=history,
+        has_ended=position.has_ended(version, runtime.store.clock()),
     )
 
 

@@ -1,0 +1,143 @@
+"""Every route against every role, and one participant against another's data."""
+
+import pytest
+
+from service.portal import app, door
+from service.rates.operations import example
+
+MONTH = "participant=harbor-foundry&month=2010-08"
+EVENT = f"{MONTH}&event=DA-1-4-20100817T1400"
+ANYONE, OPERATOR = {"participant", "billing", "meter_feed"}, set()
+OWNER, BILLING, BOTH = {"participant"}, {"billing"}, {"participant", "billing"}
+
+# A request that works, and the roles besides the operator that may make it.
+REQUESTS = [
+    ("GET /", ANYONE),
+    ("GET /season?participant=harbor-foundry", BOTH),
+    ("GET /statements", BOTH),
+    (f"GET /statement?{MONTH}", BOTH),
+    (f"GET /statement/comparison?{MONTH}", BOTH),
+    (f"GET /statement/download?{MONTH}&format=xlsx", OWNER),
+    (f"GET /statement/download?{MONTH}&format=zip", OWNER),
+    (f"GET /statement/product?{MONTH}&product=DA-1-4", BOTH),
+    (f"GET /statement/event?{EVENT}", BOTH),
+    (f"GET /statement/account?{EVENT}&account=foundry", OWNER),
+    (f"GET /statement/circuit?{MONTH}&circuit=C-412", BOTH),
+    ("GET /invoices?participant=harbor-foundry", BOTH),
+    ("GET /invoice?number=5", BOTH),
+    ("GET /invoice/download?number=5&format=pdf", BOTH),
+    ("GET /invoice/download?number=5&format=xlsx", OWNER),
+    ("GET /invoice/download?number=5&format=zip", OWNER),
+    ("POST /issue", OPERATOR),
+    ("GET /nominations?participant=harbor-foundry", OWNER),
+    ("POST /nominations?participant=harbor-foundry&month=2027-05", OWNER),
+    (f"GET /nominations/download?{MONTH}", OWNER),
+    ("GET /overview", OPERATOR),
+    ("GET /runs", OPERATOR),
+    ("POST /runs", OPERATOR),
+    ("GET /run?number=1", OPERATOR),
+    ("GET /participants", BILLING),
+    ("GET /accounts?participant=harbor-foundry", OWNER),
+    ("GET /plans", OWNER),
+    ("GET /calculators", ANYONE),
+    ("GET /calculator?name=tac", ANYONE),
+    ("POST /calculator?name=tac", ANYONE),
+    ("POST /sign-out", ANYONE),
+]
+HARBORS = "harbor-foundry", "foundry", "C-412", "6,455.06"
+
+
+def send(visitor, request, **fields):
+    method, address = request.split()
+    if method == "GET":
+        return visitor.get(address)
+    form = {"month": "2010-08", "action": "copy", "source": "2010-08", "input": example("tac")}
+    return visitor.post(address, **form | fields)
+
+
+def test_every_route_is_listed():
+    routes = {
+        f"{method} {route.path}"
+        for router in (door.router, *app.ROUTERS)
+        for route in router.routes
+        for method in route.methods
+    }
+    listed = {request.partition("?")[0] for request, _ in REQUESTS}
+    assert routes == listed | {"GET /sign-in", "POST /sign-in"}
+
+
+@pytest.mark.parametrize("role", ["operator", *sorted(ANYONE)])
+def test_a_role_reaches_what_the_api_gives_it(demo, role):
+    visitor = demo.visitor(role, "harbor-foundry" if role == "participant" else None)
+    for request, roles in REQUESTS:
+        page = send(visitor, request)
+        if role in {"operator", *roles}:
+            assert page.status in {200, 303}, (request, page.text)
+            assert page.reply.headers.get("location") != "/sign-in" or "sign-out" in request
+        else:
+            assert (page.status, "Not allowed" in page.text) == (403, True), request
+        assert page.reply.headers["cache-control"] == "no-store"
+        assert page.reply.headers["content-security-policy"].startswith("default-src 'none';")
+
+
+def test_a_stranger_is_sent_to_sign_in(demo):
+    stranger = demo.stranger()
+    stranger.get("/sign-in")
+    for request, _ in REQUESTS:
+        reply = send(stranger, request).reply
+        assert (reply.status_code, reply.content) == (303, b""), request
+        assert reply.headers["location"].startswith("/sign-in")
+
+
+def test_no_form_works_without_its_own_token(demo):
+    operator, other = demo.visitor("operator"), demo.visitor("operator")
+    for request in (request for request, _ in REQUESTS if request.startswith("POST")):
+        for token in ("", other.token, "\N{SNOWMAN}"):
+            assert "form has expired" in send(operator, request, form_token=token).text, request
+
+
+def test_anothers_data_looks_like_data_that_does_not_exist(demo):
+    mesa = demo.participant("mesa-energy")
+    for request, _ in REQUESTS[:-1]:
+        page = send(mesa, request)
+        absent = request.replace("harbor-foundry", "nobody").replace("number=5", "number=99")
+        if absent == request:
+            assert not any(secret in page.reply.text for secret in HARBORS), request
+            continue
+        expected = send(mesa, absent).reply.text
+        expected = expected.replace("nobody", "harbor-foundry").replace("invoice 99", "invoice 5")
+        assert (page.status, page.reply.text) == (404, expected), request
+
+
+def test_anothers_account_cannot_be_reached_through_ones_own_pages(demo):
+    mesa = demo.participant("mesa-energy")
+
+    def attempts(account):
+        event = {"month": "2010-08", "event": "DO-2-6-20100825T1400"}
+        row = {"account-0": account, "product-0": "DO-1-4", "kw-0": "5"}
+        pages = [
+            mesa.get("/statement/account", **event, account=account),
+            mesa.post("/nominations?month=2027-05", action="save", **row),
+            *(mesa.get(path, search=account) for path in ("/accounts", "/plans", "/invoices")),
+        ]
+        return [(page.status, page.text.replace(account, "X")) for page in pages]
+
+    assert attempts("foundry") == attempts("nowhere")
+    assert [status for status, _ in attempts("foundry")[:2]] == [404, 422]
+
+
+def test_no_link_is_broken_or_names_another_participant(demo):
+    pages = demo.participant("mesa-energy").crawl()
+    assert any("account=ridge-labs" in address for address in pages)
+    for address, page in pages.items():
+        assert page.status in {200, 303}, address
+        assert not any(name in page.reply.text for name in (*HARBORS, "coastal", "bay-tower"))
+
+
+def test_billing_is_offered_no_link_to_an_accounts_working(demo):
+    pages = demo.visitor("billing").crawl()
+    assert any(address.startswith("/statement/circuit") for address in pages)
+    for address, page in pages.items():
+        assert page.status in {200, 303}, address
+        assert not {"Accounts", "Days used and skipped"} & set(page.tables), address
+        assert not any("format=xlsx" in link or "format=zip" in link for link in page.links)

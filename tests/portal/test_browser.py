@@ -1,0 +1,118 @@
+"""The portal in real Chromium, with JavaScript off."""
+
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.support.api import new_key, serving
+
+# These keep Chromium from calling home.
+QUIET = "gpu", "quic", "background-networking", "component-update", "sync"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (chromium := shutil.which("chromium")):
+        pytest.skip("chromium is not on PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(
+            executable_path=chromium, args=[f"--disable-{name}" for name in QUIET]
+        )
+
+
+@pytest.fixture
+def sign_in(browser, demo):
+    with (
+        serving(demo.desk.runtime) as url,
+        browser.new_context(base_url=url, java_script_enabled=False) as context,
+    ):
+        page, complaints = context.new_page(), []
+        page.on("console", lambda m: "Content Security" in m.text and complaints.append(m.text))
+        page.on("request", lambda r: r.url.startswith(url) or complaints.append(r.url))
+
+        def as_(role, participant=None):
+            page.goto("/")
+            expect(page.get_by_label("API key")).to_be_focused()
+            page.keyboard.type(new_key(demo.desk.store, role, participant) + "\n")
+            expect(page.get_by_role("button", name="Sign out")).to_be_visible()
+            return page
+
+        yield as_
+        assert not complaints
+
+
+def press(page, name):
+    """Reach a link or button with Tab alone, and open it with Enter."""
+    for _ in range(60):
+        page.keyboard.press("Tab")
+        if name in "".join(page.locator("a:focus, button:focus").all_inner_texts()):
+            with page.expect_navigation():
+                return page.keyboard.press("Enter")
+    pytest.fail(f"Tab never reached {name}")
+
+
+def test_from_an_invoice_to_an_accounts_chart_by_keyboard(sign_in):
+    page = sign_in("participant", "coastal-flex")
+    for name in ("Invoices", "Invoice 4", "Capacity, DA-2-6", "Tue Aug 17", "surf-hotel"):
+        press(page, name)
+    expect(page.get_by_role("heading", level=1)).to_have_text("surf-hotel")
+    chart = page.get_by_role("img", name="baseline, adjusted baseline and load")
+    for mark in ("path.load", "path.baseline", "path.adjusted", "rect.adjustment", "rect.event"):
+        expect(chart.locator(mark)).to_be_visible()
+    expect(page.get_by_text("Rotating outage for civic-plaza")).to_be_visible()
+    press(page, "Sign out")
+    page.go_back()
+    expect(page.get_by_label("API key")).to_be_visible()
+
+
+def test_copying_then_changing_and_uploading_nominations(sign_in):
+    page = sign_in("participant", "coastal-flex")
+    press(page, "Nominate")
+    press(page, "Copy August 2010")
+    expect(page.get_by_role("status")).to_contain_text("Saved: 5 added")
+
+    product, kw = (page.get_by_label(f"{name} for polar-storage") for name in ("Product", "kW"))
+    product.select_option("DA-1-4")
+    kw.fill("400")
+    kw.press("Enter")
+    expect(product).to_have_accessible_description(
+        "Account polar-storage is on CPP-D, so it may take day-of products only."
+    )
+    expect(kw).to_have_value("400")
+    product.select_option("DO-2-6")
+    page.get_by_role("button", name="Save nominations").click()
+    expect(page.get_by_role("status")).to_contain_text("Saved: 1 changed, 4 unchanged")
+
+    content = b"account,product,kw,day_of_adjustment\nbay-tower,DA-4-8,75,no\n"
+    file = {"name": "may.csv", "mimeType": "text/csv", "buffer": content}
+    page.get_by_label("File of nominations").set_input_files(file)
+    page.get_by_role("button", name="Upload", exact=True).click()
+    expect(page.get_by_label("kW for bay-tower")).to_have_value("75")
+
+
+def test_the_operator_issues_a_held_statement_and_downloads_it(sign_in):
+    page = sign_in("operator")
+    for name in ("mesa-energy", "Preview the invoice", "Issue 1 invoice", "Open number 7"):
+        press(page, name)
+    with page.expect_download() as download:
+        page.get_by_role("link", name="PDF").click()
+    assert download.value.path().read_bytes().startswith(b"%PDF")
+
+
+def test_no_page_scrolls_sideways_on_a_phone(sign_in, demo):
+    wide = "W" * 100
+    demo.desk.load(
+        accounts=[
+            {"account": wide, "participant": "coastal-flex"}
+            | {"participant_type": "aggregator", "cpp_d": False}
+        ]
+    )
+    page = sign_in("operator")
+    page.set_viewport_size({"width": 320, "height": 640})
+    crawled = demo.visitor("operator").crawl().items()
+    addresses = {at.partition("?")[0]: at for at, found in crawled if found.status == 200}
+    assert len(addresses) >= 19
+    for address in (*addresses.values(), "/nominations?participant=coastal-flex"):
+        page.goto(address)
+        assert page.evaluate("document.documentElement.scrollWidth") <= 320, address
