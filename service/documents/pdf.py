@@ -6,7 +6,7 @@ from decimal import ROUND_DOWN, ROUND_HALF_UP, Decimal
 from itertools import groupby
 from typing import IO
 
-from reportlab.platypus import CondPageBreak, Flowable, KeepTogether, PageBreak
+from reportlab.platypus import CondPageBreak, Flowable, KeepTogether
 
 from service import pacific
 from service.documents import typesetting
@@ -273,8 +273,12 @@ def _story(source: Source, invoice: Invoice) -> Iterator[Flowable]:
         "an export of the reads and tariff, from which negawatt settles the same cents.",
         NOTE,
     )
+    if not typesetting.can_print(invoice.model_dump_json()):
+        yield text(
+            "A character that cannot be printed is given as U+ and its Unicode number.", NOTE
+        )
     if statement.coverage.periods:
-        yield PageBreak()
+        yield CondPageBreak(450)  # so that the invoice proper usually has its page to itself
     for product in statement.products:
         yield from _product(source, product)
     for circuit in statement.circuits:

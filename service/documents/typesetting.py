@@ -37,8 +37,13 @@ _STRONG = ParagraphStyle("strong", _CELL, fontName=_BOLD)
 _COLUMN = ParagraphStyle("column", _STRONG, fontSize=7.5, leading=9.5, textColor=MUTED)
 
 _FALLBACK = "DejaVuSans"
-_building = threading.Lock()
-"""Documents share a TrueType font's file position."""
+_saving = threading.Lock()
+
+
+class _Canvas(Canvas):
+    def save(self) -> None:
+        with _saving:  # documents share a TrueType font's file position
+            super().save()
 
 
 @cache
@@ -65,9 +70,15 @@ def _in_fallback(character: str) -> bool:
     )
 
 
+def can_print(words: str) -> bool:
+    return all(_in_helvetica(character) or _in_fallback(character) for character in set(words))
+
+
 def _word(word: str) -> str:
     """Markup for a word. A character that no font has is spelled out, like [U+6771]."""
-    shown = "".join(c if _in_helvetica(c) or _in_fallback(c) else f"[U+{ord(c):04X}]" for c in word)
+    if _in_helvetica(word):
+        return escape(word)
+    shown = "".join(c if can_print(c) else f"[U+{ord(c):04X}]" for c in word)
     if _in_helvetica(shown):
         return escape(shown)
     return f'<font name="{_FALLBACK}">{escape(shown)}</font>'
@@ -154,12 +165,11 @@ def _lay_out(title: str, footer: str, story: Iterable[Flowable], pages: int) -> 
         lang="en-US",
         invariant=True,
     )
-    document.build(list(story))
+    document.build(list(story), canvasmaker=_Canvas)
     return file.getvalue(), document.page
 
 
 def build(title: str, footer: str, story: Callable[[], Iterable[Flowable]]) -> bytes:
     """The same bytes for the same story. It is laid out twice, the first time to count pages."""
-    with _building:
-        _, pages = _lay_out(title, footer, story(), 0)
-        return _lay_out(title, footer, story(), pages)[0]
+    _, pages = _lay_out(title, footer, story(), 0)
+    return _lay_out(title, footer, story(), pages)[0]

@@ -1,3 +1,6 @@
+import io
+import json
+import zipfile
 from contextlib import ExitStack
 from itertools import count
 
@@ -5,6 +8,7 @@ import pytest
 
 from service.runtime import open_runtime
 from service.settings import Settings
+from tests.support import worlds
 from tests.support.desk import Clock, Desk
 
 # Every parameter that an amount depends on differs from the filed one.
@@ -54,3 +58,21 @@ def new_desk(tmp_path):
             return desk
 
         yield make
+
+
+@pytest.fixture
+def replay(negawatt, tmp_path):
+    """Settle an export's zip. Gives its amounts, having checked them against its statement."""
+    folders = (tmp_path / f"export-{n}" for n in count())
+
+    def run(content, *options):
+        zipfile.ZipFile(io.BytesIO(content)).extractall(folder := next(folders))
+        statement = json.loads((folder / "statement.json").read_text(encoding="utf-8"))
+        ran = negawatt(*options, "settle", statement["month"], "--from", folder, "--json")
+        assert ran.code == 0, ran.err
+        assert [each["participant"] for each in ran.json["invoices"]] == [statement["participant"]]
+        for part in "lines", "total", "coverage", "assumptions":
+            assert ran.json["invoices"][0][part] == statement[part]
+        return worlds.amounts(ran.json["invoices"])
+
+    return run

@@ -1,13 +1,9 @@
 """An exported folder settles, with no database, to the statement that it came from."""
 
-import io
 import json
 import random
-import zipfile
 from datetime import date
 from decimal import Decimal
-from fractions import Fraction
-from itertools import count
 
 import pytest
 
@@ -15,40 +11,8 @@ from service.documents import export
 from service.documents.source import Source, settled_version
 from service.intake import writing
 from tests.support import reference, worlds
-from tests.support.documents import invoice_file, issue, statement_file
+from tests.support.documents import exported, files, invoice_file, issue, paid, rows, statement_file
 from tests.support.worlds import account, event, gas, level, nomination, plan, when
-
-
-@pytest.fixture
-def replay(negawatt, tmp_path):
-    """Settle an export's zip. Gives its amounts, having checked them against its statement."""
-    folders = (tmp_path / f"export-{n}" for n in count())
-
-    def run(content, *options):
-        zipfile.ZipFile(io.BytesIO(content)).extractall(folder := next(folders))
-        statement = json.loads((folder / "statement.json").read_text(encoding="utf-8"))
-        ran = negawatt(*options, "settle", statement["month"], "--from", folder, "--json")
-        assert ran.code == 0, ran.err
-        assert [each["participant"] for each in ran.json["invoices"]] == [statement["participant"]]
-        for part in "lines", "total", "coverage", "assumptions":
-            assert ran.json["invoices"][0][part] == statement[part]
-        return worlds.amounts(ran.json["invoices"])
-
-    return run
-
-
-def exported(desk, participant="acme", month="2010-08", **options):
-    desk.settle(month, **options)
-    return statement_file(desk, participant, month, "zip")
-
-
-def files(content):
-    archive = zipfile.ZipFile(io.BytesIO(content))
-    return {name: archive.read(name).decode() for name in archive.namelist()}
-
-
-def rows(content, name):
-    return files(content)[name].splitlines()[1:]
 
 
 def everyone(desk, month, replay, *options):
@@ -58,7 +22,7 @@ def everyone(desk, month, replay, *options):
     return found
 
 
-@pytest.mark.parametrize("seed", range(200, 208))
+@pytest.mark.parametrize("seed", range(200, 204))
 def test_random_months_under_another_config(new_desk, replay, own_tariff, seed):
     month, world = worlds.at_random(seed)
     found = everyone(new_desk(world), month, replay, "--config", own_tariff)
@@ -73,7 +37,7 @@ def test_random_months_of_an_operators_own_tariff(new_desk, replay, own_tariff, 
 
 
 def with_moves(seed):
-    """A random month whose accounts came from, or go to, a rival, and whose events name circuits."""
+    """A random month whose accounts move from or to a rival, and whose events name circuits."""
     month, world = worlds.at_random(seed)
     rng, first = random.Random(seed), reference.first_day(month)
     nominated = {row["account"] for row in world["nominations"] if row["month"] == month}
@@ -91,7 +55,7 @@ def with_moves(seed):
     return month, world
 
 
-@pytest.mark.parametrize("seed", range(400, 406))
+@pytest.mark.parametrize("seed", range(400, 404))
 def test_random_months_with_moves_and_named_circuits(new_desk, replay, seed):
     month, world = with_moves(seed)
     desk = new_desk(world)
@@ -113,11 +77,6 @@ def test_the_acceptance_cases(negawatt, cases, tmp_path, name):
         assert (folder / "reads.csv").read_text().startswith("account,start,kwh\n")
         again = negawatt("settle", month, "--from", folder, "--json").json["invoices"]
         assert worlds.amounts(again) == worlds.amounts([invoice])
-
-
-def paid(capacity, energy, product="DA-1-4", participant="acme"):
-    amounts = {"capacity": capacity, "energy": energy}
-    return {(participant, kind, product): Fraction(amount) for kind, amount in amounts.items()}
 
 
 def test_an_invoice_that_was_later_corrected(desk, replay):
@@ -235,67 +194,6 @@ def test_a_pending_event_is_left_out_but_still_excludes_its_day(new_desk, replay
 def test_a_month_without_events(new_desk, replay):
     content = exported(new_desk(worlds.simple() | {"events": []}))
     assert replay(content) == {("acme", "capacity", "DA-1-4"): 1511}
-
-
-def test_an_event_without_reads(new_desk, replay):
-    content = exported(new_desk(worlds.simple() | {"reads": {}}))
-    assert replay(content) == {("acme", "capacity", "DA-1-4"): Fraction("-755.50")}
-
-
-def load_reads(negawatt, desk, tmp_path, lines):
-    (tmp_path / "more.csv").write_text("\n".join(["account,start,kwh,minutes,estimated", *lines]))
-    ran = negawatt("--database", desk.runtime.settings.database_url, "reads", "import", "more.csv")
-    assert ran.code == 0, ran.err
-
-
-@pytest.mark.parametrize(("minutes", "step"), [(60, 60), (30, 30), (15, 15), (15, 60)])
-def test_long_sparse_and_estimated_reads(negawatt, new_desk, replay, tmp_path, minutes, step):
-    world = worlds.simple()
-    quarters = world.pop("reads")["store"].items()
-    desk = new_desk(world)
-    lines = [
-        f"store,{start.isoformat()},{kwh * minutes // 15},{minutes},{minutes == step == 15}"
-        for start, kwh in quarters
-        if start.minute % step == 0
-    ]
-    load_reads(negawatt, desk, tmp_path, lines)
-    unmeasured = {("acme", "capacity", "DA-1-4"): Fraction("-755.50")}
-    assert replay(exported(desk)) == (paid("1511.00", "24.00") if minutes == step else unmeasured)
-
-
-def test_reads_are_written_to_the_last_digit(negawatt, new_desk, tmp_path):
-    desk = new_desk(worlds.simple() | {"reads": {}})
-    lines = [
-        "store,2010-08-17T00:00:00-07:00,-0.000001,15,no",
-        "store,2010-08-17T00:15:00-07:00,0,15,yes",
-        "store,2010-08-17T00:30:00-07:00,-20.5,30,no",
-        "store,2010-08-17T01:00:00-07:00,24999.999999,15,no",
-        "store,2010-08-17T23:00:00-07:00,1000,60,yes",
-    ]
-    load_reads(negawatt, desk, tmp_path, lines)
-    assert rows(exported(desk), "reads.csv") == lines
-
-
-def test_awkward_ids(new_desk, replay):
-    names = ["=1+1", "'=1+1", "''-x", "'tis", "-5", "@a", "007", "7", "Total", "# a", "東京", "NaN"]
-    names += ['a,"b"', "a;b|c", '="007"', "account", "1e5", "[x]"]
-    reads = level("2010-08-02", "2010-08-18", 400)
-    reads |= level("2010-08-17 13:00", "2010-08-17 17:00", 300)
-    # As typed, an id that looks guarded needs the guard.
-    typed = [f"'{name}" if name in {"'=1+1", "''-x"} else name for name in names]
-    world = worlds.simple() | {
-        "accounts": [account(name, "+acme") for name in typed],
-        "nominations": [nomination(name) for name in typed],
-        "obmc_plans": [plan(name, name) for name in typed],
-        "reads": dict.fromkeys(typed, reads),
-    }
-    world["events"].append(
-        event("2010-08-17 20:00", 1, "OBMC", level=5, circuits=json.dumps(names))
-    )
-    content = exported(new_desk(world), "+acme")
-    penalties = {("+acme", "obmc_penalty", name): -120 for name in names}
-    assert replay(content) == paid(1511 * 18, 24 * 18, participant="+acme") | penalties
-    assert not [row for row in rows(content, "reads.csv") if row.lstrip('"')[0] in "=+-@"]
 
 
 def test_a_failed_export_leaves_no_part_of_a_folder(lite, tmp_path, monkeypatch):

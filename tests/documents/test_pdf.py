@@ -74,13 +74,16 @@ def named(new_desk, name):
     ],
 )
 def test_a_name_stays_visible_text(new_desk, name, shown):
-    assert f"Theutilitypays{shown or name}$" in named(new_desk, name)
+    found = named(new_desk, name)
+    assert f"Theutilitypays{shown or name}$" in found
+    assert ("itsUnicodenumber" in found) == bool(shown)
 
 
 def test_other_alphabets_print_where_the_system_has_a_font(new_desk):
-    if not typesetting._fallback_glyphs():
+    name = "Nguyễn Энерго"
+    if not typesetting.can_print(name):
         pytest.skip("DejaVu Sans is not installed")
-    assert "TheutilitypaysNguyễnЭнерго$" in named(new_desk, "Nguyễn Энерго")
+    assert name.replace(" ", "") in named(new_desk, name)
 
 
 def test_thousands_of_warned_accounts_take_a_few_lines(new_desk):

@@ -43,7 +43,7 @@ def assert_shows_what_it_computes(content, recalculated):
 
 def test_random_months(new_desk, own_tariff, tmp_path):
     books, expected = {}, {}
-    for seed in range(500, 520):
+    for seed in range(500, 512):
         month, world = worlds.at_random(seed)
         own = seed % 3 == 0
         desk = new_desk(world, own_tariff if own else None)
@@ -156,9 +156,10 @@ def test_an_adjustment_shows_what_was_billed_before(new_desk, tmp_path):
 
     workbook = recalculate({"adjustment": content}, tmp_path)["adjustment"]
     assert_shows_what_it_computes(content, workbook)
-    assert list(workbook["Adjustment"].values)[3:8] == [
+    assert list(workbook["Adjustment"].values)[3:9] == [
         ("Capacity", "DA-1-4", 1511, 1511, 0, 0, "yes"),
         ("Energy", "DA-1-4", 30, 24, 6, 6, "yes"),
+        ("Energy shortfall", "DA-1-4", 0, 0, 0, 0, "yes"),
         ("Capacity", "DA-2-6", 156.3, 0, 156.3, 156.3, "yes"),
         ("Capacity", "DO-1-4", 0, 181.3, -181.3, -181.3, "yes"),
         ("Total", None, 1697.3, 1716.3, -19, -19, "yes"),

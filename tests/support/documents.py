@@ -1,4 +1,8 @@
-"""Getting a desk's documents."""
+"""Getting a desk's documents, and looking into an export."""
+
+import io
+import zipfile
+from fractions import Fraction
 
 from service.documents import operations
 from service.documents.source import settled_version
@@ -22,3 +26,22 @@ def statement_file(desk, participant, month, format):
         version = settled_version(snapshot, participant, month)
         download = operations.statement_file(desk.runtime, snapshot, version, format)
     return b"".join(download.chunks())
+
+
+def exported(desk, participant="acme", month="2010-08", **options):
+    desk.settle(month, **options)
+    return statement_file(desk, participant, month, "zip")
+
+
+def files(content):
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    return {name: archive.read(name).decode() for name in archive.namelist()}
+
+
+def rows(content, name):
+    return files(content)[name].splitlines()[1:]
+
+
+def paid(capacity, energy, product="DA-1-4", participant="acme"):
+    amounts = {"capacity": capacity, "energy": energy}
+    return {(participant, kind, product): Fraction(amount) for kind, amount in amounts.items()}

@@ -89,9 +89,8 @@ class Products:
         totals: dict[LineKind, tuple[int, str]] = {
             "capacity": (5, f"ROUND(SUM(E{first}:E{last}),7)*{per_kw}"),
             "energy": (10, f"SUM(K{first}:K{last})"),
+            "energy_shortfall": (13, f"SUM(N{first}:N{last})"),
         }
-        if any(price is not None for call in group.calls for price in call.usd_per_mwh):
-            totals["energy_shortfall"] = 13, f"SUM(N{first}:N{last})"
         cells: list[Cell | str | None] = ["Lines", *[None] * 13]
         for kind, (column, dollars) in totals.items():
             cells[column] = _live(to_the_cent(dollars), amounts.get(kind, 0), "cents")
