@@ -61,8 +61,9 @@ def environment(url: str, **more: str) -> dict[str, str]:
 def peak_mib(url: str, *arguments: str | Path) -> float:
     """The most memory that a `negawatt` command held."""
     command = [sys.executable, "-c", _PEAK_OF, *NEGAWATT, *arguments]
-    peak = int(subprocess.check_output(command, env=environment(url)))
-    return peak / (2**20 if sys.platform == "darwin" else 2**10)
+    ran = subprocess.run(command, env=environment(url), capture_output=True, text=True)
+    expect(not ran.returncode, f"the command to succeed: {ran.stderr}")
+    return int(ran.stdout) / (2**20 if sys.platform == "darwin" else 2**10)
 
 
 @contextmanager
