@@ -55,7 +55,9 @@ def _no_epochs(value: Any) -> Any:
 
 
 def _to_utc(moment: datetime) -> datetime:
-    _check_day(moment.date())
+    # The bound is on the Pacific day, so that what is accepted also reads back from UTC.
+    convertible = moment.tzinfo and 1 < moment.year < 9999
+    _check_day(pacific.day_of(moment) if convertible else moment.date())
     if moment.tzinfo:
         return moment.astimezone(UTC)
     match pacific.instants_of(moment):
@@ -118,7 +120,7 @@ def validated(model: type[M], place: str, **fields: Any) -> Placed[M]:
         raise Refused(problems_of(error, place)) from None
 
 
-def parsed(kind: Any, place: str, text: str) -> Any:
+def parsed(kind: Any, place: str, text: str | None) -> Any:
     """One value of a type such as Day or Instant."""
     try:
         return TypeAdapter(kind).validate_python(text)

@@ -15,7 +15,8 @@ accounts = typer.Typer(help="Enroll, move and list accounts.")
 @participants.command("enroll")
 def enroll_participant(
     participant: str,
-    participant_type: Annotated[str, typer.Option("--type", metavar="aggregator|direct")],
+    participant_type: Annotated[str, typer.Option(metavar="aggregator|direct")],
+    dry_run: context.DryRun = False,
     as_json: console.JsonFlag = False,
 ) -> None:
     """Enroll an aggregator or a direct customer."""
@@ -24,8 +25,11 @@ def enroll_participant(
 
     fields = {"participant": participant, "participant_type": participant_type}
     row = validated(records.Participant, "", **fields)
-    with context.changing("participants enroll", as_json=as_json, create=True) as (_, change):
-        operations.enroll_participants(change, [row])
+    with context.changing("participants enroll", as_json=as_json, dry_run=dry_run, create=True) as (
+        _,
+        change,
+    ):
+        operations.enroll_participant(change, row.record)
 
 
 @participants.command("list")
@@ -44,10 +48,11 @@ def enroll_account(
     participant: context.ParticipantOption,
     customer_class: Annotated[str, typer.Option(metavar="commercial|industrial|agricultural")],
     peak_kw: Annotated[str, typer.Option(metavar="KW")],
-    cpp_d: Annotated[bool, typer.Option("--cpp-d", help="It is on Schedule CPP-D.")] = False,
+    cpp_d: Annotated[bool, typer.Option("--cpp-d/--no-cpp-d", help="Is it on Schedule CPP-D?")],
     enrolled_from: AnyDay = None,
     enrolled_through: AnyDay = None,
     meter: Annotated[str | None, typer.Option(metavar="NUMBER")] = None,
+    dry_run: context.DryRun = False,
     as_json: console.JsonFlag = False,
 ) -> None:
     """Enroll an account, or move it with --enrolled-from. For many, import accounts.csv."""
@@ -67,7 +72,7 @@ def enroll_account(
         enrolled_through=enrolled_through,
         meter=meter,
     )
-    with context.changing("accounts enroll", as_json=as_json) as (runtime, change):
+    with context.changing("accounts enroll", as_json=as_json, dry_run=dry_run) as (runtime, change):
         enroll_with_known_participants(change, runtime.tariffs, [row])
 
 

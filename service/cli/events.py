@@ -32,6 +32,7 @@ def call(
     """Call an event, within the tariff's limits."""
     from service.events import operations
     from service.events.records import Event
+    from service.events.views import Called
     from service.records import validated
 
     row = validated(
@@ -46,27 +47,41 @@ def call(
         notified_at=notified_at,
         test=test,
     )
-    with context.changing("events call", as_json=as_json, dry_run=dry_run) as (runtime, change):
-        change.note(f"event {operations.call(change, runtime.tariffs, row).id} called")
+    with (
+        context.runtime() as runtime,
+        runtime.store.write(context.actor(), "events call", dry_run=dry_run) as change,
+    ):
+        called = Called.of(change, operations.call(change, runtime.tariffs, row))
+    context.print_outcome(called, as_json=as_json, notes=[f"event {called.event.event}"])
 
 
 @events.command("end")
-def end_(event: EventArgument, ended_at: AnyTime = None, as_json: console.JsonFlag = False) -> None:
+def end_(
+    event: EventArgument,
+    ended_at: AnyTime = None,
+    dry_run: context.DryRun = False,
+    as_json: console.JsonFlag = False,
+) -> None:
     """End an event that has begun: now, or at --ended-at."""
     from service.events import operations
     from service.records import Instant, parsed
 
     at = parsed(Instant, "--ended-at", ended_at) if ended_at else None
-    with context.changing(f"events end {event}", as_json=as_json) as (_, change):
+    with context.changing(f"events end {event}", as_json=as_json, dry_run=dry_run) as (_, change):
         operations.end_early(change, event, at)
 
 
 @events.command()
-def cancel(event: EventArgument, as_json: console.JsonFlag = False) -> None:
+def cancel(
+    event: EventArgument, dry_run: context.DryRun = False, as_json: console.JsonFlag = False
+) -> None:
     """Cancel an event that has not begun."""
     from service.events import operations
 
-    with context.changing(f"events cancel {event}", as_json=as_json) as (_, change):
+    with context.changing(f"events cancel {event}", as_json=as_json, dry_run=dry_run) as (
+        _,
+        change,
+    ):
         operations.cancel(change, event)
 
 
@@ -99,6 +114,7 @@ def record_exclusion(
     account: str,
     date: DayArgument,
     reason: Annotated[str, typer.Option(metavar="rotating_outage|interruption|other_program")],
+    dry_run: context.DryRun = False,
     as_json: console.JsonFlag = False,
 ) -> None:
     """Record an excluded day."""
@@ -107,17 +123,22 @@ def record_exclusion(
     from service.records import validated
 
     row = validated(Exclusion, "", account=account, date=date, reason=reason)
-    with context.changing("exclusions record", as_json=as_json) as (_, change):
+    with context.changing("exclusions record", as_json=as_json, dry_run=dry_run) as (_, change):
         operations.record_exclusions(change, [row])
 
 
 @exclusions.command("remove")
-def remove_exclusion(account: str, date: DayArgument, as_json: console.JsonFlag = False) -> None:
+def remove_exclusion(
+    account: str,
+    date: DayArgument,
+    dry_run: context.DryRun = False,
+    as_json: console.JsonFlag = False,
+) -> None:
     """Remove an excluded day that was recorded in error."""
     from service.events import operations
     from service.records import Day, parsed
 
-    with context.changing("exclusions remove", as_json=as_json) as (_, change):
+    with context.changing("exclusions remove", as_json=as_json, dry_run=dry_run) as (_, change):
         operations.remove_exclusion(change, account, parsed(Day, "date", date))
 
 

@@ -91,6 +91,9 @@ def issue(
     accept_holds: Annotated[
         bool, typer.Option("--accept-holds", help="Issue although data is missing.")
     ] = False,
+    version: Annotated[
+        int | None, typer.Option(help="Refuse unless this is the latest statement.")
+    ] = None,
     dry_run: context.DryRun = False,
     as_json: console.JsonFlag = False,
 ) -> None:
@@ -98,7 +101,7 @@ def issue(
     from service.invoices import issuing
     from service.records import validated
 
-    fields = {"participant": participant, "accept_holds": accept_holds}
+    fields = {"participant": participant, "accept_holds": accept_holds, "version": version}
     request = validated(issuing.IssueRequest, "", month=month, **fields).record
     with context.runtime() as runtime:
         issuing.settle_first(runtime, request, context.actor())
@@ -116,10 +119,11 @@ def issue(
 def acknowledge(
     number: int,
     reference: Annotated[str | None, typer.Option(help="The billing system's own id.")] = None,
+    as_json: console.JsonFlag = False,
 ) -> None:
     """Record that an invoice has been posted."""
     from service.invoices import ledger
     from service.records import Id, parsed
 
-    with context.changing("invoices acknowledge") as (_, change):
+    with context.changing("invoices acknowledge", as_json=as_json) as (_, change):
         ledger.acknowledge(change, number, reference and parsed(Id, "--reference", reference))

@@ -48,11 +48,14 @@ def list_(as_json: console.JsonFlag = False) -> None:
 
 
 @app.command()
-def revoke(key_id: Annotated[str, typer.Argument(metavar="ID", help="From `keys list`.")]) -> None:
+def revoke(
+    key_id: Annotated[str, typer.Argument(metavar="ID", help="From `keys list`.")],
+    as_json: console.JsonFlag = False,
+) -> None:
     """Revoke a key, at once and on every server."""
     from service.access import keys
 
-    with context.changing("keys revoke") as (_, change):
+    with context.changing("keys revoke", as_json=as_json) as (_, change):
         keys.revoke(change, key_id)
 
 

@@ -22,6 +22,7 @@ from service.cli import (
     obmc,
     prices,
     reads,
+    retract,
     serve,
     settle,
     statements,
@@ -53,6 +54,7 @@ _PANELS: dict[str, dict[str, Callable[..., None] | typer.Typer]] = {
         "exclusions": events.exclusions,
         "prices": prices.app,
         "obmc": obmc.app,
+        "retract": retract.retract,
     },
     "Bill": {"statements": statements.app, "invoices": invoices.app, "export": documents.export},
     "Operate": {

@@ -31,17 +31,29 @@ def list_(participant: context.AnyParticipant = None, as_json: console.JsonFlag 
 def plan(
     circuit: str,
     account: Annotated[str, typer.Option(metavar="ID", help="Its meter measures the circuit.")],
-    day_of_adjustment: Annotated[bool, typer.Option("--day-of-adjustment")] = False,
-    in_force_from: AnyDay = None,
+    day_of_adjustment: Annotated[bool, typer.Option("--day-of-adjustment/--no-day-of-adjustment")],
+    in_force_from: Annotated[str, typer.Option(metavar="DAY")],
+    in_force_through: AnyDay = None,
+    dry_run: context.DryRun = False,
     as_json: console.JsonFlag = False,
 ) -> None:
     """Start or correct a plan."""
     from service.obmc import operations, records
     from service.records import validated
 
-    fields = {"day_of_adjustment": day_of_adjustment, "in_force_from": in_force_from}
-    row = validated(records.Plan, "plan", circuit=circuit, account=account, **fields)
-    with context.changing(f"obmc plan {circuit}", as_json=as_json) as (runtime, change):
+    row = validated(
+        records.Plan,
+        "plan",
+        circuit=circuit,
+        account=account,
+        day_of_adjustment=day_of_adjustment,
+        in_force_from=in_force_from,
+        in_force_through=in_force_through,
+    )
+    with context.changing(f"obmc plan {circuit}", as_json=as_json, dry_run=dry_run) as (
+        runtime,
+        change,
+    ):
         operations.record_plans(change, runtime.tariffs, [row])
 
 
@@ -50,6 +62,7 @@ def terminate(
     circuit: str,
     ended_by: Annotated[str, typer.Option(metavar="customer|utility|failures")],
     in_force_through: AnyDay = None,
+    dry_run: context.DryRun = False,
     as_json: console.JsonFlag = False,
 ) -> None:
     """End a plan. `failures` confirms a plan's mark, and bars its customer."""
@@ -58,7 +71,10 @@ def terminate(
 
     fields = {"ended_by": ended_by, "in_force_through": in_force_through}
     request = validated(standing.Termination, "", circuit=circuit, **fields).record
-    with context.changing(f"obmc terminate {circuit}", as_json=as_json) as (runtime, change):
+    with context.changing(f"obmc terminate {circuit}", as_json=as_json, dry_run=dry_run) as (
+        runtime,
+        change,
+    ):
         standing.terminate(change, runtime.tariffs, request)
 
 
@@ -67,6 +83,7 @@ def ramp(
     circuit: str,
     down: Annotated[str, typer.Option(metavar="DAY", help="The ramp-down's first day.")],
     up: Annotated[str | None, typer.Option(metavar="DAY", help="The ramp-up's first day.")] = None,
+    dry_run: context.DryRun = False,
     as_json: console.JsonFlag = False,
 ) -> None:
     """Declare a ramp-down, or a ramp-up with its ramp-down."""
@@ -78,5 +95,8 @@ def ramp(
         for direction, day in (("up", up), ("down", down))
         if day
     ]
-    with context.changing(f"obmc ramp {circuit}", as_json=as_json) as (runtime, change):
+    with context.changing(f"obmc ramp {circuit}", as_json=as_json, dry_run=dry_run) as (
+        runtime,
+        change,
+    ):
         standing.declare_ramps(change, runtime.tariffs, rows)

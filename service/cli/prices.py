@@ -11,13 +11,18 @@ app = typer.Typer(help="Record and list prices. For many, import gas_prices.csv.
 
 
 @app.command()
-def gas(date: context.DayArgument, usd_per_mmbtu: str, as_json: console.JsonFlag = False) -> None:
+def gas(
+    date: context.DayArgument,
+    usd_per_mmbtu: str,
+    dry_run: context.DryRun = False,
+    as_json: console.JsonFlag = False,
+) -> None:
     """Record or correct a day's gas price."""
     from service.prices import operations, records
     from service.records import validated
 
     row = validated(records.GasPrice, "", date=date, usd_per_mmbtu=usd_per_mmbtu)
-    with context.changing("prices gas", as_json=as_json) as (_, change):
+    with context.changing("prices gas", as_json=as_json, dry_run=dry_run) as (_, change):
         operations.record_gas_prices(change, [row])
 
 
@@ -25,6 +30,7 @@ def gas(date: context.DayArgument, usd_per_mmbtu: str, as_json: console.JsonFlag
 def market(
     start: Annotated[str, typer.Argument(help="Like 2010-08-17T13:00.")],
     usd_per_mwh: str,
+    dry_run: context.DryRun = False,
     as_json: console.JsonFlag = False,
 ) -> None:
     """Record or correct an hour's market price."""
@@ -32,7 +38,7 @@ def market(
     from service.records import validated
 
     row = validated(records.MarketPrice, "", start=start, usd_per_mwh=usd_per_mwh)
-    with context.changing("prices market", as_json=as_json) as (_, change):
+    with context.changing("prices market", as_json=as_json, dry_run=dry_run) as (_, change):
         operations.record_market_prices(change, [row])
 
 

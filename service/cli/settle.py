@@ -58,17 +58,20 @@ def settle(
     as_json: console.JsonFlag = False,
 ) -> None:
     """Settle a month from what is stored, or from a folder."""
-    from service.settlement.operations import settle_month
+    from service.settlement.operations import cutoff, settle_month
 
     only = [participant] if participant else None
     with context.stored_or_scratch(folder, options) as runtime, console.progress() as progress:
-        settled = settle_month(runtime, month, context.actor(), only=only, progress=progress)
+        until = cutoff(month, runtime.store.clock())
+        settled = settle_month(
+            runtime, month, context.actor(), only=only, until=until, progress=progress
+        )
 
     invoices = [statement.summary() for statement in settled.statements if statement.lines]
     console.warn(settled.warnings)
     if as_json:
         console.warn(f"{each.participant}: {text}" for each in invoices for text in each.warnings)
-        console.print_json({"month": month, "invoices": invoices, "errors": settled.failures})
+        console.print_json({"month": month, "invoices": invoices, "failures": settled.failures})
     elif invoices:
         print_statements(invoices)
     elif not settled.failures:

@@ -10,7 +10,7 @@ import sqlalchemy as sa
 from service import pacific
 from service.enrollment.records import AccountRow, Enrollment, Participant
 from service.enrollment.tables import enrollments, participants
-from service.errors import NotFound
+from service.errors import Conflict, NotFound
 from service.paging import Page, Paging
 from service.records import Placed
 from service.store.change import Change, Snapshot
@@ -75,8 +75,22 @@ def meter_numbers(snapshot: Snapshot) -> dict[str, str]:
     return {row.meter: row.account for row in rows if row.meter}
 
 
-def enroll_participants(change: Change, rows: Iterable[Placed[Participant]]) -> None:
-    participants.put(change, [row.record for row in participants.resolve(change, rows)])
+def enroll_participant(change: Change, new: Participant) -> None:
+    for old in participants.select(change, participants.c.participant == new.participant):
+        if old != new:
+            raise Conflict(
+                f"{old.participant} is enrolled as {old.participant_type}. Another type would "
+                "reprice its past months; to correct it, import its accounts with the right one"
+            )
+    participants.put(change, [new])
+
+
+def _state_participants(change: Change, rows: Sequence[Placed[AccountRow]]) -> None:
+    stated = participants.resolve(change, (Placed(row.place, row.record.holder) for row in rows))
+    known = {each.participant for each in participants.select(change)} if stated else set()
+    for each in participants.put(change, [row.record for row in stated]):
+        if each.participant in known:
+            change.warn(each.participant, f"it is now {each.participant_type}, for past months too")
 
 
 def enroll_accounts(change: Change, rows: Sequence[Placed[AccountRow]]) -> set[str]:
@@ -84,7 +98,7 @@ def enroll_accounts(change: Change, rows: Sequence[Placed[AccountRow]]) -> set[s
 
     Returns the accounts whose enrollments changed.
     """
-    enroll_participants(change, (Placed(row.place, row.record.holder) for row in rows))
+    _state_participants(change, rows)
     given = enrollments.resolve(change, (Placed(r.place, r.record.enrollment) for r in rows))
     stored = by_account(change, {row.record.account for row in given})
     new: dict[str, list[Placed[Enrollment]]] = defaultdict(list)
@@ -112,7 +126,7 @@ def _in_sequence(
             change.refuse(
                 row.place,
                 f"account {old.account} is enrolled with {old.participant}; to move it, give "
-                "the day of the move as enrolled_from",
+                "the day of the move as enrolled_from, or if that was an error, retract it",
             )
             return []
         timeline[row.record.first] = row.record

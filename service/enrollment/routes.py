@@ -8,7 +8,7 @@ from service.enrollment.records import Enrollment, NewAccount
 from service.enrollment.tables import participants
 from service.intake.tables import enroll_with_known_participants
 from service.paging import Page
-from service.records import Id, Placed, Record, example
+from service.records import Id, Record, example
 from service.store.change import Outcome
 from service.web.routing import (
     MOST_ROWS,
@@ -45,7 +45,7 @@ def list_participants(_: Billing, runtime: App, paging: Pages) -> Page[records.P
 @router.post("/participants")
 def enroll_participant(_: Operator, write: Write, body: records.Participant) -> Outcome:
     """Enroll an aggregator or a direct customer."""
-    return write.outcome(lambda change: operations.enroll_participants(change, [Placed("", body)]))
+    return write.outcome(lambda change: operations.enroll_participant(change, body))
 
 
 @router.get("/accounts")

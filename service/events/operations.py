@@ -41,6 +41,8 @@ def record_events(change: Change, tariffs: TariffBook, rows: Sequence[Placed[Eve
         standing[event.id] = event
         if not found and (late := rules.late_notice(tariffs.nearest(event.day), event)):
             change.warn(row.place, late)
+        if event.program == "OBMC" and not event.notified_at:
+            change.warn(row.place, "it has no notified_at, so compliance is due from its start")
     events.put(change, [row.record for row in given])
 
 
@@ -51,11 +53,11 @@ def find(snapshot: Snapshot, event_id: str) -> Event:
 
 
 def call(change: Change, tariffs: TariffBook, row: Placed[Event]) -> Event:
-    """Call an event. Notice of a future one is taken as given now, unless it says when."""
+    """Call an event. Notice of one that is not over is taken as given now, unless it says when."""
     event = row.record
     if events.select(change, events.c.id == event.id):
         raise Conflict(f"event {event.id} has been called already")
-    if not event.notified_at and change.now <= event.start:
+    if not event.notified_at and change.now < event.end:
         event = event.model_copy(update={"notified_at": change.now})
     record_events(change, tariffs, [Placed(row.place, event)])
     return event
@@ -75,7 +77,10 @@ def end_early(change: Change, event_id: str, at: datetime | None = None) -> Even
 
 def cancel(change: Change, event_id: str) -> None:
     if change.now >= find(change, event_id).start:
-        raise Conflict(f"event {event_id} has begun, so it cannot be cancelled, only ended early")
+        raise Conflict(
+            f"event {event_id} has begun, so it cannot be cancelled; end it early or, if it was "
+            "entered in error, retract it"
+        )
     events.remove(change, events.c.id == event_id)
 
 

@@ -2,10 +2,10 @@ from pydantic import Field, SkipValidation
 
 from service.events import operations, views
 from service.events.records import Event, Exclusion
-from service.events.views import HoursLeft, ShownEvent
+from service.events.views import Called, HoursLeft, ShownEvent
 from service.paging import Page, whole
 from service.records import Day, Id, Instant, Month, Placed, Record, example
-from service.store.change import Change, Outcome
+from service.store.change import Outcome
 from service.web.routing import (
     MOST_ROWS,
     App,
@@ -21,10 +21,6 @@ from service.web.writes import Write
 router = new_router("events")
 
 
-class Called(Outcome):
-    event: ShownEvent
-
-
 class Ending(Record):
     model_config = example(ended_at="2010-08-17T15:00")
     ended_at: Instant | None = Field(None, description="Now, if absent.")
@@ -35,10 +31,6 @@ class Exclusions(Record):
         exclusions=[{"account": "007100", "date": "2010-08-10", "reason": "rotating_outage"}]
     )
     exclusions: list[SkipValidation[Exclusion]] = Field(max_length=MOST_ROWS)
-
-
-def _called(change: Change, event: Event) -> Called:
-    return Called(**dict(change.outcome), event=ShownEvent.of(event))
 
 
 @router.get("/events")
@@ -55,7 +47,7 @@ def call_event(_: Operator, runtime: App, write: Write, body: Event) -> Called:
     """Call a CBP, CPP or OBMC event, within the tariff's limits."""
     row = Placed("event", body)
     return write.reply(
-        lambda change: _called(change, operations.call(change, runtime.tariffs, row))
+        lambda change: Called.of(change, operations.call(change, runtime.tariffs, row))
     )
 
 
@@ -63,7 +55,7 @@ def call_event(_: Operator, runtime: App, write: Write, body: Event) -> Called:
 def end_event(_: Operator, write: Write, event: Id, body: Ending | None = None) -> Called:
     """End an event that has begun."""
     at = body.ended_at if body else None
-    return write.reply(lambda change: _called(change, operations.end_early(change, event, at)))
+    return write.reply(lambda change: Called.of(change, operations.end_early(change, event, at)))
 
 
 @router.delete("/events/{event}")

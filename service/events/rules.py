@@ -103,7 +103,7 @@ def _obmc_faults(
     reached = event.circuits or ("", *(name for other in siblings for name in other.circuits))
     for other in siblings:
         if _overlap(event, other) and any(map(other.reaches, reached)):
-            yield f"it overlaps the OBMC event of {pacific.show(other.start)} on the same circuit"
+            yield f"it overlaps the OBMC event of {pacific.show(other.start)}; end that one first"
     if event.test:
         if event.end - event.start > obmc.tests.max_hours * pacific.HOUR:
             yield f"an OBMC test lasts at most {obmc.tests.max_hours} hours"

@@ -15,7 +15,7 @@ from service.events.tables import exclusions
 from service.nominations.tables import nominations
 from service.obmc.tables import plans
 from service.paging import Page, Paging
-from service.store.change import Snapshot
+from service.store.change import Change, Outcome, Snapshot
 from service.tariffs.book import TariffBook
 
 
@@ -26,6 +26,14 @@ class ShownEvent(Event):
     @classmethod
     def of(cls, event: Event, **hidden: Any) -> "ShownEvent":
         return cls(**dict(event) | hidden, event=event.id)
+
+
+class Called(Outcome):
+    event: ShownEvent
+
+    @classmethod
+    def of(cls, change: Change, event: Event) -> "Called":
+        return cls(**dict(change.outcome), event=ShownEvent.of(event))
 
 
 class HoursLeft(BaseModel):

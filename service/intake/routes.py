@@ -1,4 +1,5 @@
 from service.intake import reads
+from service.intake.retraction import Retraction, retract
 from service.intake.tables import TableName, store_table_file
 from service.readers.meters import MeterReport, open_meter_file
 from service.store.change import Change, Outcome
@@ -7,7 +8,7 @@ from service.web.routing import App, MeterFeed, Operator, new_router
 from service.web.uploads import Options, Upload
 from service.web.writes import Write
 
-router = new_router("uploads")
+router = new_router("uploads and corrections")
 
 
 class ReadsOutcome(Outcome):
@@ -45,3 +46,9 @@ def import_table(
             change, runtime.tariffs, table, upload.path, options, upload.name
         )
     )
+
+
+@router.post("/retractions")
+def retract_row(_: Operator, runtime: App, write: Write, body: Retraction) -> Outcome:
+    """Take back a row that was entered in error, such as a past event with the wrong time."""
+    return write.outcome(lambda change: retract(change, runtime.tariffs, body))

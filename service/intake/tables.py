@@ -7,20 +7,26 @@ from typing import Any, Literal
 
 from service.enrollment import operations as enrollment
 from service.enrollment.records import AccountRow, Enrollment
-from service.enrollment.tables import participants
+from service.enrollment.tables import enrollments, participants
 from service.events import operations as event_operations
 from service.events.records import Event, Exclusion
+from service.events.tables import events, exclusions
 from service.nominations import rules as nomination_rules
 from service.nominations.records import Nomination
+from service.nominations.tables import nominations
 from service.obmc import operations as obmc
 from service.obmc.records import Plan, Ramp
+from service.obmc.tables import plans, ramps
 from service.prices import operations as prices
 from service.prices.records import GasPrice, MarketPrice
+from service.prices.tables import gas_prices, market_prices
 from service.readers.options import ReadOptions
 from service.readers.tables import read_table
 from service.records import Placed, R, Record
 from service.store.change import Change
+from service.store.history import History
 from service.tariffs.book import TariffBook
+from service.wording import counted
 
 TableName = Literal[
     "accounts",
@@ -43,6 +49,13 @@ MODELS: dict[str, type[Record]] = {
     "market_prices": MarketPrice,
 }
 """The record of each table. A table's file has its name."""
+STORED: dict[str, History[Any]] = {
+    history.table.name: history
+    for history in (
+        *(enrollments, nominations, plans, ramps),
+        *(events, exclusions, gas_prices, market_prices),
+    )
+}
 
 
 @dataclass(frozen=True)
@@ -68,6 +81,9 @@ def store_tables(change: Change, tariffs: TariffBook, tables: Tables) -> None:
     event_operations.record_exclusions(change, tables.exclusions)
     prices.record_gas_prices(change, tables.gas_prices)
     prices.record_market_prices(change, tables.market_prices)
+    for name, tally in change.outcome.counts.items():
+        if name in STORED and tally.added and (count := STORED[name].brought_back(change)):
+            change.warn(name, f"it brings back {counted(count, 'row')} withdrawn or removed before")
 
 
 def read_rows(

@@ -46,7 +46,8 @@ def _trigger_if_due(runtime: Runtime) -> Trigger | None:
     due = max(time for time in times if time <= now)
     with runtime.store.read() as snapshot:
         last = history.last_finished(snapshot)
-    if last and last.started_at >= due:
+    # A run dated far ahead is from a clock that was wrong, and must not stop the job until then.
+    if last and due <= last.started_at < now + _ON_TIME:
         return None
     return "schedule" if now - due < _ON_TIME else "catch_up"
 

@@ -15,9 +15,6 @@ EndedBy = Literal["customer", "utility", "failures"]
 class Plan(Record):
     """A circuit's OBMC plan, measured by one account's meter. No date means no limit."""
 
-    model_config = example(
-        circuit="C-412", account="007100", day_of_adjustment=True, in_force_from="2010-06-01"
-    )
     circuit: Id
     account: Id
     day_of_adjustment: bool
@@ -47,6 +44,19 @@ class Plan(Record):
     def meets(self, event: Event) -> bool:
         """Whether the event applies to this plan."""
         return event.program == "OBMC" and self.in_force(event.day) and event.reaches(self.circuit)
+
+
+class NewPlan(Plan):
+    """Unlike imported history it states its start, or it would reach back over past events."""
+
+    model_config = example(
+        circuit="C-412", account="007100", day_of_adjustment=True, in_force_from="2010-06-01"
+    )
+    in_force_from: Day
+
+    @property
+    def plan(self) -> Plan:
+        return Plan(**self.model_dump(exclude_unset=True))
 
 
 class Ramp(Record):

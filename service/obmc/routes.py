@@ -2,7 +2,7 @@ from pydantic import Field, SkipValidation
 
 from service import pacific
 from service.obmc import operations, standing
-from service.obmc.records import Plan, Ramp
+from service.obmc.records import NewPlan, Ramp
 from service.obmc.standing import PlanStanding, Termination
 from service.paging import Page, whole
 from service.records import Placed, Record, example
@@ -33,9 +33,9 @@ def list_plans(caller: Participant, runtime: App, participant: Whose = None) -> 
 
 
 @router.post("/plans")
-def record_plan(_: Operator, runtime: App, write: Write, body: Plan) -> Outcome:
+def record_plan(_: Operator, runtime: App, write: Write, body: NewPlan) -> Outcome:
     """Start or correct a plan. A customer within a waiting period is refused."""
-    rows = [Placed("plan", body)]
+    rows = [Placed("plan", body.plan)]
     return write.outcome(lambda change: operations.record_plans(change, runtime.tariffs, rows))
 
 

@@ -9,7 +9,7 @@ from datetime import date
 from functools import cache
 from itertools import pairwise
 
-from pydantic import ConfigDict, Field
+from pydantic import Field
 
 from service import pacific
 from service.enrollment import operations as enrollment
@@ -27,7 +27,6 @@ from service.tariffs.book import TariffBook
 
 
 class PlanStanding(Plan):
-    model_config = ConfigDict(json_schema_extra=None)
     failures: list[date] = Field(description="The day of each failed event, as last settled.")
     marked_for_termination: bool
     tests_this_year: int
@@ -63,28 +62,46 @@ def standings(
         return {(c.circuit, event.event) for c in circuits for event in c.events if event.failed}
 
     def standing(plan: Plan, history: Sequence[Enrollment]) -> PlanStanding:
+        terms = _terms_until(plan, every)
         met: dict[Event, str] = {
             event: held.participant
             for event in called
-            if plan.meets(event) and (held := enrollment.on_day(history, event.day))
+            if any(term.meets(event) for term in terms)
+            and (held := enrollment.on_day(history, event.day))
         }
         failures = [e.day for e, who in met.items() if (plan.circuit, e.id) in failed(who, e.month)]
         most = max(Counter(day.year for day in failures).values(), default=0)
         limit = tariffs.nearest(today).obmc.termination.failures_a_year
+        later = (each for each in every if each.circuit == plan.circuit and each.first > plan.last)
+        renewed = any(plan in _terms_until(each, every) for each in later)
+        if participant and not enrollment.on_day(history, plan.last):
+            plan = plan.model_copy(update={"in_force_through": None, "ended_by": None})
+        own = (
+            r for r in declared if r.circuit == plan.circuit and enrollment.on_day(history, r.date)
+        )
         return PlanStanding(
             **dict(plan),
             failures=failures,
-            marked_for_termination=most >= limit and plan.ended_by != "failures",
+            marked_for_termination=most >= limit and plan.ended_by != "failures" and not renewed,
             tests_this_year=sum(event.test and event.day.year == today.year for event in met),
-            ramps=[r for r in declared if r.circuit == plan.circuit and plan.in_force(r.date)],
+            ramps=[ramp for ramp in own if plan.in_force(ramp.date)],
             next_plan_from=operations.next_plan_from(tariffs, plan),
         )
 
     return [
         standing(plan, history)
         for plan in every
-        if (history := enrollment.during(histories.get(plan.account, []), plan.first, plan.last))
+        if enrollment.during(history := histories.get(plan.account, []), plan.first, plan.last)
     ]
+
+
+def _terms_until(plan: Plan, every: Sequence[Plan]) -> list[Plan]:
+    """The plan, and those it renews. A new row, say for a new election, wipes no failure."""
+    terms: list[Plan] = []
+    for term in every:
+        if (term.circuit, term.account) == (plan.circuit, plan.account) and term.first < plan.first:
+            terms = [] if term.ended_by == "failures" else [*terms, term]
+    return [*terms, plan]
 
 
 def terminate(change: Change, tariffs: TariffBook, request: Termination) -> None:

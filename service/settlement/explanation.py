@@ -10,6 +10,7 @@ from service.events.records import Event
 from service.runtime import Runtime
 from service.settlement import gather, versions, working
 from service.settlement.compute import Failure, compute
+from service.settlement.operations import cutoff
 from service.settlement.portfolio import Basis, Portfolio
 from service.settlement.statement import Part, Statement
 from service.store.change import Snapshot
@@ -99,10 +100,11 @@ def _candidates(
         basis = versions.basis_of(snapshot, version)
         return [(basis, gather.portfolio_of(snapshot, basis))]
     tariff = runtime.tariffs.for_month(month)
+    until = cutoff(month, runtime.store.clock())
     only = [focus.participant] if focus.participant else None
-    inputs = gather.MonthInputs(snapshot, tariff, month, only)
+    inputs = gather.MonthInputs(snapshot, tariff, month, only, until)
     return [
-        (Basis(name, month, snapshot.revision, tariff), inputs.portfolio(name))
+        (Basis(name, month, snapshot.revision, tariff, until), inputs.portfolio(name))
         for name in only or sorted(inputs.participants)
     ]
 

@@ -8,6 +8,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
+from service import pacific
 from service.enrollment import operations as enrollment
 from service.progress import Progress, silent
 from service.records import check_month
@@ -28,6 +29,14 @@ class Settled:
     saved: dict[str, str]
     """Each participant that got a new version, and why."""
     warnings: list[str]
+
+
+def cutoff(month: str, now: datetime) -> datetime | None:
+    """For a settlement asked for by hand: in a month under way, later events do not count yet.
+
+    A month that has not begun can only hold trial data, and is settled whole.
+    """
+    return now if pacific.day_of(now) >= pacific.first_day(month) else None
 
 
 def settle_month(

@@ -16,7 +16,7 @@ from service.store.columns import Name, Serial, Utc, metadata
 
 R = TypeVar("R", bound=Record)
 Where = sa.ColumnElement[bool]
-_KEY_TYPES: dict[type, Any] = {sa.Text: Id, sa.Date: Day | None, Utc: Instant}
+_KEY_TYPES: dict[type, Any] = {sa.Text: Id, sa.Date: Day, Utc: Instant}
 
 
 class History(Generic[R]):
@@ -43,6 +43,12 @@ class History(Generic[R]):
             sa.Index(None, *key),
         )
         self.c = self.table.c
+        self.key_types = {
+            name: _KEY_TYPES[type(self.c[name].type)] | None
+            if self.c[name].nullable
+            else _KEY_TYPES[type(self.c[name].type)]
+            for name in key
+        }
         self._fields = list(model.model_fields)
 
     def in_force(self, snapshot: Snapshot) -> Where:
@@ -73,7 +79,7 @@ class History(Generic[R]):
     def page(self, snapshot: Snapshot, paging: Paging, *where: Where) -> Page[R]:
         """The records in force, in key order, from the cursor on."""
         columns = [self.c[name] for name in self.key_names]
-        if after := paging.after(*(_KEY_TYPES[type(column.type)] for column in columns)):
+        if after := paging.after(*self.key_types.values()):
             # Only dates may be empty, and an empty one sorts first.
             key = [sa.func.coalesce(c, date.min) if c.nullable else c for c in columns]
             bounds = (
@@ -103,7 +109,7 @@ class History(Generic[R]):
 
         A repeated row counts once, and two different rows with one key are refused. A field
         that a row leaves out keeps its stored value, so an old file imported again does not
-        undo what was recorded since.
+        reopen what has been ended since.
         """
         first: dict[Any, Placed[R]] = {}
         for row in rows:
@@ -158,6 +164,21 @@ class History(Generic[R]):
         )
         change.count(self.table.name, tally)
         return fresh
+
+    def brought_back(self, change: Change) -> int:
+        """How many rows this change added under a key that an earlier one had removed."""
+        old = self.table.alias("old").c
+        same = (
+            old[name].is_not_distinct_from(self.c[name])
+            if old[name].nullable
+            else old[name] == self.c[name]
+            for name in self.key_names
+        )
+        last_removal = sa.select(sa.func.max(old.removed_in)).where(*same).scalar_subquery()
+        query = sa.select(sa.func.count()).where(
+            self.c.added_in == change.revision, last_removal < change.revision
+        )
+        return change.connection.execute(query).scalar_one()
 
     def remove(self, change: Change, *where: Where) -> int:
         retire = self.table.update().where(self.c.removed_in.is_(None), *where)

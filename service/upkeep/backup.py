@@ -7,10 +7,10 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
-from service.errors import Conflict, Refused
+from service.errors import Conflict, Refused, Unavailable
 from service.progress import Progress, silent
 from service.schema import metadata
-from service.store.database import Store
+from service.store.database import Empty, Store
 
 _ROWS_AT_ONCE = 5_000
 
@@ -53,5 +53,10 @@ def restore(path: Path, store: Store, progress: Progress = silent) -> None:
     # Opening an older format upgrades it, and the backup itself must stay as it is.
     with tempfile.TemporaryDirectory(prefix="negawatt-") as directory:
         copy = shutil.copyfile(path, Path(directory, "backup.db"))
-        with closing(Store.open(f"sqlite:///{copy}")) as source:
+        try:
+            source = Store.open(f"sqlite:///{copy}")
+        except Unavailable as error:
+            cause = "it is empty" if isinstance(error, Empty) else str(error).rpartition(": ")[2]
+            raise Refused.at(str(path), f"it cannot be restored: {cause}") from None
+        with closing(source):
             _copy(source, store, progress)

@@ -1,8 +1,10 @@
 """What a request passes before anything reads it: its key, its rate and its size."""
 
+import asyncio
 import hashlib
 import time
 from collections import Counter
+from contextlib import AsyncExitStack
 
 from fastapi import HTTPException, Response
 from starlette.concurrency import run_in_threadpool
@@ -17,6 +19,8 @@ from service.web import problems
 
 MIB = 1 << 20
 MAX_BODY_MIB = 32
+MAX_WRITERS = 16
+"""Fewer than the 40 threads that serve requests, so that waiting writes never stall reads."""
 _KEYED = "/v1/", "/metrics/"
 _UPLOADS = "/v1/reads", "/v1/imports/"
 
@@ -40,6 +44,7 @@ class RateLimit:
 class Guard:
     def __init__(self, app: ASGIApp, runtime: Runtime, rate: RateLimit) -> None:
         self._app, self._runtime, self._rate = app, runtime, rate
+        self._writers = asyncio.Semaphore(MAX_WRITERS)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -51,10 +56,14 @@ class Guard:
 
         most = self._runtime.settings.max_upload_mib if path.startswith(_UPLOADS) else MAX_BODY_MIB
         too_large = f"The body is larger than {most:,} MiB."
-        if int(headers.get("content-length") or 0) > most * MIB:
+        length = int(headers.get("content-length") or 0)
+        has_body = length > 0 or "transfer-encoding" in headers
+        if length > most * MIB:
             return await problems.respond(413, too_large)(scope, receive, send)
         digest = state["body_digest"] = hashlib.sha256()
         received = 0
+
+        turn = AsyncExitStack()
 
         async def counted() -> Message:
             nonlocal received
@@ -63,9 +72,15 @@ class Guard:
             if received > most * MIB:
                 raise HTTPException(413, too_large)
             digest.update(body)
+            # A turn is taken once the body is in, so that a slow upload holds up nobody.
+            if has_body and message["type"] == "http.request" and not message.get("more_body"):
+                await turn.enter_async_context(self._writers)
             return message
 
-        return await self._app(scope, counted, send)
+        async with turn:
+            if scope["method"] not in {"GET", "HEAD"} and not has_body:
+                await turn.enter_async_context(self._writers)
+            return await self._app(scope, counted, send)
 
     async def _admit(self, headers: Headers, state: dict[str, object]) -> Response | None:
         scheme, _, text = headers.get("authorization", "").partition(" ")

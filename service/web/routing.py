@@ -4,12 +4,14 @@ import json
 from collections.abc import Callable, Coroutine, Sequence
 from typing import Annotated, Any, TypeVar
 
-from fastapi import APIRouter, Depends, Query, Request, Response
+from fastapi import APIRouter, Depends, Query, Request, Response, params
+from fastapi.dependencies.utils import get_flat_params
 from fastapi.routing import APIRoute
 from pydantic import BaseModel, ValidationError
 
 from service import paging
 from service.access.callers import Caller, Role
+from service.errors import Problem, refuse_if_any
 from service.paging import Paging
 from service.rates.reading import parse_json
 from service.records import Id, Placed, problems_of
@@ -32,12 +34,24 @@ class _ExactRequest(Request):
 
 
 class _ExactRoute(APIRoute):
-    """FastAPI would read 0.1 as a float before the model saw it."""
+    """FastAPI would read 0.1 as a float, and ignore a misspelt `dry_run` or `account`."""
 
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         handle = super().get_route_handler()
 
+        known = {
+            field.alias
+            for field in get_flat_params(self.dependant)
+            if isinstance(field.field_info, params.Query)
+        }
+
         async def handle_exactly(request: Request) -> Response:
+            takes = ", ".join(sorted(known)) or "none"
+            refuse_if_any(
+                Problem("query", f"there is no parameter {name!r}; this route takes {takes}")
+                for name in request.query_params
+                if name not in known
+            )
             return await handle(_ExactRequest(request.scope, request.receive))
 
         return handle_exactly

@@ -73,7 +73,8 @@ class Writer:
 
     def reply(self, work: Callable[[Change], M]) -> M:
         """Do the work and keep its reply, in one transaction."""
-        action = f"{self._request.method} {self._request.url.path}"
+        url = self._request.url
+        action = f"{self._request.method} {url.path}?{url.query}".removesuffix("?")
         with self._runtime.store.write(self._caller.actor, action, dry_run=self._dry_run) as change:
             self._replay_if_done(change)
             result = work(change)

@@ -76,3 +76,12 @@ def test_exclusions_are_recorded_and_removed(api):
     assert ok(api.operator.get("/v1/exclusions?month=2010-08"))["items"] == [row]
     ok(api.operator.delete("/v1/exclusions?account=a&date=2010-08-10"))
     problem(api.operator.delete("/v1/exclusions?account=a&date=2010-08-10"), 404)
+
+
+def test_an_obmc_event_called_after_its_start_allows_time_to_respond(api):
+    api.desk.clock.set("2010-08-19 14:20")
+    call = {"program": "OBMC", "level": 5, "start": "2010-08-19T14:00", "end": "2010-08-19T16:00"}
+    called = ok(api.operator.post("/v1/events", json=call))
+    assert called["event"]["notified_at"] == "2010-08-19T14:20:00-07:00"
+    past = call | {"start": "2010-08-18T14:00", "end": "2010-08-18T16:00"}
+    assert "no notified_at" in ok(api.operator.post("/v1/events", json=past))["warnings"][0]

@@ -100,3 +100,9 @@ def test_months_before_the_first_are_left_alone(lite):
     settings = lite.runtime.settings.model_copy(update={"first_month": "2010-08"})
     run = run_nightly(replace(lite.runtime, settings=settings), "test")
     assert {item.month for item in run.items} == {"2010-08"}
+
+
+def test_a_clock_that_was_once_far_ahead_does_not_stop_it(lite):
+    night(lite, "2011-09-01 03:00")
+    lite.clock.set("2010-09-02 03:00")
+    assert run_if_due(lite.runtime, "test").trigger == "schedule"

@@ -84,3 +84,33 @@ def test_a_baseline_that_falls_too_little_bars_ramp_ups(api, operator, after_kw,
         assert "barred until 2012-06-16" in problem(reply, 422)
         reply = ramps(operator, "2012-06-16", "2012-08-01")
     ok(reply)
+
+
+def test_a_new_plan_states_its_start(operator):
+    undated = operator.post("/v1/obmc/plans", json=plan("C-2", "kiln"))
+    assert "in_force_from: Field required" in problem(undated, 422)
+
+
+def test_a_new_election_wipes_no_failure(api, operator):
+    api.desk.load(
+        obmc_plans=[
+            plan("C-1", "mill", in_force_through="2010-07-31"),
+            plan("C-1", "mill", adjusted=True, in_force_from="2010-08-01"),
+        ],
+        events=[event(f"2010-0{day} 14:00", 1, "OBMC", level=10) for day in ("7-20", "8-19")],
+    )
+    standing(operator)
+    rows = ok(operator.get("/v1/obmc/plans"))["items"]
+    assert [row["marked_for_termination"] for row in rows] == [False, True]
+
+
+def test_a_former_holder_does_not_see_what_came_after(api, operator):
+    api.desk.load(accounts=[account("mill", "buyer", enrolled_from="2010-08-01")])
+    ok(ramps(operator, "2011-01-01", "2011-03-01"))
+    ok(terminate(operator, "customer", in_force_through="2011-06-30"))
+    former, buyer = (
+        ok(api.participant(who).get("/v1/obmc/plans"))["items"][0] for who in ("mill", "buyer")
+    )
+    later = "in_force_through", "ended_by", "next_plan_from", "ramps"
+    assert not any(former[name] for name in later)
+    assert all(buyer[name] for name in later)

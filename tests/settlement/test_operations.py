@@ -37,7 +37,7 @@ def test_a_missing_price_stops_only_its_participant(negawatt, tmp_path):
     folder = worlds.write(with_rival(simple()), tmp_path / "input")
     ran = negawatt("settle", "2010-08", "--from", folder, "--json")
     assert worlds.amounts(ran.json["invoices"]) == FULL
-    assert ran.json["errors"] == [
+    assert ran.json["failures"] == [
         {"participant": "rival", "message": "no gas price for 2010-08-18"}
     ]
     assert ran.code == 1

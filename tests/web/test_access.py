@@ -4,16 +4,18 @@ import io
 import re
 import zipfile
 from datetime import date
+from functools import cache
 
 import pypdf
 import pytest
 from fastapi.routing import iter_route_contexts
 
 from service.nightly.operations import run_nightly
-from tests.support import processes, worlds
+from tests.support import processes, surface, worlds
 from tests.support.api import Api, problem
 from tests.support.worlds import account, event, nomination, plan
 
+openapi = cache(surface.openapi)
 P, B, M = "participant", "billing", "meter_feed"
 CALCULATORS = "tac", "revenue-requirement", "rate-design", "true-up", "border-east", "crs"
 
@@ -35,6 +37,7 @@ ROLES = {
     **{f"{verb} /exclusions": set() for verb in ("GET", "POST", "DELETE")},
     "POST /reads": {M},
     "POST /imports/{table}": set(),
+    "POST /retractions": set(),
     **{f"GET /prices/{kind}": {P, B, M} for kind in ("gas", "market")},
     **{f"POST /prices/{kind}": set() for kind in ("gas", "market")},
     "GET /obmc/plans": {P},
@@ -94,7 +97,9 @@ def send(client, route, names):
     path = template.format(**fixed, **names, table="events", run=1)
     offer = {"account": names["account"], "product": "DA-1-4", "kw": 1, "day_of_adjustment": True}
     query = {"month": month, "account": names["account"], "participant": names["participant"]}
-    query = {name: value for name, value in query.items() if value}
+    operation = openapi()["paths"][f"/v1{template}"][method.lower()]
+    taken = {each["name"] for each in operation.get("parameters", []) if each["in"] == "query"}
+    query = {name: value for name, value in query.items() if value and name in taken}
     return client.request(method, f"/v1{path}", params=query, json={"nominations": [offer]})
 
 

@@ -1,6 +1,7 @@
 import gzip
 import json
 import re
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -11,7 +12,7 @@ from service.access import keys
 from service.access.tables import api_keys
 from service.web import guard
 from tests.support import processes, worlds
-from tests.support.api import Api, new_key, ok, problem
+from tests.support.api import Api, new_key, ok, problem, serving
 
 PRICE = {"prices": [{"date": "2010-08-17", "usd_per_mmbtu": "4.1"}]}
 READS = b"account,start,kwh\n007,2010-08-02T00:00,1.5\n007,2010-08-02T00:15,2\n"
@@ -184,3 +185,39 @@ def test_the_command_serves_logs_json_and_stops_cleanly(database_url, tmp_path):
     logged = [json.loads(line) for line in log.read_text().splitlines()]
     request = next(line for line in logged if line["message"] == "request")
     assert (request["request_id"], request["status"]) == (reply.headers["x-request-id"], 200)
+
+
+@pytest.mark.parametrize(
+    "request_line",
+    [
+        "POST /v1/runs?dry_run=true",
+        "POST /v1/invoices?participant=acme",
+        "DELETE /v1/nominations/2010-10?participant=acme&accounts=store",
+    ],
+)
+def test_a_parameter_that_a_route_does_not_take_is_refused(lite, request_line):
+    reply = Api(lite).operator.request(*request_line.split())
+    assert "there is no parameter" in problem(reply, 422)
+
+
+def test_reads_go_on_while_many_writes_wait(desk):
+    with serving(desk.runtime) as url, ThreadPoolExecutor(50) as pool:
+        operator = Api(desk, url).operator
+        with desk.store.write("test", "a long import"):
+            writes = [pool.submit(operator.post, "/v1/prices/gas", json=PRICE) for _ in range(50)]
+            for _ in range(20):
+                ok(operator.get("/v1/statements", timeout=30))
+            assert not any(write.done() for write in writes)
+        assert sum(ok(write.result())["counts"]["gas_prices"]["added"] for write in writes) == 1
+
+
+@pytest.mark.parametrize("notice", ["2099-12-31T23:59", "1990-01-01T00:00"])
+def test_a_time_at_the_edge_of_the_range_reads_back(api, notice):
+    times = {"start": "2010-08-17T11:00", "end": "2010-08-17T18:00", "notified_at": notice}
+    ok(api.operator.post("/v1/events", json={"program": "CPP", **times}))
+    (event,) = ok(api.operator.get("/v1/events?month=2010-08"))["items"]
+    assert event["notified_at"] == f"{notice}:00-08:00"
+    times["notified_at"] = "1990-01-01T00:00Z"
+    assert "1989-12-31" in problem(
+        api.operator.post("/v1/events", json={"program": "CPP", **times}), 422
+    )

@@ -102,7 +102,7 @@ def play(season):
 
     season.enroll("store", "acme", "aggregator")
     season.enroll("mill", "mill", "direct")
-    plan = worlds.plan("C-1", "mill")
+    plan = worlds.plan("C-1", "mill", in_force_from="2010-06-01")
     ok(operator.post("/v1/obmc/plans", json=plan))
     season.world["obmc_plans"].append(plan)
     season.upload("store", level("2010-06-01", "2010-06-20", 400))

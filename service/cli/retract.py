@@ -1,0 +1,27 @@
+"""`negawatt retract`"""
+
+from typing import Annotated
+
+import typer
+
+from service.cli import console, context
+
+
+def retract(
+    table: Annotated[str, typer.Argument(help="Named as its file is, like events or obmc_plans.")],
+    key: Annotated[
+        list[str],
+        typer.Argument(metavar="FIELD=VALUE...", help="What identifies the row; for events, id."),
+    ],
+    reason: Annotated[str, typer.Option(help="For the change log.")],
+    dry_run: context.DryRun = False,
+    as_json: console.JsonFlag = False,
+) -> None:
+    """Take back a row that was entered in error. The next run bills any difference."""
+    from service.intake import retraction
+    from service.records import validated
+
+    fields = {name: value for name, _, value in (pair.partition("=") for pair in key)}
+    request = validated(retraction.Retraction, "", table=table, key=fields, reason=reason).record
+    with context.changing("retract", as_json=as_json, dry_run=dry_run) as (runtime, change):
+        retraction.retract(change, runtime.tariffs, request)
