@@ -1,11 +1,13 @@
 """Storing a meter file."""
 
+from functools import partial
 from pathlib import Path
 
 from service.enrollment import operations as enrollment
 from service.meters.operations import store_reads
 from service.progress import Progress, silent
 from service.readers.meters import MeterFile, open_meter_file
+from service.readers.meters.naming import Setting
 from service.readers.options import ReadOptions
 from service.store.change import Change, Snapshot
 from service.wording import counted, some
@@ -33,8 +35,15 @@ def store_checked(change: Change, file: MeterFile, name: str, progress: Progress
 
 
 def store_meter_file(
-    change: Change, path: Path, options: ReadOptions, *, name: str, progress: Progress = silent
+    change: Change,
+    path: Path,
+    options: ReadOptions,
+    *,
+    name: str,
+    progress: Progress = silent,
+    setting: Setting | None = None,
 ) -> None:
     options = with_known_meters(change, options)
-    with open_meter_file(path, options, name=name, progress=progress) as file:
+    setting = setting or Setting(partial(enrollment.enrolled, change))
+    with open_meter_file(path, options, name=name, progress=progress, setting=setting) as file:
         store_checked(change, file, name, progress)

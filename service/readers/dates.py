@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 from decimal import Decimal
 from functools import lru_cache
@@ -14,6 +15,7 @@ from service.readers.grid import quoted, words
 from service.readers.options import DateOrder
 
 DAY_SECONDS = 86_400
+UNCLEAR_ORDER = "may have the month or the day first; pass --date-order mdy or --date-order dmy"
 
 _MONTH_NAMES = (
     "january february march april may june july august september october november december"
@@ -29,7 +31,9 @@ _EXCEL_DAY_ZERO = date(1899, 12, 30)
 
 _EITHER_ORDER = r"(?P<a>\d\d?)[-/.](?P<b>\d\d?)[-/.](?P<y>\d{4}|\d\d)"
 _DATES = [
-    re.compile(rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?{form}(?:(?:t|,? )(?P<time>.+))?")
+    re.compile(
+        rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?{form}(?:(?:t|,? (?:at )?)(?P<time>.+))?"
+    )
     for form in (
         r"(?P<y>\d{4})[-/.](?P<m>\d\d?)[-/.](?P<d>\d\d?)",
         _EITHER_ORDER,
@@ -41,7 +45,8 @@ _DATES = [
 _TIME = re.compile(
     r"(?P<h>\d\d?)(?::?(?P<m>\d\d)(?::?(?P<s>\d\d)(?:[.,](?P<f>\d{1,9}))?)?)?"
     r" ?(?:(?P<half>[ap])\.?m?\.?)?"
-    r" ?(?:(?:utc|gmt)?(?P<sign>[-+])(?P<oh>\d\d?)(?::?(?P<om>[0-5]\d))?|(?P<zone>z|[a-z]{3}))?"
+    r" ?(?:(?:utc|gmt)?(?P<sign>[-+])(?P<oh>\d\d?)(?::?(?P<om>[0-5]\d))?"
+    r"(?: [a-z]{3}|\[[a-z_/]+\])?|(?P<zone>z|[a-z]{3}))?"
 )
 _MONTH_FORMS = [
     re.compile(form)
@@ -97,22 +102,33 @@ def _in_either_order(cell: str) -> re.Match[str] | None:
     return _DATES[1].fullmatch(_tidy(split_range(cell)[0]))
 
 
-def date_order(cells: Iterable[str]) -> DateOrder | None:
-    """The order that the first telling date shows, or the only one that gives a run of days."""
+def date_order(
+    cells: Iterable[str], separator: str | None, *, intervals: bool = False
+) -> DateOrder | None:
+    """The order that the first telling date shows, or the only one that gives a run of days.
+
+    `intervals` says that the dates are those of many reads, which seldom skip a day.
+    """
+    dotted = set()
     seen: dict[DateOrder, set[date]] = {"mdy": set(), "dmy": set()}
     for cell in cells:
         if found := _in_either_order(cell):
             readings = _both_ways(found)
             if len(readings) == 1:
                 return next(iter(readings))
+            dotted.add(found.string[found.end("a")] == ".")
             for order, day in readings.items():
                 seen[order].add(day)
-    runs = [
-        order
-        for order, days in seen.items()
-        if len(days) > 2 and all(b - a == pacific.DAY for a, b in pairwise(sorted(days)))
-    ]
-    return runs[0] if runs else None
+    if separator == ";" and dotted == {True}:
+        return "dmy"  # no locale that saves so puts the month first
+    # 6/1, 7/1 and 8/1 are more often the firsts of three months than three days of January.
+    if not intervals and any(all(day.day == 1 for day in days) for days in seen.values()):
+        return None
+    for order, days in seen.items():
+        steps = [later - day for day, later in pairwise(sorted(days))]
+        if len(steps) >= (1 if intervals else 2) and set(steps) == {pacific.DAY}:
+            return order
+    return None
 
 
 @lru_cache(maxsize=4096)
@@ -134,15 +150,23 @@ def parse_time(cell: str) -> tuple[int, int | None, int]:
             valid &= found["zone"] in _OFFSET_HOURS
             offset = 60 * _OFFSET_HOURS.get(found["zone"], 0)
         seconds = hour * 3600 + minute * 60 + second
+        microseconds = int((found["f"] or "").ljust(6, "0")[:6])
+        # What is left of a whole minute that was once a fraction of a day.
+        if second == 59 and 999_900 < microseconds < 999_999:
+            seconds, microseconds = seconds + 1, 0
+        elif not second and microseconds < 100:
+            microseconds = 0
         if valid and seconds <= DAY_SECONDS:
-            return seconds, offset, int((found["f"] or "").ljust(6, "0")[:6])
+            return seconds, offset, microseconds
     raise ValueError(f"{quoted(cell)} is not a time like 13:00 or 1:00 PM")
 
 
 def _serial_seconds(text: str) -> int:
-    """Excel's days as seconds. Five decimals of a day are right only to a second."""
-    seconds = round(Decimal(text.replace(",", ".")) * DAY_SECONDS)
-    return seconds + {59: 1, 1: -1}.get(seconds % 60, 0)
+    """Excel's days as seconds. Four decimals of a day are right only to five seconds."""
+    days = Decimal(text.replace(",", "."))
+    seconds, slack = round(days * DAY_SECONDS), 5 if days.as_tuple().exponent == -4 else 1
+    minute = 60 * round(seconds / 60)
+    return minute if abs(seconds - minute) <= slack else seconds
 
 
 def _from_number(text: str) -> Stamp | None:
@@ -166,10 +190,7 @@ def _from_text(cell: str, order: DateOrder | None) -> Stamp:
     if "a" in found.re.groupindex:
         days = {day for way, day in _both_ways(found).items() if order in (None, way)}
         if len(days) > 1:
-            raise ValueError(
-                f"{quoted(cell)} may have the month or the day first; pass --date-order mdy "
-                "or --date-order dmy"
-            )
+            raise ValueError(f"{quoted(cell)} {UNCLEAR_ORDER}")
         if not days:
             how = f" in the file's order, {order} (see --date-order)" if order else ""
             raise ValueError(f"{quoted(cell)} is not a date{how}")
@@ -190,14 +211,20 @@ def parse_stamp(cell: str, order: DateOrder | None) -> Stamp:
     return stamp
 
 
-def is_stamp(cell: str) -> bool:
+def _any_stamp(cell: str) -> Stamp | None:
     for order in ("mdy", "dmy"):
-        try:
-            parse_stamp(cell, order)
-        except ValueError:
-            continue
-        return True
-    return False
+        with suppress(ValueError):
+            return parse_stamp(cell, order)
+    return None
+
+
+def is_stamp(cell: str) -> bool:
+    return bool(_any_stamp(cell))
+
+
+def has_time(cell: str) -> bool:
+    stamp = _any_stamp(cell)
+    return bool(stamp and stamp.seconds is not None)
 
 
 def has_either_order(cell: str) -> bool:

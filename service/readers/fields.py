@@ -12,7 +12,7 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic.fields import FieldInfo
 
 from service.readers import dates, synonyms
-from service.readers.grid import Typed, quoted, squash
+from service.readers.grid import Typed, composed, quoted, squash
 from service.readers.numbers import decimal_mark, parse_answer, parse_number
 from service.readers.options import DateOrder, DecimalMark, ReadOptions
 from service.spreadsheets import unguarded
@@ -67,9 +67,10 @@ def converter(
 
 
 def parse_id(cell: str) -> str:
-    if isinstance(cell, Typed) and not re.fullmatch(r"-?\d+(\.\d+)?", cell):
+    typed = isinstance(cell, Typed) and not re.fullmatch(r"-?\d+(\.\d+)?", cell)
+    if typed or re.fullmatch(r"\d[.,]\d+E\+\d\d", cell):
         raise ValueError(f"the id became the number or date {cell}; format its column as text")
-    return unguarded(str(cell))
+    return composed(unguarded(str(cell)))
 
 
 def _figure(cell: str, mark: DecimalMark | None, unit: str, is_percent: bool) -> Decimal:
@@ -109,4 +110,4 @@ def _ids(cell: str) -> list[str]:
         except (ValueError, RecursionError):
             raise ValueError(f"{quoted(cell)} is not a JSON list of ids") from None
         return ids
-    return [part.strip() for part in re.split("[;|]", cell) if part.strip()]
+    return [composed(part.strip()) for part in re.split("[;|]", cell) if part.strip()]

@@ -50,21 +50,32 @@ def squash(text: str) -> str:
     return "".join(words(text))
 
 
+def composed(id: str) -> str:
+    """With each accent in one character, as one system writes it and another does not."""
+    return unicodedata.normalize("NFC", id)
+
+
 def quoted(cell: str) -> str:
     """A cell as a message shows it."""
     return repr(cell if len(cell) <= 60 else cell[:57] + "...")
 
 
-_TOTAL = re.compile(r"(grand |sub-? ?)?(totals?|sum)\b", re.IGNORECASE)
+_TOTAL = re.compile(r"(grand |sub-? ?)?(totals?|sum|summe|gesamt)\b", re.IGNORECASE)
+_STATISTIC = re.compile(r"(average|avg|mean|max(imum)?|min(imum)?|count)\b", re.IGNORECASE)
+_AMOUNT = re.compile(r"[-+($\d][\d\s.,)]*( [a-z]+)?", re.IGNORECASE)
 _NOTE = re.compile(r"```|[#*] |(notes?|source|generated|exported|disclaimer|end of)\b", re.I)
+
+
+def _is_labelled(cells: list[str], label: re.Pattern[str]) -> bool:
+    labels = [cell for cell in cells if cell and not _AMOUNT.fullmatch(cell)]
+    return len(labels) == 1 and bool(label.match(labels[0]))
 
 
 def is_total(cells: list[str]) -> bool:
     """Whether the row is a label such as "Total" and otherwise only figures."""
-    labels = [cell for cell in cells if cell and not re.fullmatch(r"[-+($\d][\d\s.,)]*", cell)]
-    return len(labels) == 1 and bool(_TOTAL.match(labels[0]))
+    return _is_labelled(cells, _TOTAL)
 
 
 def is_note(cells: list[str]) -> bool:
-    """Whether the row is a footnote."""
-    return bool(_NOTE.match(cells[0])) and not any(cells[1:])
+    """Whether the row is a footnote, or a figure such as the average of those above."""
+    return _is_labelled(cells, _STATISTIC) or (bool(_NOTE.match(cells[0])) and not any(cells[1:]))

@@ -39,6 +39,9 @@ def decimal_mark(cells: Iterable[str], separator: str | None, unit: str = "") ->
     for cell in cells:
         if not cell or isinstance(cell, Typed):
             continue
+        if cell.isdecimal():
+            whole += 1
+            continue
         text = _bare(cell, unit)
         fits = [mark for mark, spelling in _SPELLINGS.items() if spelling.fullmatch(text)]
         if len(fits) == 1:
@@ -49,12 +52,12 @@ def decimal_mark(cells: Iterable[str], separator: str | None, unit: str = "") ->
             whole += "." not in text and "," not in text
     if separator == "," or not (commas or (points and separator == ";")):
         return "point"
+    if separator == ";" and not points:
+        return "comma"  # which is why the file has semicolons
     # Thousands marks would be missing from some smaller number, sooner or later.
     if whole or (points and commas):
         return None
-    if commas:
-        return "comma" if separator == ";" or commas >= _MANY else None
-    return "point" if points >= _MANY else None
+    return "comma" if commas >= _MANY else "point" if points >= _MANY else None
 
 
 def parse_number(cell: str, mark: DecimalMark | None, unit: str = "") -> Decimal:

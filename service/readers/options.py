@@ -59,7 +59,7 @@ class ReadOptions(BaseModel):
     @classmethod
     def _a_zone(cls, name: str | None) -> str | None:
         try:
-            return None if name is None else ZoneInfo(name).key
+            return None if name is None else ZoneInfo("UTC" if name == "utc" else name).key
         except (KeyError, ValueError, OSError):
             raise ValueError(f"{name!r} is not a zone like UTC or America/Denver") from None
 

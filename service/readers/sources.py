@@ -7,7 +7,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from pathlib import Path, PurePosixPath
+from pathlib import Path, PurePath, PurePosixPath
 from tempfile import TemporaryDirectory
 from typing import IO, Literal
 
@@ -42,6 +42,7 @@ _UNREADABLE = {
     b"SQLite format 3": "a database",
 }
 _NOT_DATA = {".xsl", ".xslt", ".xsd", ".pdf", ".md", ".htm", ".html", ".css", ".png", ".db"}
+_NOT_DATA |= {".bak", ".old", ".orig", ".tmp"}
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,11 @@ class Source:
     path: Path
     name: str
     kind: Kind
+
+
+def is_not_data(path: PurePath) -> bool:
+    """By its name: a style sheet, a note or a backup that came with the data."""
+    return path.suffix.lower() in _NOT_DATA or path.stem.lower() == "readme"
 
 
 class Allowance:
@@ -157,7 +163,7 @@ class _Unpacker:
                 name = f"{source.name}/{entry.filename}"
                 if entry.filename.endswith("/") or inner.name[:1] in ".~":
                     continue
-                if inner.suffix.lower() in _NOT_DATA or inner.stem.lower() == "readme":
+                if is_not_data(inner):
                     self.warnings.append(f"{name}: skipped, as it is not a data file")
                     continue
                 if entry.compress_type not in BOUNDED_METHODS:

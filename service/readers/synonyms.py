@@ -24,8 +24,10 @@ _COLUMNS = {
     "month": "operatingmonth nominationmonth period yearmonth",
     "product": "productname producttype productcode cbpproduct",
     "kw": "nominatedkw nominationkw nomination nominated kwnominated capacity capacitykw "
-    "nominatedcapacity nominatedload loadreduction loadreductionkw reductionkw",
-    "day_of_adjustment": "doa dayofadj dayof adjustment adj adjusted dayofadjustmentelected",
+    "nominatedcapacity nominatedload loadreduction loadreductionkw reductionkw kwnomination "
+    "nominatedcapacitykw nominatedloadkw nominatedamount nominationamount",
+    "day_of_adjustment": "doa dayofadj dayof adjustment adj adjusted dayofadjustmentelected "
+    "dayofadjust dayofadjusted dayofadjustmentoption dayofbaselineadjustment doadjustment",
     "program": "programme programname eventtype",
     "level": "obmclevel levelpercent levelpct percent reductionlevel curtailmentlevel",
     "start": "starttime startdatetime eventstart begin begins starts from intervalstart "
@@ -42,8 +44,9 @@ _COLUMNS = {
     "in_force_through": "through to enddate end effectivethrough effectiveto",
     "direction": "ramp rampdirection",
     "usd_per_mmbtu": "price gasprice mmbtu permmbtu usdmmbtu pricemmbtu pricepermmbtu "
-    "dollarspermmbtu citygateprice",
-    "usd_per_mwh": "price marketprice lmp mwh permwh usdmwh pricemwh pricepermwh dollarspermwh",
+    "dollarspermmbtu citygateprice usd priceusd priceusdmmbtu priceusdpermmbtu gaspriceusd",
+    "usd_per_mwh": "price marketprice lmp mwh permwh usdmwh pricemwh pricepermwh dollarspermwh "
+    "usd priceusd priceusdmwh priceusdpermwh energyprice",
 }
 
 UNITS = {

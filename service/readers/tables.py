@@ -33,6 +33,9 @@ from service.readers.options import ReadOptions
 from service.readers.sources import unpack
 from service.records import Placed, R, problems_of
 
+_NOTHING = {"-", "na", "n/a", "#n/a", "nan", "nat", "null", "none"}
+"""How other programs write an optional cell that is empty."""
+
 
 @dataclass
 class Table(Generic[R]):
@@ -167,7 +170,9 @@ def _read_rows(
     if grid.format == "xlsx" and any(isinstance(cell, Typed) for cell in ids):
         table.warnings.append(f"{grid.name}: has {NUMERIC_IDS}")
     dated = [column for column in columns if column.holds(date) or column.holds(datetime)]
-    order = options.date_order or dates.date_order(cell for c in dated for cell in c.cells)
+    order = options.date_order or dates.date_order(
+        (cell for column in dated for cell in column.cells), grid.separator
+    )
     readers = [(column, converter(column, options, order, grid.separator)) for column in columns]
     absent = {name: value for name, value in defaults.items() if name not in header.columns}
     converted = [_convert(readers, n) for n in range(len(rows))]
@@ -193,7 +198,8 @@ def _convert(
 ) -> tuple[dict[str, object], list[str]]:
     values, faults = {}, []
     for column, convert in readers:
-        if cell := column.cells[row]:
+        cell = column.cells[row]
+        if cell and (column.info.is_required() or cell.lower() not in _NOTHING):
             try:
                 values[column.field] = convert(cell)
             except ValueError as error:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
 from functools import cache, partial
+from itertools import count
 
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
@@ -12,8 +13,11 @@ from service.readers.grid import Grid, Row, Typed
 from service.readers.options import ReadOptions
 from service.readers.sources import Source
 from service.readers.workbook_size import check_size
+from service.readers.workbook_zeros import padded_cells
 
 _HALF_SECOND = timedelta(milliseconds=500)
+_DAY_ONE = ("1899-12-31", "1900-01-01")
+"""A workbook holds 24:00 as the first day of its calendar."""
 
 
 @contextmanager
@@ -26,14 +30,19 @@ def _workbook_faults(name: str) -> Iterator[None]:
         raise Refused.at(name, f"is a damaged workbook: {error}") from None
 
 
-def _text(value: object) -> str:
+def _text(value: object, digits: int = 0) -> str:
+    """`digits` is how many the cell shows, if its format adds leading zeros."""
     match value:
         case str():
             return value.strip()
         case bool():
             return "yes" if value else "no"
+        case float() | int() if digits and 0 <= value < 1e15 and value % 1 == 0:
+            return f"{value:0{digits}.0f}"
         case float():
             return Typed(f"{value:.15g}")  # the digits that Excel keeps and shows
+        case date() if value.isoformat().removesuffix("T00:00:00") in _DAY_ONE:
+            return Typed("24:00:00")
         case datetime():
             return Typed((value + _HALF_SECOND).isoformat(timespec="seconds"))
         case date():
@@ -61,18 +70,20 @@ def sheet_grids(source: Source, options: ReadOptions) -> list[Grid]:
         raise Refused.at(source.name, f"name one of its sheets with --sheet: {known}")
 
     @cache
-    def load(name: str) -> CalamineSheet:
-        return book.get_sheet_by_name(name)
+    def load(name: str) -> tuple[CalamineSheet, dict[tuple[int, int], int]]:
+        return book.get_sheet_by_name(name), padded_cells(source.path, name)
 
     def cells_of(name: str) -> Iterator[list[str]]:
         with _workbook_faults(source.name):
-            sheet = load(name)
+            sheet, padded = load(name)
             rows = sheet.iter_rows() if sheet.start else iter(())
-        while True:
+        for number in count(1):
             with _workbook_faults(source.name):
                 if (row := next(rows, None)) is None:
                     return
-                cells = [_text(value) for value in row]
+                # Rows start at the top, but columns at the first that is used.
+                columns = enumerate(row, (sheet.start or (0, 0))[1] + 1)
+                cells = [_text(value, padded.get((number, n), 0)) for n, value in columns]
             yield cells
 
     def rows_of(name: str) -> Iterator[Row]:

@@ -30,7 +30,7 @@ def check_size(source: Source) -> None:
 
 
 @lru_cache(maxsize=1024)
-def _column_number(letters: str) -> int:
+def column_number(letters: str) -> int:
     return sum((ord(letter) - 64) * 26**n for n, letter in enumerate(letters.upper()[:-9:-1]))
 
 
@@ -60,7 +60,7 @@ class _Size:
             case "c":
                 reference = attributes.get("r", "")
                 letters = reference.rstrip(digits)
-                self._column = _column_number(letters) or self._column + 1
+                self._column = column_number(letters) or self._column + 1
                 self._is_shared = attributes.get("t") == "s"
                 self._reach(int(reference[len(letters) :] or self._row), self._column)
             case "row":

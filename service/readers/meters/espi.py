@@ -143,7 +143,7 @@ def _usable_blocks(feed: Feed, links: _Links, intake: Intake) -> dict[int, _Seri
     if not blocks:
         for cause, line in unusable.items():
             raise NotElectricity.at(part.place(line), f"this is {cause}")
-        raise Refused.at(part.name, "is XML, but has no Green Button IntervalBlock")
+        raise NotElectricity.at(part.name, "is XML, but has no Green Button IntervalBlock")
     best: dict[str, tuple[bool, bool, bool]] = {}
     for series in blocks.values():
         best[series.point] = min(_rank(series), best.get(series.point, _rank(series)))

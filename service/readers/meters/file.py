@@ -23,6 +23,7 @@ from service.readers.meters.espi import read_espi
 from service.readers.meters.fast import THREADS, read_fast
 from service.readers.meters.header import find_header
 from service.readers.meters.intake import Intake, NotElectricity
+from service.readers.meters.naming import Setting
 from service.readers.meters.reads import Reads
 from service.readers.meters.report import MeterReport, report_of
 from service.readers.meters.rows import RowReader
@@ -123,20 +124,19 @@ def open_meter_file(
     *,
     name: str | None = None,
     progress: Progress = silent,
-    fallback_account: str | None = None,
+    setting: Setting | None = None,
 ) -> Iterator[MeterFile]:
     """Recognise, read and check a meter file of any format, or raise Refused.
 
-    `name` is what messages call it. `fallback_account` is for a file that names no meter when
-    the options name no account.
+    `name` is what messages call it.
     """
     name = name or path.name
     with SpooledTemporaryFile(_IN_MEMORY, prefix="negawatt-") as spill:
-        intake = Intake(Spool(spill, name), options, fallback_account, progress)
+        intake = Intake(Spool(spill, name), options, setting or Setting(), progress)
         try:
             with unpack(path, name, intake.warnings) as sources:
                 _read_all(sources, intake)
-            intake.flush()
+            intake.finish(name)
             meter_file = MeterFile(name, intake)
         except Refused as refusal:
             raise Refused(dict.fromkeys((*intake.problems, *refusal.problems))) from None

@@ -28,9 +28,10 @@ class Finding(Enum):
         "(--minutes overrides this)"
     )
     SPARSE = (
-        "accounts whose reads are further apart than the length they are taken to have "
-        "(--minutes overrides this)"
+        "accounts whose reads are further apart than the length they are taken to have (if they "
+        "are hourly, which serves CBP but cannot show an OBMC half hour, pass --minutes 60)"
     )
+    LONE = "accounts whose only read is taken to be 15 minutes long (--minutes overrides this)"
     OVERRIDDEN = "reads whose stated length --minutes overrides"
     LIKE_ENDS = (
         "accounts whose stamps run from just after midnight to midnight, as interval ends "

@@ -2,20 +2,33 @@
 
 import re
 from dataclasses import dataclass, field, replace
-from itertools import islice, pairwise, starmap
+from itertools import islice, pairwise
 
 from service.readers import dates, limits
 from service.readers.formats import NoHeader
 from service.readers.grid import Grid, Row, quoted, squash
 from service.readers.meters.clock import DAY_MINUTES
 from service.readers.meters.heading import Heading
-from service.readers.meters.vocabulary import TIMES, VALUES, Role, is_gap, measure_in, role_of
+from service.readers.meters.vocabulary import (
+    TIMES,
+    VALUES,
+    Role,
+    is_gap,
+    measure_in,
+    parse_length,
+    role_of,
+)
 from service.readers.options import READ_LENGTHS, ReadOptions
 
-_SLOT_MINUTES = {
+SLOT_MINUTES = {
     (DAY_MINUTES + extra) // minutes: minutes for minutes in READ_LENGTHS for extra in (0, 60)
 }
 """The length of a read, from the number of columns in a row for a day."""
+_SITE = re.compile(
+    r"id|esiid|(account|meter|site)name|service(id|number)|"
+    r"(customer|premises?|building|facility|location)(id|name|number|no)?"
+)
+"""Columns that tell the meters apart if none is called account or meter."""
 _FIGURE = re.compile(r"[-+(]?[\d.,' ]*\d[\d.,]*(e[-+]?\d+)?[-)]?", re.IGNORECASE)
 
 
@@ -46,7 +59,10 @@ class Header:
     @property
     def utility(self) -> str | None:
         keys = self.keys
-        if {"meternumber", "date", "starttime", "duration"} <= keys:
+        if {"meternumber", "date", "starttime", "duration"} <= keys or {
+            "duration",
+            "consumed",
+        } <= keys:
             return "SDG&E"
         if {"type", "date", "starttime", "endtime"} <= keys:
             return "PG&E"
@@ -61,8 +77,8 @@ def find_header(grid: Grid, options: ReadOptions) -> tuple[Header, Heading]:
     if header := _named_header(top, options) or _unnamed_header(top):
         heading = Heading()
         for number, cells in top:
-            if number < header.number + (not header.named):
-                heading.take(cells)
+            if number < header.number + (not header.named) and not heading.take(cells):
+                heading.titles += cells[:1]
         below = [row for row in top if row[0] > header.number]
         return _by_content(_with_units(header, *below[0]), below) if below else header, heading
     number, cells = max(top, key=lambda row: sum(map(bool, row[1])), default=(0, []))
@@ -85,20 +101,53 @@ def _named_header(top: list[Row], options: ReadOptions) -> Header | None:
 
 
 def _unnamed_header(top: list[Row]) -> Header | None:
-    return next(filter(None, starmap(_header_for, top)), None)
+    """Columns by content, with what the row above says if it names the reads but not the time."""
+    for (above, names), (number, cells) in pairwise([(0, []), *top]):
+        if header := _header_for(number, cells):
+            roles = [role_of(name) for name in names]
+            if header.slots or len(names) != len(cells) or not set(roles) & set(VALUES):
+                return header
+            pairs = zip(roles, header.roles, strict=True)
+            keys = (*TIMES, Role.ACCOUNT)
+            roles = [
+                seen if role is Role.UNKNOWN and seen in keys else role for role, seen in pairs
+            ]
+            return Header(above, names, roles) if set(roles) & set(TIMES) else header
+    return None
 
 
 def _by_content(header: Header, below: list[Row]) -> Header:
-    """Set aside columns that only sound like times, such as "Rate period" or "Day"."""
-    fit = {
-        n: max((_time_likeness(cells[n]) for _, cells in below if n < len(cells)), default=0)
-        for n in header.all(*TIMES)
-    }
+    """Set aside columns that only sound like times, such as "Rate period", and find the ids."""
+
+    def column(n: int) -> list[str]:
+        return [cells[n] for _, cells in below if n < len(cells) and cells[n]]
+
+    fit = {n: max(map(_time_likeness, column(n)), default=0) for n in header.all(*TIMES)}
     roles = list(header.roles)
     for n in fit if any(fit.values()) else ():
         if fit[n] < max(1, *(fit[rival] for rival in header.all(header.roles[n]))):
             roles[n] = Role.IGNORED
+    for n in fit:
+        # "Interval" beside a time of day may be the length.
+        timed = any(":" in cell for other in fit if other != n for cell in column(other))
+        if timed and _is_length(header.cells[n], column(n)):
+            roles[n] = Role.LENGTH
+    if not header.all(Role.ACCOUNT, Role.METER) and header.all(*VALUES):
+        for n in header.all(Role.UNKNOWN):
+            ids = column(n)
+            # A column that only numbers the rows never repeats.
+            if _SITE.fullmatch(squash(header.cells[n])) and len(set(ids)) < len(ids):
+                roles[n] = Role.METER
+                break
     return replace(header, roles=roles)
+
+
+def _is_length(heading: str, cells: list[str]) -> bool:
+    try:
+        lengths = set(map(parse_length, cells))
+    except ValueError:
+        return False
+    return len(lengths) == 1 and bool(re.match("interval|period", squash(heading)))
 
 
 def _time_likeness(cell: str) -> int:
@@ -142,16 +191,16 @@ def _is_data(cell: str) -> bool:
 
 def _slots(cells: list[str], options: ReadOptions) -> tuple[dict[int, int], int]:
     """The columns of a row for each day, whether they are numbered or headed by times."""
-    if len(cells) < min(_SLOT_MINUTES):
+    if len(cells) < min(SLOT_MINUTES):
         return {}, 0
     found = {n: re.fullmatch(r"[^\d:]{0,12}(\d{1,3})\D{0,8}", cell) for n, cell in enumerate(cells)}
     numbers = {n: int(match[1]) for n, match in found.items() if match}
     in_order = all(b - a == 1 for a, b in pairwise(numbers.values()))
-    if in_order and len(numbers) in _SLOT_MINUTES and min(numbers.values()) <= 1:
-        minutes = _SLOT_MINUTES[len(numbers)]
+    if in_order and len(numbers) in SLOT_MINUTES and min(numbers.values()) <= 1:
+        minutes = SLOT_MINUTES[len(numbers)]
         return {column: n * minutes for n, column in enumerate(numbers)}, minutes
     times = {n: time for n, cell in enumerate(cells) if (time := _clock_minute(cell)) is not None}
-    if len(times) < min(_SLOT_MINUTES):
+    if len(times) < min(SLOT_MINUTES):
         return {}, 0
     first, second, *_, last = times.values()
     if -(second - first) % DAY_MINUTES in READ_LENGTHS:  # newest first
@@ -167,9 +216,10 @@ def _slots(cells: list[str], options: ReadOptions) -> tuple[dict[int, int], int]
 
 
 def _clock_minute(cell: str) -> int | None:
-    found = re.search(r"^0\.\d+$|\d\d?:\d\d(:00)?( ?[ap]m)?|\d\d? ?[ap]m|\d{4}$|^0$", cell.lower())
-    # A workbook holds 24:00 as the first day of its calendar.
-    if re.match(r"1(899-12-31|900-01-01)|1$", cell):
+    if re.fullmatch(r"\d?\d?[05]", cell):  # 0130 without its zero
+        cell = cell.zfill(4)
+    found = re.search(r"^0\.\d+$|\d\d?:\d\d(:00)?( ?[ap]m)?|\d\d? ?[ap]m|\d{4}$", cell.lower())
+    if cell == "1":  # 24:00, as a fraction of a day
         return DAY_MINUTES
     try:
         return dates.parse_time(found[0])[0] // 60 if found else None
@@ -193,7 +243,7 @@ def _header_for(number: int, cells: list[str]) -> Header | None:
     if not figures and not (len(cells) == len(roles) + 1 and is_gap(cells[-1])):
         return None
     names = [f"column {n + 1}" for n in range(len(cells))]
-    if minutes := _SLOT_MINUTES.get(len(cells) - len(roles)):
+    if minutes := SLOT_MINUTES.get(len(cells) - len(roles)):
         slots = {n: (n - len(roles)) * minutes for n in range(len(roles), len(cells))}
         return Header(number - 1, names, roles + [Role.IGNORED] * len(slots), slots, minutes, False)
     values = figures or [len(roles)]

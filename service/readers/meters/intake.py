@@ -12,6 +12,7 @@ from service.progress import Progress
 from service.readers import limits
 from service.readers.grid import quoted
 from service.readers.meters.findings import Findings
+from service.readers.meters.naming import Namer, Setting
 from service.readers.meters.reads import READ
 from service.readers.meters.spool import Spool
 from service.readers.options import ReadOptions
@@ -21,7 +22,7 @@ _BUFFERED_READS = 1 << 17
 
 
 class NotElectricity(Refused):
-    """A file of gas or water reads. Beside electricity in an archive, it is only skipped."""
+    """A file of gas reads, say. Beside electricity in an archive, it is only skipped."""
 
 
 @dataclass
@@ -46,7 +47,7 @@ class Part:
 
 class Intake:
     def __init__(
-        self, spool: Spool, options: ReadOptions, fallback_account: str | None, progress: Progress
+        self, spool: Spool, options: ReadOptions, setting: Setting, progress: Progress
     ) -> None:
         self.spool, self.options, self.progress = spool, options, progress
         self.accounts: list[str] = []
@@ -54,9 +55,8 @@ class Intake:
         self.problems: list[Problem] = []
         self.warnings: list[str] = []
         self.findings = Findings()
-        self._fallback = fallback_account
+        self._namer = Namer(options, setting, self.warnings)
         self._index: dict[str, int] = {}
-        self._renamed: str | None = None
         self._buffer: list[tuple[int, int, int, int, int, int]] = []
         self._last_line = 0
 
@@ -80,19 +80,9 @@ class Intake:
         part = self.part_of(line)
         return part.place(int(line) - part.base)
 
-    def account(self, ids: Sequence[str], place: str, *, meters: bool = True) -> int:
-        """The index of the account for a meter that the file calls by these ids, best first.
-
-        Unless they are `meters`, the options' map of meter numbers does not apply.
-        """
-        options = self.options
-        account = next((options.meters[id] for id in ids if meters and id in options.meters), None)
-        if account is None and options.account:
-            account = options.account
-            self._rename(ids[0] if ids else account, place)
-        account = account or (ids[0] if ids else self._fallback)
-        if account is None:
-            raise Refused.at(place, "the file names no account or meter; pass --account")
+    def account(self, ids: Sequence[str], place: str, *, ours: bool = False) -> int:
+        """The index of the account that `Namer.account` gives."""
+        account = self._namer.account(ids, place, ours=ours)
         if account not in self._index:
             try:
                 check_id(account)
@@ -104,16 +94,9 @@ class Intake:
             self.accounts.append(str(account))
         return self._index[account]
 
-    def _rename(self, id: str, place: str) -> None:
-        if self._renamed not in (None, id):
-            raise Refused.at(
-                place,
-                f"--account is for a file with one meter, but this has {self._renamed} and "
-                f"{id}; map each with --meter METER=ACCOUNT",
-            )
-        if self._renamed is None and self.parts[-1].plain and id != self.options.account:
-            self.warnings.append(f"{place}: account {id} is read as {self.options.account}")
-        self._renamed = id
+    def finish(self, name: str) -> None:
+        self.flush()
+        self._namer.check_zeros(self._index, name)
 
     def add(self, account: int, line: int, start: int, minutes: int, nano: int, flags: int) -> None:
         self._buffer.append((nano, start, line, account, minutes, flags))

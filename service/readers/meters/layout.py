@@ -1,7 +1,7 @@
 """Decide how to read a meter table, from its header, its heading and the options."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import tzinfo
 from itertools import islice
@@ -10,7 +10,8 @@ from zoneinfo import ZoneInfo
 from service import pacific
 from service.errors import Refused
 from service.readers import dates
-from service.readers.grid import Grid, quoted, squash
+from service.readers.grid import Grid, Typed, quoted, squash
+from service.readers.meters.day_clock import DayClock, day_clock
 from service.readers.meters.header import Header
 from service.readers.meters.heading import Heading
 from service.readers.meters.intake import NotElectricity
@@ -20,6 +21,8 @@ from service.readers.numbers import decimal_mark
 from service.readers.options import DateOrder, DecimalMark, ReadOptions
 
 _SAMPLE_ROWS = 2000
+_A_DAY_OF_READS = 24
+_UNIT = "[km]?wh?$"
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,7 @@ class Layout:
     date: int | None
     """The column of dates, if `time` may hold only times of day."""
     time: int
+    clock: DayClock
     end: int | None
     """The column of ends, if `time` holds starts."""
     ends: bool
@@ -63,40 +67,67 @@ def layout_of(grid: Grid, header: Header, heading: Heading, options: ReadOptions
         values, received = (list(header.slots), None) if header.slots else _values(header, options)
         for n in values:
             check_commodity(header.cells[n], place)
-        measure = _measure(header, heading, values, received, options)
+        figures = values if received is None else [*values, received]
+        measure = _measure(header, heading, figures, options, place)
         date, time, end = _time_columns(header)
-        ends = _stamps_are_ends(header, time, _cells(sample, [time]), options)
-        stated_zone = dates.zone_in(header.cells[time])
-        zone = stated_zone or (ZoneInfo(options.tz) if options.tz else heading.zone())
+        clock = DayClock(time) if date is None else day_clock(header, date, time, sample, options)
+        times = [clock.text(cells) for cells in sample]
+        if date is None and not header.slots and not options.minutes:
+            _check_timed(times)
+        ends = _stamps_are_ends(header, time, times, options)
+        dated = [time] if date is None else [date, time]
+        names = [header.cells[n] for n in dated]
+        zone = dates.zone_in(" ".join(names)) or (
+            ZoneInfo(options.tz) if options.tz else heading.zone(names)
+        )
     except ValueError as error:
         raise Refused.at(place, str(error)) from None
-    dated = [time] if date is None else [date, time]
-    order = options.date_order or dates.date_order(_cells(sample, dated))
-    if not order and header.utility:
-        order = "mdy"
+    order = options.date_order
     if not order and any(map(dates.has_either_order, _cells(sample, dated))):
-        order = dates.date_order(cell for row in body() for cell in _cells([row], dated))
-    figures = _cells(sample, values if received is None else [*values, received])
+        many = len(sample) > _A_DAY_OF_READS
+        rows = sample if header.utility else body()
+        order = dates.date_order(_cells(rows, dated), grid.separator, intervals=many)
+    # A comma-separated file keeps the fast path. Another may show its mark only after days.
+    mark = options.decimal or decimal_mark(_cells(sample, figures), grid.separator, _UNIT)
+    unsure = not mark or not any(re.search("[.,]", cell) for cell in _cells(sample, figures))
+    if unsure and not options.decimal and grid.separator not in (",", None):
+        mark = decimal_mark(_cells(body(), figures), grid.separator, _UNIT)
     return Layout(
         header=header,
         date=date,
         time=time,
+        clock=clock,
         end=end,
         ends=bool(ends),
         assumes_starts=ends is None,
         zone=zone or pacific.PACIFIC,
         zone_given=bool(options.tz),
-        order=order,
-        iso_times=any(re.match(r"\d{4}-\d\d-\d\d.\d\d:", c) for c in _cells(sample, [time])),
+        order=order or ("mdy" if header.utility else None),
+        iso_times=any(re.match(r"\d{4}-\d\d-\d\d.\d\d:", cell) for cell in times),
         values=values,
         received=received,
         measure=measure,
-        mark=options.decimal or decimal_mark(figures, grid.separator, "[km]?wh?$"),
+        mark=mark,
     )
 
 
-def _cells(rows: list[list[str]], columns: list[int]) -> list[str]:
-    return [row[n] for row in rows for n in columns if n < len(row)]
+def _cells(rows: Iterable[list[str]], columns: list[int]) -> Iterator[str]:
+    return (row[n] for row in rows for n in columns if n < len(row))
+
+
+def _check_timed(cells: list[str]) -> None:
+    """Refuse dates alone, whose values would pass for the reads of each midnight."""
+    days = set()
+    for cell in filter(dates.is_stamp, cells):
+        if dates.has_time(cell):
+            return
+        days.add(cell)
+    # A spreadsheet holds midnight as it does a date.
+    if len(days) > 1 or not all(isinstance(day, Typed) or day.isdigit() for day in days):
+        raise ValueError(
+            "its dates have no time of day, so these are daily or monthly totals; a read is 5, 15, "
+            "30 or 60 minutes long"
+        )
 
 
 def _values(header: Header, options: ReadOptions) -> tuple[list[int], int | None]:
@@ -146,9 +177,8 @@ def agreed_measure(stated: Measure | None, options: ReadOptions) -> Measure:
 
 
 def _measure(
-    header: Header, heading: Heading, values: list[int], received: int | None, options: ReadOptions
+    header: Header, heading: Heading, columns: list[int], options: ReadOptions, place: str
 ) -> Measure | None:
-    columns = values if received is None else [*values, received]
     stated = {measure_in(header.cells[n]) for n in columns} - {None}
     if len(stated) > 1:
         raise ValueError("the columns of reads are in different units; choose one with --column")
@@ -157,8 +187,11 @@ def _measure(
     if header.slots and not stated:  # such as "Total kWh" at the end of each day
         stated = {measure_in(header.cells[n]) for n in header.all(*VALUES)} - {None}
     measure = stated.pop() if len(stated) == 1 else measure_in(heading.get("unit"))
-    if not measure and not options.unit and header.utility in ("SDG&E", "SCE"):
-        return MEASURES["kwh"]
+    if not measure:
+        check_commodity(heading.titled_unit(), place)
+    if not measure and not options.unit:
+        usual = "kwh" if header.utility in ("SDG&E", "SCE") else ""
+        measure = measure_in(heading.titled_unit() or usual)
     return agreed_measure(measure, options)
 
 

@@ -24,8 +24,9 @@ def settle_lengths(reads: Reads, plain: bool, asked: int | None) -> tuple[Findin
     starts = np.unique(reads["start"][stated == 0] if not stated.all() else reads["start"])
     steps, counts = np.unique(np.diff(starts), return_counts=True)
     if not len(steps):
+        assumed = not plain and not stated.all()
         stated[stated == 0] = 15
-        return None
+        return (Finding.LONE, 1) if assumed else None
     line = reads["line"][0]
     usual = int(steps[counts.argmax()])
     if stated.all():

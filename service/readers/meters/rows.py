@@ -7,7 +7,7 @@ from calculators.intervals import ESTIMATED
 from service.errors import Problem, Refused
 from service.readers import dates
 from service.readers.fields import parse_id
-from service.readers.grid import TOO_WIDE, Grid, Typed, is_note, is_total, quoted, width_of
+from service.readers.grid import TOO_WIDE, Grid, Typed, is_note, is_total, quoted, width_of, words
 from service.readers.meters import vocabulary
 from service.readers.meters.clock import SkippedTime
 from service.readers.meters.findings import Finding
@@ -39,6 +39,11 @@ class RowReader:
         self._use(header)
         if not header.named:
             intake.warnings.append(f"{grid.name}: has no header, so its columns go by content")
+        if "pst" in words(header.cells[self.layout.time]) and not intake.options.tz:
+            intake.warnings.append(
+                f"{grid.name}: PST was read as Pacific clock time; if the meter keeps standard "
+                "time all year, pass --tz Etc/GMT+8"
+            )
         unknown = [n for n in header.all(Role.UNKNOWN) if n not in self.layout.values]
         if unknown and not intake.options.column:
             names = ", ".join(quoted(header.cells[n]) for n in unknown[:12])
@@ -94,7 +99,7 @@ class RowReader:
                 self.intake.findings.note(Finding.NUMERIC_IDS, place)
             # Our own column holds accounts, even one that is named like another's meter.
             ours = self.part.plain and "account" in self.layout.header.keys and ids[0]
-            account = self.intake.account(known[:1] if ours else known, place, meters=not ours)
+            account = self.intake.account(known[:1] if ours else known, place, ours=bool(ours))
             self._accounts[ids] = account
         return account
 

@@ -24,7 +24,8 @@ class Times:
         self._layout, self._length, self._length_unit = layout, length, length_unit
         self._length_column = layout.header.one(Role.LENGTH)
         self._zone_column = layout.header.one(Role.ZONE)
-        columns = layout.date, layout.time, layout.end, self._length_column, self._zone_column
+        columns = layout.date, *layout.clock.columns, layout.end
+        columns += self._length_column, self._zone_column
         self._key = itemgetter(*(n for n in columns if n is not None))
         self._known: dict[object, Interval] = {}
 
@@ -81,13 +82,16 @@ class Times:
     def _interval(self, cells: list[str]) -> Interval:
         layout = self._layout
         day = None if layout.date is None else dates.parse_stamp(cells[layout.date], layout.order)
-        text, end_text = dates.split_range(cells[layout.time])
+        text, end_text = dates.split_range(layout.clock.text(cells))
         stamp = self._stamp(text, day, cells)
         if layout.assumes_starts and stamp.seconds == DAY_SECONDS:
             raise ValueError("24:00 suggests that times mark ends; pass --stamps end or start")
         start, flags = clock.locate(stamp, layout.zone, ends=layout.ends)
-        stated = self._stated_length(cells)
-        if end_text := end_text if layout.end is None else cells[layout.end]:
+        stated = self._stated_length(cells) or layout.clock.minutes
+        if layout.end is not None:
+            end_text = cells[layout.end]
+            end_text = end_text.zfill(4) if layout.clock.packed and end_text else end_text
+        if end_text:
             spanned = self._span(stamp, start, flags, self._stamp(end_text, stamp, cells))
             if stated not in (0, spanned):
                 raise ValueError(

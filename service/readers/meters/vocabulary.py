@@ -21,6 +21,9 @@ class Role(Enum):
     END = auto()
     STAMP = auto()
     """A time that does not say which end of the interval it is."""
+    MINUTE = auto()
+    """The minute past an hour that has its own column."""
+    AM_PM = auto()
     ZONE = auto()
     LENGTH = auto()
     UNIT = auto()
@@ -44,6 +47,8 @@ _NAMED = {
     for role, names in {
         Role.ACCOUNT: synonyms.ACCOUNT,
         Role.METER: f"{synonyms.METER} meteruid servicepoint servicepointid site siteid",
+        Role.MINUTE: "minute",
+        Role.AM_PM: "ampm",
         Role.ZONE: "tz timezone utcoffset offset",
         Role.UNIT: "unit units uom unitofmeasure usageunit usageunits intervalunit",
         Role.ESTIMATED: "estimated isestimated estimate est estimatedflag estimatedread",
@@ -67,9 +72,10 @@ _DATE = re.compile(r"\b(date|day)\b")
 _START = re.compile(r"\b(start\w*|begin\w*|from|hb)\b")
 _END = re.compile(r"\b(end|ends|ending|endtime|to|he|stop)\b")
 _RECEIVED = re.compile(
-    r"\b(received|rec|generation|generated|exports?|exported|produced|reverse|to grid)\b"
+    r"\b(received|rec|generation|generated|exports?|exported|returned|produced|reverse|rev|"
+    r"to grid)\b"
 )
-_DELIVERED = re.compile(r"\b(delivered|del|imports?|imported|consumption|consumed|forward)\b")
+_DELIVERED = re.compile(r"\b(delivered|del|imports?|imported|consumption|consumed|forward|fwd)\b")
 _VALUE = re.compile(r"\b(usage|use|value|energy|power|demand|load|reads?|reading|quantity)\b")
 _PIECES = re.compile(
     "timestamp|interval|period|start|ending|end|beginning|begin|date|time|hour|local|utc|reading|"
@@ -179,8 +185,10 @@ def is_estimated(cell: str) -> bool:
 @lru_cache(maxsize=256)
 def parse_length(cell: str, unit: str = "") -> int:
     """Minutes, from 15, 900, "15 min", "Hour", 0:15 or PT15M. `unit` is for a bare number."""
-    minutes = None
-    if found := re.fullmatch(r"(\d\d?):(\d\d)(:00)?", cell):
+    minutes: Decimal | int | None = None
+    if found := re.fullmatch(r"(?:(quarter)|half)hour(ly)?", squash(cell)):
+        minutes = 15 if found[1] else 30
+    elif found := re.fullmatch(r"(\d\d?):(\d\d)(:00)?", cell):
         minutes = Decimal(found[1]) * 60 + Decimal(found[2])
     elif found := _DURATION.fullmatch(cell.lower()):
         count, word = Decimal(found[1] or 1), found[2] or unit.lower()

@@ -9,8 +9,6 @@ import pytest
 from pyarrow import parquet
 
 from calculators.intervals import CONTINUES, ESTIMATED
-from service.readers.meters import open_meter_file
-from service.readers.options import ReadOptions
 
 TWO = {("a", "2010-08-17 20:00"): (1_500_000, 0), ("a", "2010-08-17 20:15"): (-250_000, 0)}
 
@@ -168,12 +166,6 @@ def test_a_total_row_is_reconciled_and_an_account_named_total_is_kept(read):
 
 def test_our_own_account_column_is_never_taken_for_a_meter_number(read):
     assert read(SHAPES["plain"], meters={"a": "b"}).slots == TWO
-
-
-def test_a_fallback_account_is_only_for_a_file_that_names_none(saved):
-    for content, account in (SHAPES["kW"], "spare"), (SHAPES["plain"], "a"):
-        with open_meter_file(saved(content), ReadOptions(), fallback_account="spare") as file:
-            assert file.report.accounts[0].account == account
 
 
 def test_ids_that_a_workbook_holds_as_numbers_get_a_warning(read, workbook):
