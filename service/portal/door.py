@@ -13,6 +13,7 @@ from service.access.callers import Caller
 from service.errors import Forbidden
 from service.portal import sessions
 from service.portal.pages import redirect, render, text_of
+from service.web.guard import MAX_BODY_MIB, MIB
 from service.web.routing import Anyone, App
 
 _TOKEN = re.compile(r"[0-9a-f]{64}")
@@ -71,7 +72,7 @@ async def _checked_form(request: Request) -> AsyncIterator[FormData]:
     if request.method != "POST":
         yield FormData()
         return
-    async with request.form(max_files=1) as form:
+    async with request.form(max_files=1, max_part_size=MAX_BODY_MIB * MIB) as form:
         token, sent = _token(request), text_of(form, "form_token").encode(errors="replace")
         expected = sessions.form_token(token).encode()
         from_here = request.headers.get("sec-fetch-site", "none") in {"same-origin", "none"}

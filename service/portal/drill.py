@@ -1,25 +1,21 @@
 """Below a statement: a product, one of its events, an account in it, and an OBMC circuit."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable
 from datetime import date
-from decimal import Decimal
 from typing import TypeVar
 
 from fastapi import APIRouter, Request, Response
 
 from service import pacific
 from service.errors import NotFound
-from service.portal import amounts, charts
+from service.portal import amounts, charts, deliveries
 from service.portal.amounts import EventMoney, ProductMoney
-from service.portal.pages import PageNumber, Search, Slice, allows, matches
+from service.portal.pages import PageNumber, Search, allows
 from service.portal.statements import Asked, render_version
 from service.records import Id
 from service.settlement import gather, versions, working
-from service.settlement.portfolio import Basis
 from service.settlement.statement import Statement
 from service.settlement.working import AccountWorking, BaselineDay
-from service.store.change import Snapshot
 from service.web.routing import App, Participant, ParticipantOrBilling
 
 T = TypeVar("T")
@@ -38,46 +34,6 @@ def _event(statement: Statement, event: str) -> tuple[ProductMoney, EventMoney]:
     return _only((pair for pair in pairs if pair[1].event.event == event), f"CBP event {event}")
 
 
-@dataclass(slots=True)
-class _Delivery:
-    """An account's part in one or more events."""
-
-    account: str
-    nominated_kw: Decimal
-    worst_event: str
-    worst_kwh: Decimal
-    reduced_kwh: Decimal = Decimal(0)
-    short_kwh: Decimal = Decimal(0)
-    measured: bool = True
-
-    @property
-    def asked_kwh(self) -> Decimal:
-        return self.reduced_kwh + self.short_kwh
-
-
-def _deliveries(
-    snapshot: Snapshot, basis: Basis, events: Sequence[EventMoney], search: str, page: int
-) -> dict[str, object]:
-    """The accounts, furthest short of their nominations first."""
-    portfolio = gather.portfolio_of(snapshot, basis)
-    found: dict[str, _Delivery] = {}
-    for event in (each.event.event for each in events):
-        group, call = working.find_cbp_call(portfolio, event)
-        for result in working.account_results(snapshot, basis, group, call):
-            name, short = result.account, result.short_kwh
-            own = found.setdefault(name, _Delivery(name, result.nominated_kw, event, short))
-            own.reduced_kwh += sum(result.reduction_kwh)
-            own.short_kwh += short
-            own.measured &= result.measured
-            if short > own.worst_kwh:
-                own.worst_event, own.worst_kwh = event, short
-    ranked = sorted(found.values(), key=lambda each: -each.short_kwh)
-    return {
-        "accounts": Slice.of([each for each in ranked if matches(search, each.account)], page),
-        "fell_short": sum(each.short_kwh > 0 for each in ranked),
-    }
-
-
 @router.get("/statement/product")
 def product_page(
     request: Request,
@@ -94,12 +50,13 @@ def product_page(
         named = (each for each in statement.products if each.product == product)
         shown = amounts.of_product(statement, _only(named, f"product {product}"))
         basis = versions.basis_of(snapshot, version)
-        events = shown.events if allows(caller, "participant") else []
-        accounts = _deliveries(snapshot, basis, events, search, page)
-    cbp, called = basis.tariff.cbp, shown.product.events
+        cbp, called, accounts = basis.tariff.cbp, shown.product.events, None
+        if called and allows(caller, "participant"):
+            events = [each.event for each in called]
+            accounts = deliveries.of_events(snapshot, basis, events, search, page)
     chart = charts.band_chart(called, cbp.capacity_bands) if called else None
     return render_version(
-        request, "product.html", version, shown=shown, cbp=cbp, chart=chart, **accounts
+        request, "product.html", version, shown=shown, cbp=cbp, chart=chart, accounts=accounts
     )
 
 
@@ -116,11 +73,11 @@ def event_page(
     with runtime.store.read() as snapshot:
         version = asked.find(snapshot, caller)
         within, shown = _event(versions.statement_of(snapshot, version), event)
-        basis = versions.basis_of(snapshot, version)
-        events = [shown] if allows(caller, "participant") else []
-        accounts = _deliveries(snapshot, basis, events, search, page)
+        basis, accounts = versions.basis_of(snapshot, version), None
+        if allows(caller, "participant"):
+            accounts = deliveries.of_events(snapshot, basis, [event], search, page)
     cbp = basis.tariff.cbp
-    context = {"product": within.product, "shown": shown, "cbp": cbp, **accounts}
+    context = {"product": within.product, "shown": shown, "cbp": cbp, "accounts": accounts}
     chart = charts.band_chart([shown.event], cbp.capacity_bands)
     return render_version(request, "event.html", version, chart=chart, **context)
 

@@ -5,6 +5,8 @@ from datetime import date
 from decimal import Decimal
 from typing import Literal
 
+import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field
 
 from calculators import baseline
@@ -128,6 +130,17 @@ def account_results(
                 short_kwh=unscaled(group.nominated_w[index] * len(hours) - sum(hours), 3),
                 measured=bool(measured[row].all()),
             )
+
+
+def hourly_reductions(
+    snapshot: Snapshot, basis: Basis, group: Group, call: CbpCall
+) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
+    """By account and settled hour: the Wh reduced, and whether it was measured."""
+    parts = [
+        baseline.reductions(found.adjusted_wh, found.load_wh)
+        for _, found in _measurements(snapshot, basis, group, call, None)
+    ]
+    return np.concatenate([wh for wh, _ in parts]), np.concatenate([known for _, known in parts])
 
 
 def cbp_workings(

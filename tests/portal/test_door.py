@@ -85,7 +85,7 @@ def test_signing_in_goes_on_to_the_page_asked_for_but_never_to_another_site(lite
 def test_pages_count_against_the_keys_rate(lite, monkeypatch):
     monkeypatch.setattr(guard, "time", SimpleNamespace(monotonic=lambda: 10))
     portal = Portal(lite)
-    portal.app.state.rate = guard.RateLimit(3)
+    monkeypatch.setattr(portal.app.state, "rate", guard.RateLimit(3))
     visitor = portal.visitor("operator")
     assert is_signed_in(visitor)
     page = visitor.get("/runs")
@@ -93,9 +93,9 @@ def test_pages_count_against_the_keys_rate(lite, monkeypatch):
     assert "Too many requests" in page.text
 
 
-@pytest.mark.parametrize(
-    ("address", "status", "message"),
-    [
+def test_an_error_is_a_page(desk):
+    operator = Portal(desk).visitor("operator")
+    for address, status, message in [
         ("/nowhere", 404, "no page at this address"),
         ("/static/nothing.css", 404, "no page at this address"),
         ("/sign-out", 405, "cannot be opened that way"),
@@ -106,12 +106,10 @@ def test_pages_count_against_the_keys_rate(lite, monkeypatch):
         ("/invoices?cursor=%FF", 422, "not a cursor"),
         ("/overview?month=2001-01", 422, "no tariff is in force"),
         ("/calculator?name=%3Cb%3E", 404, "no calculator '<b>'"),
-    ],
-)
-def test_an_error_is_a_page(lite, address, status, message):
-    page = Portal(lite).visitor("operator").get(address)
-    assert page.status == status
-    assert message in page.text
+        ("/accounts?search=%00%25", 200, "Nothing matches"),
+    ]:
+        page = operator.get(address)
+        assert (page.status, message in page.text) == (status, True), address
 
 
 def test_a_large_or_garbled_form_is_a_page_too(lite):

@@ -1,5 +1,3 @@
-import pytest
-
 from calculators.registry import CALCULATORS
 from service.rates.operations import example
 from tests.support import worlds
@@ -58,10 +56,11 @@ def test_a_hold_is_accepted_only_from_its_own_statement(demo):
     assert "although data was missing" in operator.get("/invoice", number=7).text
 
 
-@pytest.mark.parametrize("name", CALCULATORS)
-def test_a_calculator_runs_its_example(lite, name):
-    page = Portal(lite).visitor("operator").post(f"/calculator?name={name}", input=example(name))
-    assert 1 < len(page.tables["Results"]) < len(page.tables["Worksheet"])
+def test_each_calculator_runs_its_example(lite):
+    operator = Portal(lite).visitor("operator")
+    for name in CALCULATORS:
+        page = operator.post(f"/calculator?name={name}", input=example(name))
+        assert 1 < len(page.tables["Results"]) < len(page.tables["Worksheet"])
 
 
 def test_a_calculator_takes_a_file_names_its_faults_and_downloads(lite):

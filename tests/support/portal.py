@@ -94,8 +94,13 @@ class Visitor:
 
 
 class Portal:
+    """Building an app is slow, so tests take turns with one. Only its pages follow the desk."""
+
+    app = None
+
     def __init__(self, desk):
-        self.desk, self.app = desk, create_app(desk.runtime, nightly_job=False)
+        Portal.app = Portal.app or create_app(desk.runtime, nightly_job=False)
+        self.desk, self.app.state.runtime = desk, desk.runtime
 
     def stranger(self, base_url="http://testserver"):
         return Visitor(self.app, base_url)
