@@ -85,7 +85,7 @@ def test_signing_in_goes_on_to_the_page_asked_for_but_never_to_another_site(lite
 def test_pages_count_against_the_keys_rate(lite, monkeypatch):
     monkeypatch.setattr(guard, "time", SimpleNamespace(monotonic=lambda: 10))
     portal = Portal(lite)
-    monkeypatch.setattr(portal.app.state, "rate", guard.RateLimit(3))
+    portal.app.state.rate = guard.RateLimit(3)
     visitor = portal.visitor("operator")
     assert is_signed_in(visitor)
     page = visitor.get("/runs")

@@ -6,6 +6,7 @@ from html.parser import HTMLParser
 from starlette.testclient import TestClient
 
 from service.web.app import create_app
+from service.web.guard import RateLimit
 from tests.support.api import new_key
 
 
@@ -101,6 +102,7 @@ class Portal:
     def __init__(self, desk):
         Portal.app = Portal.app or create_app(desk.runtime, nightly_job=False)
         self.desk, self.app.state.runtime = desk, desk.runtime
+        self.app.state.rate = RateLimit(desk.runtime.settings.requests_per_minute)
 
     def stranger(self, base_url="http://testserver"):
         return Visitor(self.app, base_url)
