@@ -71,8 +71,11 @@ def _is_labelled(cells: list[str], label: re.Pattern[str]) -> bool:
     return len(labels) == 1 and bool(label.match(labels[0]))
 
 
-def is_total(cells: list[str]) -> bool:
-    """Whether the row is a label such as "Total" and otherwise only figures."""
+def is_total(cells: list[str], summed: int | None) -> bool:
+    """Whether the row is a label such as "Total" with figures, or just the `summed` column's."""
+    # With fewer columns, a lone figure is as likely a row that lost its date.
+    if len(cells) > 2 and [n for n, cell in enumerate(cells) if cell] == [summed]:
+        return bool(_AMOUNT.fullmatch(cells[summed or 0]))
     return _is_labelled(cells, _TOTAL)
 
 

@@ -182,7 +182,7 @@ def _read_rows(
         place = grid.place(number)
         if any(cells[header.width :]):
             faults = [TOO_WIDE]
-        if faults and (is_total(cells) or is_note(cells)):
+        if faults and (is_total(cells, header.columns.get("kw")) or is_note(cells)):
             table.warnings.append(f"{place}: skipped, as it is a total or a note")
         elif faults:
             table.problems += (Problem(place, fault) for fault in faults)

@@ -226,3 +226,7 @@ def test_any_id_that_we_write_reads_back(table, ids):
     csv.writer(text).writerows([header, *([*pair, "direct", "no"] for pair in ids)])
     found = records(table(text.getvalue(), AccountRow))
     assert [(row.account, row.participant) for row in found] == ids
+
+
+def test_a_sum_without_a_label_is_skipped(table):
+    assert records(table(PLAIN + ",,,1330.5,\n")) == NOMINATIONS

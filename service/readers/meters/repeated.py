@@ -57,15 +57,19 @@ def _second_hour(reads: Reads, night: list[int], choice: RepeatedHour | None) ->
     for n, start in zip(night, starts.tolist(), strict=True):
         by_clock[start].append(n)
     turns = np.flatnonzero(np.diff(starts) < 0)
+    by_either_clock = FIRST_IF_ALONE | SECOND_IF_ALONE
+    lone = (same[0] for same in by_clock.values() if len(same) == 1)
+    # If the clock never turns back and some times come once, an identical row is only a copy.
+    one_hour = not len(turns) and any(not reads["flags"][n] & by_either_clock for n in lone)
     later = []
     for same in by_clock.values():
         flags = reads["flags"][same[0]]
         values = [(reads["nano"][n], reads["flags"][n] & BLANK) for n in same]
-        if len(same) > 1:
+        if len(same) > 1 and not (one_hour and len(set(values)) == 1):
             # More than two are copies, or else a conflict that the next check will name.
             others = [n for n, value in zip(same, values, strict=True) if value != values[0]]
             later += others or same[1:]
-        elif flags & (FIRST_IF_ALONE | SECOND_IF_ALONE):
+        elif flags & by_either_clock:
             later += same if flags & SECOND_IF_ALONE else []
         elif len(turns) == 1:
             later += same if night.index(same[0]) > turns[0] else []

@@ -225,7 +225,7 @@ class RowReader:
         if header := self.another_header(number, cells):
             self._use(header)
             return True
-        if is_total(cells):
+        if is_total(cells, layout.values[0]):
             energy = not (layout.measure and layout.measure.flags)
             single = energy and not layout.header.slots and layout.received is None
             if single and layout.values[0] < len(cells) and not re.match("(?i)sub", cells[0]):

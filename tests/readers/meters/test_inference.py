@@ -127,6 +127,18 @@ def test_two_whole_days_of_reads_show_the_date_order(read, form):
     assert read(lines("time,kwh", *rows), account="m").starts[0] == "2010-08-03 07:00"
 
 
+def test_a_sum_without_a_label_is_a_stated_total(read, refusal):
+    rows = [f"a,{time},1" for time in ONE_PM]
+    assert read(lines("account,start,kwh", *rows, ",,2")).report.reconciled
+    assert "line 4: the time is empty" in refusal(lines("account,start,kwh", *rows, "a,,2"))
+
+
+def test_a_copied_row_in_the_first_1_am_hour_counts_once(read):
+    rows = (f"2010-11-07 {time},3" for time in ("00:45", "01:00", "01:00", "01:15"))
+    found = read(lines("time,kwh", *rows), account="m")
+    assert found.starts == ["2010-11-07 07:45", "2010-11-07 08:00", "2010-11-07 08:15"]
+
+
 def accounts(found):
     return [account.account for account in found.report.accounts]
 
