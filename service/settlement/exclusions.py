@@ -11,7 +11,6 @@ from itertools import chain
 
 import sqlalchemy as sa
 
-from service import pacific
 from service.enrollment import operations as enrollment
 from service.enrollment.tables import enrollments
 from service.events.records import Event, ExclusionReason
@@ -27,12 +26,17 @@ _REASONS: dict[ExclusionReason, str] = {
     "interruption": "interruption",
     "other_program": "another program's event",
 }
+_CPP_BEFORE = "CPP event, before its enrollment"
+"""An account enrolled on CPP-D is taken to have been on it before, but only for the participant
+that enrolled it so: an earlier holder's months must not move."""
 
 Cause = tuple[date, str, str | None]
 """A day, the reason, and the participant under which it arose (None for a recorded exclusion)."""
 
 
-def _as_told(participant: str, day: date, reason: str, under: str | None) -> tuple[date, str, bool]:
+def _as_told(
+    participant: str | None, day: date, reason: str, under: str | None
+) -> tuple[date, str, bool]:
     """A cause that arose under another participant is foreign, and its reason is withheld."""
     foreign = under not in {None, participant}
     return day, _REASONS["other_program"] if foreign else reason, foreign
@@ -96,18 +100,29 @@ class Exclusions:
     def _add_cpp(self, events: Sequence[Event]) -> None:
         if not events:
             return
-        c = enrollments.c
-        query = sa.select(c.account, c.participant, c.enrolled_from, c.enrolled_through).where(
+        c, earlier = enrollments.c, enrollments.table.alias("earlier").c
+        held_before = sa.select(sa.func.max(earlier.enrolled_through)).where(
+            enrollments.in_force(self._snapshot, earlier),
+            earlier.account == c.account,
+            earlier.participant == c.participant,
+            earlier.enrolled_through < c.enrolled_from,
+        )
+        dates = held_before.scalar_subquery(), c.enrolled_from, c.enrolled_through
+        query = sa.select(c.account, c.participant, *dates).where(
             enrollments.in_force(self._snapshot), c.cpp_d, self._narrowed(c.account)
         )
         terms = defaultdict(set)
-        for account, participant, first, last in self._snapshot.connection.execute(query):
-            terms[participant, first or pacific.FIRST_DAY, last or pacific.LAST_DAY].add(account)
+        for account, *term in self._snapshot.connection.execute(query):
+            terms[*term].add(account)
         self._on_cpp_d = {day: set() for event in events for day in event.days}
-        for (participant, first, last), accounts in terms.items():
-            days = [day for day in self._on_cpp_d if first <= day <= last]
-            self._add([(day, "CPP event", participant) for day in days], accounts)
-            for day in days:
+        for (participant, before, first, last), accounts in terms.items():
+            days = [
+                day for day in self._on_cpp_d if (before or date.min) < day <= (last or date.max)
+            ]
+            held = [day for day in days if day >= (first or date.min)]
+            reasons = {day: "CPP event" if day in held else _CPP_BEFORE for day in days}
+            self._add([(day, reason, participant) for day, reason in reasons.items()], accounts)
+            for day in held:
                 self._on_cpp_d[day] |= accounts
 
     def _add_obmc(self, events: Sequence[Event], plans: Sequence[Plan]) -> None:
@@ -128,16 +143,17 @@ class Exclusions:
         return tuple(account for account in accounts if account in self._on_cpp_d[day])
 
     def of(
-        self, participant: str, accounts: tuple[str, ...], first: date, last: date
+        self, participant: str | None, accounts: tuple[str, ...], first: date, last: date
     ) -> tuple[ExcludedDay, ...]:
-        """The excluded days of a participant's accounts, from first to last."""
+        """The excluded days of a participant's accounts, or anyone's, from first to last."""
         alike = defaultdict(list)
         for account in accounts:
             alike[self._met_by.get(account, ())].append(account)
         found: dict[tuple[date, str, bool], list[list[str]]] = defaultdict(list)
         for met, subject in alike.items():
             causes = (cause for n in met for cause in self._causes[n] if first <= cause[0] <= last)
-            for told in {_as_told(participant, *cause) for cause in causes}:
+            own = (c for c in causes if c[1] != _CPP_BEFORE or participant in {None, c[2]})
+            for told in {_as_told(participant, *cause) for cause in own}:
                 found[told].append(subject)
 
         def united(subjects: list[list[str]]) -> tuple[str, ...]:

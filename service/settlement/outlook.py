@@ -44,7 +44,7 @@ def _barred(
     for month in pacific.months(first, last):
         if called := [e for e in events if e.program == "CBP" and e.month == month]:
             found.add_earlier_cbp(month, called)
-    return dict(measure.barred(found.of("", tuple(accounts), first, last), shared=False))
+    return dict(measure.barred(found.of(None, tuple(accounts), first, last), shared=False))
 
 
 def _cbp_baselines(

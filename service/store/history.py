@@ -51,9 +51,11 @@ class History(Generic[R]):
         }
         self._fields = list(model.model_fields)
 
-    def in_force(self, snapshot: Snapshot) -> Where:
-        not_removed = self.c.removed_in.is_(None) | (self.c.removed_in > snapshot.revision)
-        return (self.c.added_in <= snapshot.revision) & not_removed
+    def in_force(self, snapshot: Snapshot, alias: Any = None) -> Where:
+        """For the table, or for the columns of an alias of it."""
+        c = self.c if alias is None else alias
+        not_removed = c.removed_in.is_(None) | (c.removed_in > snapshot.revision)
+        return sa.and_(c.added_in <= snapshot.revision, not_removed)
 
     def among(self, snapshot: Snapshot, column: str, names: Collection[str]) -> Where:
         return bulk.among(snapshot.connection, self.c[column], names)

@@ -6,6 +6,7 @@ import pytest
 
 from service.settlement import products, versions
 from service.settlement.compute import recompute
+from service.settlement.operations import cutoff
 from tests.support import worlds
 from tests.support.worlds import account, event, gas, level, nomination, plan, simple, when
 
@@ -168,3 +169,48 @@ def test_an_obmc_event_across_the_repeated_hour(lite):
     call = {"program": "OBMC", "level": 10, "start": start, "end": when("2010-11-07 02:30")}
     lite.load(mill(events=[call], reads={"mill": level("2010-09-25", "2010-11-08", 2000)}))
     assert lite.amounts("2010-11") == {("mill", "obmc_penalty", "C-1"): -3600}
+
+
+AUGUST = {"enrolled_from": date(2010, 8, 1)}
+
+
+@pytest.mark.parametrize(
+    ("before", "capacity"),
+    [([], 1813), ([account("store", "rival")], 1813), ([account("store")], 0)],
+    ids=["new", "moved", "newly on CPP-D"],
+)
+def test_cpp_days_before_an_enrollment(desk, negawatt, database_url, before, capacity):
+    """Idle on July 29's CPP day. With that day its baseline is 360 kW, and r is 0.6."""
+    world = worlds.world(
+        accounts=[*before, account("store", cpp_d=True, **AUGUST)],
+        nominations=[nomination("store", product="DO-1-4")],
+        events=[
+            event("2010-07-29 11:00", 7, "CPP"),
+            event("2010-08-03 13:00", 1, product="DO-1-4"),
+        ],
+        gas_prices=[gas("2010-08-03")],
+        reads={"store": level("2010-07-01", "2010-08-04", 400)},
+    )
+    world["reads"]["store"] |= level("2010-07-29 11:00", "2010-07-29 18:00", 0)
+    world["reads"]["store"] |= level("2010-08-03 13:00", "2010-08-03 14:00", 300)
+    desk.load(world)
+    assert desk.amounts().get(("acme", "capacity", "DO-1-4"), 0) == capacity
+    negawatt("--database", database_url, "export", "2010-08", "--participant=acme", "--to=out")
+    exported = negawatt("settle", "2010-08", "--from", "out", "--json").json["invoices"]
+    assert worlds.amounts(exported) == desk.amounts()
+
+
+def test_a_later_holders_cpp_d_does_not_move_an_earlier_holders_month(lite):
+    world = simple()
+    world["events"].append(event("2010-08-16 11:00", 7, "CPP"))
+    lite.load(world)
+    lite.settle()
+    lite.load(accounts=[account("store", "rival", cpp_d=True, enrolled_from=date(2010, 9, 1))])
+    assert lite.settle(only_stale=True).saved == {}
+
+
+def test_settling_by_hand_in_mid_month_leaves_out_tomorrows_event(lite):
+    lite.load(simple(event_kw=400))
+    until = cutoff("2010-08", when("2010-08-16 15:00"))
+    assert lite.settle(until=until).statements[0].total == 1511
+    assert cutoff("2010-08", when("2010-07-31 23:59")) is None
