@@ -5,6 +5,10 @@ RUN python -m venv /opt/negawatt \
     && /opt/negawatt/bin/pip install --no-cache-dir --constraint /source/constraints.txt /source
 
 FROM python:3.11-slim
+# For names beyond Latin-1 in PDFs.
+RUN apt-get update \
+    && apt-get install -y --no-install-recommends fonts-dejavu-core \
+    && rm -r /var/lib/apt/lists
 COPY --from=build /opt/negawatt /opt/negawatt
 # "generic" keeps the compiled kernels valid on a host with another processor than the builder's.
 ENV PATH=/opt/negawatt/bin:$PATH \

@@ -9,7 +9,7 @@ from pydantic import Field, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from service.errors import Problem, Refused
-from service.records import Month
+from service.records import Id, Month
 
 DEFAULT_DATABASE_URL = "sqlite:///negawatt.db"
 
@@ -23,6 +23,7 @@ class Settings(BaseSettings):
     dask_scheduler: str | None = None
     nightly_at: time = time(3)
     issue_after_days: Annotated[int, Field(ge=1, le=36500)] = 10
+    issuer: Id | None = None
     first_month: Month | None = None
     requests_per_minute: Annotated[int, Field(ge=1)] = 30_000
     max_upload_mib: Annotated[int, Field(ge=1)] = 4096

@@ -49,7 +49,7 @@ def demo_settings(settings: Settings) -> Settings:
         raise Conflict(f"{DATABASE_URL} holds other data; run the demo in another folder")
     names = "config_dir", "dask_scheduler", "first_month", "issue_after_days"
     defaults = {name: Settings.model_fields[name].default for name in names}
-    return settings.model_copy(update=defaults | {"database_url": url})
+    return settings.model_copy(update=defaults | {"database_url": url, "issuer": scenario.ISSUER})
 
 
 def _import(runtime: Runtime, *, misread: bool) -> None:

@@ -12,6 +12,7 @@ from service.prices.records import GasPrice, MarketPrice
 from service.records import Record
 
 MONTH = "2010-08"
+ISSUER = "Simulated Power & Light"
 INTRODUCTION = """\
 A simulated August 2010: nine sites, 15-minute reads, and two heat waves.
   coastal-flex    an aggregator that delivers nearly all it nominated; a read is corrected later

@@ -73,7 +73,8 @@ def _month(invoice: Invoice) -> str:
 def _opening(source: Source, invoice: Invoice) -> Iterator[Flowable]:
     who, issued = invoice.participant, pacific.day_of(invoice.issued_at)
     yield text(source.name, TITLE)
-    yield text("Demand-response settlement under Schedules CBP and OBMC", NOTE)
+    sender = f", from {invoice.issuer}" if invoice.issuer else ""
+    yield text(f"Demand-response settlement under Schedules CBP and OBMC{sender}", NOTE)
     kind = "Aggregator" if invoice.participant_type == "aggregator" else "Direct participant"
     yield typesetting.facts(
         {
@@ -84,7 +85,10 @@ def _opening(source: Source, invoice: Invoice) -> Iterator[Flowable]:
         },
         (2.4, 1.1, 1.3, 0.8),
     )
-    payer = f"The utility pays {who}" if invoice.total > 0 else f"{who} pays the utility"
+    if invoice.total > 0:
+        payer = f"{invoice.issuer or 'The utility'} pays {who}"
+    else:
+        payer = f"{who} pays {invoice.issuer or 'the utility'}"
     yield typesetting.banner(payer if invoice.total else "Nothing is due", usd(abs(invoice.total)))
     if invoice.adjusts:
         yield text(

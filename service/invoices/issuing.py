@@ -49,7 +49,7 @@ def obstacle(change: Change, found: Position, *, accept_holds: bool) -> str | No
     return None
 
 
-def issue(change: Change, found: Position) -> Invoice:
+def issue(change: Change, found: Position, issuer: str | None) -> Invoice:
     """Bill a position's unbilled lines. It must have been found within this change."""
     statement, version, earlier = found.statement, found.version, found.invoices
     assert statement is not None  # see `obstacle`
@@ -76,6 +76,7 @@ def issue(change: Change, found: Position) -> Invoice:
         number=ledger.next_number(change),
         kind="adjustment" if earlier else "invoice",
         issued_at=change.now,
+        issuer=issuer,
         settled_total=statement.total,
         statement_version=version.version,
         adjusts=earlier[0].number if earlier else None,
@@ -110,5 +111,5 @@ def issue_month(runtime: Runtime, change: Change, request: IssueRequest) -> Issu
             reason = reason or "nothing is left to bill"
             result.skipped.append(Skipped(participant=participant, reason=reason))
         else:
-            result.issued.append(issue(change, found))
+            result.issued.append(issue(change, found, runtime.settings.issuer))
     return result

@@ -20,6 +20,7 @@ class Issued(Summary):
     number: int
     kind: Literal["invoice", "adjustment"]
     issued_at: Instant
+    issuer: str | None = Field(description="The utility's name, if one was configured.")
     lines: list[InvoiceLine]  # type: ignore[assignment]
     settled_total: Number = Field(description="The month's whole amount, with this invoice.")
     statement_version: int

@@ -104,7 +104,7 @@ class Work:
             if reason := issuing.obstacle(change, found, accept_holds=False):
                 self._note(month, participant, "held", reason.removeprefix("it is held: "))
                 return
-            invoice = issuing.issue(change, found)
+            invoice = issuing.issue(change, found, self._runtime.settings.issuer)
         reason = f"{invoice.kind} {invoice.number}, {usd(invoice.total)}"
         self._note(month, participant, "issued", reason)
 

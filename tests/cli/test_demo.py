@@ -2,6 +2,8 @@ import shlex
 import subprocess
 import sys
 
+from pypdf import PdfReader
+
 from tests.support import worlds
 
 
@@ -19,6 +21,13 @@ def test_the_demo_runs_twice_and_its_suggestions_work(negawatt, monkeypatch):
     stored = negawatt("settle", "2010-08", "--json").json
     assert len(stored["invoices"]) == 3
     assert negawatt("settle", "2010-08", "--from", "my-inputs", "--json").json["invoices"]
+
+
+def test_an_invoice_names_its_issuer(negawatt):
+    negawatt("demo")
+    negawatt("--database", "sqlite:///negawatt-demo.db", "invoices", "pdf", "5", "--to", "5.pdf")
+    text = " ".join(PdfReader("5.pdf").pages[0].extract_text().split())
+    assert "Simulated Power & Light pays harbor-foundry" in text
 
 
 def test_the_demo_stays_out_of_real_data(negawatt, monkeypatch, tmp_path):

@@ -70,8 +70,8 @@ def test_one_participants_failure_is_isolated_and_retried(desk, monkeypatch):
     desk.load(accounts=accounts, nominations=[nomination("a"), nomination("b")])
     real = issuing.issue
 
-    def failing_for_acme(change, position):
-        invoice = real(change, position)
+    def failing_for_acme(*arguments):
+        invoice = real(*arguments)
         if invoice.participant == "acme":
             raise RuntimeError("a bug")
         return invoice
