@@ -1,6 +1,8 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
+INITDB := $(wildcard /usr/lib/postgresql/*/bin/initdb $(shell pg_config --bindir 2>/dev/null)/initdb)
+WITH_POSTGRESQL := $(if $(INITDB),.ci/with-postgresql)
 
 .PHONY: demo test lint bench soak
 
@@ -10,6 +12,15 @@ demo: $(VENV)/run
 
 test: $(VENV)/dev
 	$(BIN)/pytest -n auto $(ARGS)
+
+# A longer walk of the fault simulation, and more generated requests.
+soak: $(VENV)/dev
+	SEEDS=20 STEPS=150 EXAMPLES=50 PHASES=examples,coverage,fuzzing \
+	$(WITH_POSTGRESQL) $(BIN)/pytest -n auto tests/faults/test_simulation.py tests/web/test_schemathesis.py
+
+# Empty options leave fsync on.
+bench: $(VENV)/dev
+	POSTGRESQL_OPTIONS= $(WITH_POSTGRESQL) $(BIN)/python -m benchmarks $(ARGS)
 
 lint: $(VENV)/dev
 	$(BIN)/ruff check .
