@@ -2,9 +2,9 @@
 
 SDG&E Schedule CBP, Special Condition 5, and Schedule OBMC, Special Condition 6.
 
-`load_wh[account, column]` holds loads in any order. `columns[day, period]` finds a period's
-load on a day, or is -1 where there can be none: row 0 is the event day, and the later rows
-are the similar days before it, latest first.
+`load_wh[column, account]` holds loads in any order, as `by_column` arranges them.
+`columns[day, period]` finds a period's load on a day, or is -1 where there can be none: row 0
+is the event day, and the later rows are the similar days before it, latest first.
 """
 
 from typing import NamedTuple
@@ -47,75 +47,130 @@ class Baselines(NamedTuple):
 
 
 @kernel
-def _choose_days(
+def by_column(load_wh: NDArray[np.int32]) -> NDArray[np.int32]:
+    """From a row for each account, so that the processor can take several accounts at a stride.
+
+    A last column of NO_LOAD is added, for -1 to find.
+    """
+    accounts, columns = load_wh.shape
+    turned = np.empty((columns + 1, accounts), np.int32)
+    turned[columns].fill(NO_LOAD)
+    for first in range(0, accounts, 16):  # a cache line's worth
+        for column in range(columns):
+            for account in range(first, min(first + 16, accounts)):
+                turned[column, np.uint64(account)] = load_wh[np.uint64(account), column]
+    return turned
+
+
+@kernel
+def _walk_back(
     load_wh: NDArray[np.int32],
     columns: NDArray[np.int64],
     roles: NDArray[np.uint8],
-    needed: int,
     excluded: NDArray[np.bool_],
-    highest: int,
+    elected: NDArray[np.bool_],
     of: int,
-    verdict: NDArray[np.int8],
-    rank_wh: NDArray[np.int64],
-) -> bool:
-    """Mark the `highest` of the latest `of` usable days USED; of equal days the later wins."""
-    found = 0
-    for day in range(1, len(columns)):
-        if found == of:
-            break
-        if excluded[day]:
-            verdict[day] = EXCLUDED
-            continue
-        verdict[day], rank_wh[day] = USED, 0
+    out: Baselines,
+) -> int:
+    """Mark each account's latest `of` usable days USED. Returns how many days any walk reached."""
+    accounts, verdict = len(elected), out.verdict
+    found, lacking = np.zeros(accounts, np.int32), np.zeros(accounts, np.int32)
+    walking, day = accounts, 1
+    while walking and day < len(columns):
+        lacking.fill(0)
         for period in range(len(roles)):
-            if roles[period] & needed:
-                column = columns[day, period]
-                if column < 0 or load_wh[column] == NO_LOAD:
-                    verdict[day] = INCOMPLETE
-                    break
-                if roles[period] & RANKED:
-                    rank_wh[day] += load_wh[column]
-        if verdict[day] == USED:
-            found += 1
-    if found < of:
-        return False
-    for _ in range(of - highest):
+            role, loads = np.int32(roles[period]), load_wh[columns[day, period]]
+            for account in range(accounts):
+                lacking[account] |= role * (loads[account] == NO_LOAD)
+        for account in range(accounts):
+            if found[account] == of:
+                continue
+            if excluded[account, day]:
+                verdict[account, day] = EXCLUDED
+            elif lacking[account] & (REQUIRED | RANKED | ADJUSTMENT * elected[account]):
+                verdict[account, day] = INCOMPLETE
+            else:
+                verdict[account, day] = USED
+                found[account] += 1
+                if found[account] == of:
+                    out.established[account] = True
+                    walking -= 1
+        day += 1
+    return day
+
+
+@kernel
+def _drop_lowest(
+    load_wh: NDArray[np.int32],
+    columns: NDArray[np.int64],
+    roles: NDArray[np.uint8],
+    count: int,
+    verdict: NDArray[np.int8],
+) -> None:
+    """Of one account's days, by their load in the RANKED periods. Of equal days the later stays."""
+    rank_wh = np.zeros(len(columns), np.int64)
+    for day in range(len(columns)):
+        for period in range(len(roles)):
+            if roles[period] & RANKED:
+                rank_wh[day] += load_wh[columns[day, period]]
+    for _ in range(count):
         lowest = 0
-        for day in range(1, len(columns)):
-            if verdict[day] == USED and (lowest == 0 or rank_wh[day] <= rank_wh[lowest]):
+        for day in range(len(columns)):
+            if verdict[day] == USED and (not lowest or rank_wh[day] <= rank_wh[lowest]):
                 lowest = day
         verdict[lowest] = NOT_HIGHEST
-    return True
 
 
 @kernel
-def _mean(
-    load_wh: NDArray[np.int32], columns: NDArray[np.int64], days: NDArray[np.int64], period: int
-) -> int:
-    total = 0
-    for day in days:
-        column = columns[day, period]
-        if column < 0 or load_wh[column] == NO_LOAD:
-            return NO_LOAD
-        total += load_wh[column]
-    return divide(total, len(days))
+def _average(
+    load_wh: NDArray[np.int32], columns: NDArray[np.int64], count: int, out: Baselines
+) -> None:
+    """A period that a used day lacks, which is one that is not needed, gets no baseline."""
+    accounts, periods = out.baseline_wh.shape
+    established, baseline_wh, verdict = out.established, out.baseline_wh, out.verdict
+    totals, lacking = (
+        np.zeros((periods, accounts), np.int64),
+        np.zeros((periods, accounts), np.int32),
+    )
+    used = np.zeros(accounts, np.int32)
+    for day in range(1, len(columns)):
+        for account in range(accounts):
+            used[account] = verdict[account, day] == USED
+        for period in range(periods):
+            loads, total, lacks = load_wh[columns[day, period]], totals[period], lacking[period]
+            for account in range(accounts):
+                total[account] += loads[account] * used[account]
+                lacks[account] |= used[account] & (loads[account] == NO_LOAD)
+    for account in range(accounts):
+        for period in range(periods):
+            if established[account] and not lacking[period, account]:
+                baseline_wh[account, period] = divide(totals[period, account], count)
 
 
 @kernel
-def _raw_factor(
-    event_load_wh: NDArray[np.int32], baseline_wh: NDArray[np.int32], roles: NDArray[np.uint8]
-) -> tuple[int, int]:
-    """The basis, and the adjustment hours' summed load over their summed baselines."""
-    load, baseline = 0, 0
-    for period in range(len(roles)):
-        if roles[period] & ADJUSTMENT:
-            if event_load_wh[period] == NO_LOAD:
-                return READS_MISSING, FACTOR_ONE
-            load += event_load_wh[period]
-            baseline += baseline_wh[period]
-    if baseline <= 0:
-        return NOT_POSITIVE, FACTOR_ONE
-    return MEASURED, divide(load * FACTOR_ONE, baseline)
+def _adjust(
+    roles: NDArray[np.uint8], elected: NDArray[np.bool_], floor: int, cap: int, out: Baselines
+) -> None:
+    baseline_wh, event_load_wh, adjusted_wh = out.baseline_wh, out.event_load_wh, out.adjusted_wh
+    for account in range(len(elected)):
+        if not out.established[account]:
+            continue
+        factor = FACTOR_ONE
+        if elected[account]:
+            load, usual, whole = 0, 0, True
+            for period in range(len(roles)):
+                if roles[period] & ADJUSTMENT:
+                    whole &= event_load_wh[account, period] != NO_LOAD
+                    load += event_load_wh[account, period]
+                    usual += baseline_wh[account, period]
+            basis = READS_MISSING if not whole else NOT_POSITIVE if usual <= 0 else MEASURED
+            raw = divide(load * FACTOR_ONE, usual) if basis == MEASURED else FACTOR_ONE
+            factor = min(max(raw, floor), cap)
+            out.basis[account], out.raw_factor[account], out.factor[account] = basis, raw, factor
+        for period in range(len(roles)):
+            baseline = baseline_wh[account, period]
+            if baseline != NO_LOAD:
+                adjusted_wh[account, period] = divide(baseline * factor, FACTOR_ONE)
 
 
 @kernel
@@ -139,7 +194,7 @@ def baselines(
     A day is usable if `excluded[account, day]` is false and it has every REQUIRED and RANKED
     period, and for an account that elected the adjustment every ADJUSTMENT period.
     """
-    accounts, (days, periods) = len(load_wh), columns.shape
+    accounts, (days, periods) = len(elected), columns.shape
     out = Baselines(
         np.zeros(accounts, np.bool_),
         np.zeros((accounts, days), np.int8),
@@ -150,36 +205,15 @@ def baselines(
         np.full(accounts, FACTOR_ONE, np.int64),
         np.full(accounts, FACTOR_ONE, np.int64),
     )
-    rank_wh, used = np.zeros(days, np.int64), np.zeros(highest, np.int64)
     for account in range(accounts):
-        load, verdict = load_wh[account], out.verdict[account]
-        baseline, event_load = out.baseline_wh[account], out.event_load_wh[account]
         for period in range(periods):
-            if columns[0, period] >= 0:
-                event_load[period] = load[columns[0, period]]
-
-        needed = REQUIRED | RANKED | (ADJUSTMENT if elected[account] else 0)
-        if not _choose_days(
-            load, columns, roles, needed, excluded[account], highest, of, verdict, rank_wh
-        ):
-            continue
-        out.established[account] = True
-        count = 0
-        for day in range(days):
-            if verdict[day] == USED:
-                used[count] = day
-                count += 1
-        for period in range(periods):
-            baseline[period] = _mean(load, columns, used, period)
-
-        factor = FACTOR_ONE
-        if elected[account]:
-            out.basis[account], raw = _raw_factor(event_load, baseline, roles)
-            factor = min(max(raw, floor), cap)
-            out.raw_factor[account], out.factor[account] = raw, factor
-        for period in range(periods):
-            if baseline[period] != NO_LOAD:
-                out.adjusted_wh[account, period] = divide(baseline[period] * factor, FACTOR_ONE)
+            out.event_load_wh[account, period] = load_wh[columns[0, period], account]
+    reached = columns[: _walk_back(load_wh, columns, roles, excluded, elected, of, out)]
+    for account in range(accounts if of > highest else 0):
+        if out.established[account]:
+            _drop_lowest(load_wh[:, account], reached, roles, of - highest, out.verdict[account])
+    _average(load_wh, reached, highest, out)
+    _adjust(roles, elected, floor, cap, out)
     return out
 
 

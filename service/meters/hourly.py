@@ -20,7 +20,7 @@ from service.store.change import Change, Snapshot
 _C = hourly_months.c
 _WORKING_HOURS = range(7, 19)
 """Part of the stored format, whatever a tariff's hours are."""
-_FETCH_ACCOUNTS = 125
+_FETCH_ACCOUNTS = 500
 """A larger result is slower: the database copies it each time that it outgrows its buffer."""
 
 

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 from datetime import date
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from calculators import baseline
 from calculators.intervals import NO_LOAD, period_loads
 from calculators.jit import kernel
 from service import pacific
@@ -59,6 +60,11 @@ class Hours:
     def empty(cls, accounts: int, starts: Seconds) -> "Hours":
         shape = accounts, len(starts)
         return cls(starts, np.full(shape, NO_LOAD, np.int32), np.zeros(shape, np.uint8))
+
+    @cached_property
+    def by_column(self) -> NDArray[np.int32]:
+        """The loads as the baseline kernel takes them. Ask only once they are filled in."""
+        return baseline.by_column(self.load_wh)
 
     def columns(self, starts: Seconds) -> NDArray[np.int64]:
         """Where each of these hours is, or -1."""

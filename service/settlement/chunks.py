@@ -23,8 +23,8 @@ from service.settlement.portfolio import Group
 from service.store.change import Snapshot
 from service.store.database import Store
 
-ACCOUNTS = 500
-"""So few that their loads stay in the processor's cache from one event to the next."""
+ACCOUNTS = 1_000
+"""Enough to outweigh Python's share of the work, and few enough to stay in the cache."""
 _SPARE_DAYS = 1
 _REDUCTION, _LOAD, _OFF_CPP_D, _MEASURED = _FIGURES = range(4)
 

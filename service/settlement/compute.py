@@ -62,7 +62,9 @@ def compute(
                 raise
             except Exception as error:
                 _log.exception("settling %s for %s failed", portfolio.participant, portfolio.month)
-                results.append(Failure(portfolio.participant, f"internal error: {error!r}"))
+                # The participant sees this, and a message could hold anyone's data.
+                cause = f"internal error ({type(error).__name__}); see the operator's log"
+                results.append(Failure(portfolio.participant, cause))
             progress(f"settling {portfolio.month}", len(results), len(portfolios))
     return results
 

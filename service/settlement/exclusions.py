@@ -7,7 +7,7 @@ import json
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from datetime import date
-from itertools import chain
+from itertools import chain, groupby
 
 import sqlalchemy as sa
 
@@ -70,7 +70,9 @@ class Exclusions:
     def _add(self, causes: Sequence[Cause], accounts: Iterable[str]) -> None:
         if causes:
             met_by, these = self._met_by, (len(self._causes),)
-            met_by.update({account: met_by.get(account, ()) + these for account in accounts})
+            added = dict.fromkeys(accounts, these)
+            added.update({known: met_by[known] + these for known in added.keys() & met_by.keys()})
+            met_by.update(added)
             self._causes.append(causes)
 
     def _narrowed(self, account: sa.ColumnElement[str]) -> sa.ColumnElement[bool]:
@@ -146,12 +148,14 @@ class Exclusions:
         self, participant: str | None, accounts: tuple[str, ...], first: date, last: date
     ) -> tuple[ExcludedDay, ...]:
         """The excluded days of a participant's accounts, or anyone's, from first to last."""
-        alike = defaultdict(list)
-        for account in accounts:
-            alike[self._met_by.get(account, ())].append(account)
+        alike: dict[tuple[int, ...] | None, list[str]] = defaultdict(list)
+        for met, run in groupby(accounts, self._met_by.get):
+            alike[met] += run
         found: dict[tuple[date, str, bool], list[list[str]]] = defaultdict(list)
         for met, subject in alike.items():
-            causes = (cause for n in met for cause in self._causes[n] if first <= cause[0] <= last)
+            causes = (
+                cause for n in met or () for cause in self._causes[n] if first <= cause[0] <= last
+            )
             own = (c for c in causes if c[1] != _CPP_BEFORE or participant in {None, c[2]})
             for told in {_as_told(participant, *cause) for cause in own}:
                 found[told].append(subject)

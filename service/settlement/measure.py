@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from calculators import baseline
-from calculators.intervals import NO_LOAD
 from calculators.units import scaled
 from service.meters.hours import Hours
 from service.meters.series import Quarters
@@ -63,7 +62,7 @@ class Measurement:
 
     def day_loads(self, row: int) -> NDArray[np.int32]:
         """One account's load on each of the layout's days, in each period."""
-        return np.where(self._columns >= 0, self._load_wh[row, self._columns], NO_LOAD)
+        return self._load_wh[self._columns, row]
 
     def rests_on_estimates(self) -> NDArray[np.bool_]:
         """For each account, whether an estimated read went into its settled figures."""
@@ -118,7 +117,7 @@ def from_masked_hours(
     layout: Layout, accounts: Sequence[str], elected: ArrayLike, masks: Masks, hours: Hours
 ) -> Measurement:
     columns = hours.columns(layout.starts)
-    return _measure(layout, accounts, elected, masks, (hours.load_wh, hours.estimated), columns)
+    return _measure(layout, accounts, elected, masks, (hours.by_column, hours.estimated), columns)
 
 
 def from_quarters(
@@ -129,5 +128,5 @@ def from_quarters(
     load_wh, estimated = reads.loads(layout.starts.ravel(), minutes)
     columns = np.arange(layout.starts.size).reshape(layout.starts.shape)
     columns[layout.starts == NO_TIME] = -1
-    loads = load_wh, estimated.view(np.uint8)
+    loads = baseline.by_column(load_wh), estimated.view(np.uint8)
     return _measure(layout, accounts, elected, _masks(bars, accounts), loads, columns)

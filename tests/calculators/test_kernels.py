@@ -100,7 +100,7 @@ def test_a_product_beyond_the_limit_is_refused():
 
 
 def test_the_largest_account_with_the_largest_factor():
-    loads = np.array([[MOST_WH, -MOST_WH, 1, MOST_WH]], np.int32)
+    loads = baseline.by_column(np.array([[MOST_WH, -MOST_WH, 1, MOST_WH]], np.int32))
     roles = np.array([baseline.ADJUSTMENT, baseline.RANKED], np.uint8)
     result = baseline.baselines(
         *(loads, np.array([[0, 1], [2, 3]]), roles, np.zeros((1, 2), bool), np.ones(1, bool)),
