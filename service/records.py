@@ -1,6 +1,7 @@
 """What all input records share, whether they come from a file or a request."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
@@ -25,12 +26,17 @@ MAX_ID_LENGTH = 100
 _MONTH = r"^(199[0-9]|20[0-9]{2})-(0[1-9]|1[0-2])$"
 
 
+def composed(text: str) -> str:
+    """With each accent in one character, as one system writes it and another does not."""
+    return unicodedata.normalize("NFC", text)
+
+
 def check_id(text: str) -> str:
     if not 0 < len(text) <= MAX_ID_LENGTH:
         raise ValueError(f"an id has 1 to {MAX_ID_LENGTH} characters")
     if text != text.strip() or not text.isprintable():
         raise ValueError("an id has no control characters, and no space at either end")
-    return text
+    return composed(text)
 
 
 def check_month(text: str) -> str:

@@ -51,8 +51,8 @@ def _save(number: int, format: Literal["pdf", "xlsx"], path: Path) -> None:
     from service.documents.operations import invoice_file
     from service.invoices import ledger
 
-    with context.reading() as (runtime, snapshot):
-        invoice_file(runtime, snapshot, ledger.find(snapshot, number), format).save(path)
+    with context.reading() as (_, snapshot):
+        invoice_file(snapshot, ledger.find(snapshot, number), format).save(path)
     console.say(f"Wrote {path}")
 
 

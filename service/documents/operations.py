@@ -8,7 +8,6 @@ from service.documents import export, pdf, workbook
 from service.documents.download import Download, Format
 from service.documents.source import Source
 from service.invoices.records import Invoice
-from service.runtime import Runtime
 from service.settlement.versions import Version
 from service.store.change import Snapshot
 
@@ -24,14 +23,12 @@ def _download(source: Source, format: Format) -> Download:
     return Download.of(title, format, partial(_WRITERS[format], source))
 
 
-def invoice_file(
-    runtime: Runtime, snapshot: Snapshot, invoice: Invoice, format: Format
-) -> Download:
+def invoice_file(snapshot: Snapshot, invoice: Invoice, format: Format) -> Download:
     """From the inputs and tariff as they were when it was issued, whatever they are now."""
     return _download(Source.of_invoice(snapshot, invoice), format)
 
 
 def statement_file(
-    runtime: Runtime, snapshot: Snapshot, version: Version, format: Literal["xlsx", "zip"]
+    snapshot: Snapshot, version: Version, format: Literal["xlsx", "zip"]
 ) -> Download:
     return _download(Source.of_statement(snapshot, version), format)

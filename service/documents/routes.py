@@ -41,7 +41,7 @@ def _answers(format: Format) -> dict[str, Any]:
 def _of_invoice(caller: Caller, runtime: Runtime, number: int, format: Format) -> Response:
     with runtime.store.read() as snapshot:
         invoice = ledger.find(snapshot, number, caller.participant)
-        return respond(operations.invoice_file(runtime, snapshot, invoice, format))
+        return respond(operations.invoice_file(snapshot, invoice, format))
 
 
 def _of_statement(
@@ -54,7 +54,7 @@ def _of_statement(
 ) -> Response:
     with runtime.store.read() as snapshot:
         found = settled_version(snapshot, caller.one(snapshot, participant), month, version)
-        return respond(operations.statement_file(runtime, snapshot, found, format))
+        return respond(operations.statement_file(snapshot, found, format))
 
 
 @router.get("/invoices/{number}/pdf", **_answers("pdf"))

@@ -1,5 +1,6 @@
 """Storing a meter file."""
 
+from contextlib import AbstractContextManager
 from functools import partial
 from pathlib import Path
 
@@ -13,10 +14,20 @@ from service.store.change import Change, Snapshot
 from service.wording import counted, some
 
 
-def with_known_meters(snapshot: Snapshot, options: ReadOptions) -> ReadOptions:
-    """Add the meter numbers recorded on enrollments. Those given as options win."""
+def checked_file(
+    snapshot: Snapshot,
+    path: Path,
+    options: ReadOptions,
+    *,
+    name: str,
+    progress: Progress = silent,
+    setting: Setting | None = None,
+) -> AbstractContextManager[MeterFile]:
+    """Read a file knowing the enrolled accounts and their meters. Meters given as options win."""
     meters = enrollment.meter_numbers(snapshot) | options.meters
-    return options.model_copy(update={"meters": meters})
+    options = options.model_copy(update={"meters": meters})
+    setting = setting or Setting(partial(enrollment.enrolled, snapshot))
+    return open_meter_file(path, options, name=name, progress=progress, setting=setting)
 
 
 def store_checked(change: Change, file: MeterFile, name: str, progress: Progress = silent) -> None:
@@ -43,7 +54,5 @@ def store_meter_file(
     progress: Progress = silent,
     setting: Setting | None = None,
 ) -> None:
-    options = with_known_meters(change, options)
-    setting = setting or Setting(partial(enrollment.enrolled, change))
-    with open_meter_file(path, options, name=name, progress=progress, setting=setting) as file:
+    with checked_file(change, path, options, name=name, progress=progress, setting=setting) as file:
         store_checked(change, file, name, progress)

@@ -1,7 +1,9 @@
+from contextlib import ExitStack
+
 from service.intake import reads
 from service.intake.retraction import Retraction, retract
 from service.intake.tables import TableName, store_table_file
-from service.readers.meters import MeterReport, open_meter_file
+from service.readers.meters import MeterReport
 from service.store.change import Change, Outcome
 from service.web import uploads
 from service.web.routing import App, MeterFeed, Operator, new_router
@@ -24,10 +26,11 @@ def upload_reads(
     A changed read is a correction. With `dry_run`, this shows what the file holds.
     """
     write.replay_if_done()
-    with runtime.store.read() as snapshot:
-        options = reads.with_known_meters(snapshot, options)
-    # The file is read and checked before the write lock is taken.
-    with open_meter_file(upload.path, options, name=upload.name) as file:
+    with ExitStack() as stack:
+        # The file is read and checked before the write lock is taken.
+        with runtime.store.read() as snapshot:
+            checked = reads.checked_file(snapshot, upload.path, options, name=upload.name)
+            file = stack.enter_context(checked)
 
         def store(change: Change) -> ReadsOutcome:
             reads.store_checked(change, file, upload.name)

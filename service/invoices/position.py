@@ -24,7 +24,7 @@ from service.settlement.versions import Version
 from service.store.change import Snapshot
 from service.wording import some
 
-Status = Literal["provisional", "held", "issued", "failed", "superseded"]
+Status = Literal["provisional", "held", "issued", "empty", "failed", "superseded"]
 
 
 class Heading(Part):
@@ -124,8 +124,8 @@ def position(runtime: Runtime, snapshot: Snapshot, version: Version) -> Position
     last = issued[-1] if issued else None
     holds = _holds(runtime, snapshot, statement, last) if unbilled else []
     status: Status = "provisional"
-    if issued and not unbilled:
-        status = "issued"
+    if not unbilled:
+        status = "issued" if issued else "empty"
     elif holds and has_ended(version, runtime.store.clock()):
         status = "held"
     return Position(version, statement, issued, unbilled, holds, issue_on, status)
@@ -159,7 +159,8 @@ def outstanding(runtime: Runtime, snapshot: Snapshot, limit: int) -> list[Headin
     )
     differs = c.error.is_not(None) | c.total.is_distinct_from(billed.scalar_subquery())
     found = versions.select(snapshot, versions.is_latest(), differs, limit=limit)
-    return [position(runtime, snapshot, version).heading() for version in found]
+    headings = (position(runtime, snapshot, version).heading() for version in found)
+    return [heading for heading in headings if heading.status != "empty"]
 
 
 def history(runtime: Runtime, snapshot: Snapshot, participant: str, month: str) -> list[Heading]:

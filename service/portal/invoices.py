@@ -52,7 +52,7 @@ def download_invoice(
         caller.require("participant")
     with runtime.store.read() as snapshot:
         found = ledger.find(snapshot, number, caller.participant)
-        return respond(invoice_file(runtime, snapshot, found, format))
+        return respond(invoice_file(snapshot, found, format))
 
 
 def _fingerprint(result: IssueResult) -> str:

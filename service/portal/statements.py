@@ -140,4 +140,4 @@ def download_statement(
     caller: Participant, runtime: App, asked: Asked, format: Literal["xlsx", "zip"]
 ) -> Response:
     with runtime.store.read() as snapshot:
-        return respond(statement_file(runtime, snapshot, asked.find(snapshot, caller), format))
+        return respond(statement_file(snapshot, asked.find(snapshot, caller), format))

@@ -3,7 +3,6 @@
 import json
 import re
 from collections.abc import Sequence
-from decimal import Decimal, InvalidOperation
 from difflib import get_close_matches
 from typing import Any
 
@@ -13,6 +12,7 @@ from pydantic import ValidationError
 from calculators.registry import Calculator
 from calculators.worksheet.inputs import Input
 from service.errors import Problem, Refused
+from service.jsontext import parse_json
 from service.records import problems_of
 from service.yamlfile import parse_yaml
 
@@ -23,27 +23,6 @@ _MOST_TO_LOCATE = 300_000
 _COMMENT = re.compile(r"(?<!\S)#.*")
 _LIST_OF_NUMBERS = re.compile(r"\[([-0-9.,\s]+)\]")
 _GROUPED = re.compile(r"-?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]+)?")
-
-
-def parse_json(content: bytes | str) -> Any:
-    """Numbers stay exact and no key is silently overwritten. Raises ValueError."""
-    try:
-        return json.loads(
-            content, parse_float=Decimal, parse_constant=str, object_pairs_hook=_distinct_keys
-        )
-    except InvalidOperation:
-        raise ValueError("a number's exponent is too large") from None
-    except RecursionError:
-        raise ValueError("it is nested too deeply") from None
-
-
-def _distinct_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    found: dict[str, Any] = {}
-    for key, value in pairs:
-        if key in found:
-            raise ValueError(f"{key!r} is given twice")
-        found[key] = value
-    return found
 
 
 def read_input(calculator: Calculator, content: bytes | str, place: str) -> Input:

@@ -23,7 +23,8 @@ _BOMS = {
 }
 _UNDECODED = re.compile("[\0\udc80-\udcff]")
 # How exports make Excel keep an id's leading zeros. A CSV writer would have quoted this cell.
-_EXCEL_TEXT = re.compile(r'(?<![^,;\t|])="([\w-]*)"(?![^,;\t|\r\n])')
+# A quoted cell is matched too, only so that nothing inside it is.
+_EXCEL_TEXT = re.compile(r'(?<![^,;\t|])(?:="([\w-]*)"(?![^,;\t|\r\n])|("(?:[^"]|"")*+"))')
 
 
 def encoding_of(source: Source, options: ReadOptions, warnings: list[str]) -> str:
@@ -90,7 +91,9 @@ def _separator(head: str) -> str:
 def split(lines: Iterable[str], separator: str, name: str, first: int = 1) -> Iterator[Row]:
     """The rows of CSV lines, of which the first has the given number."""
     tidy = (
-        _EXCEL_TEXT.sub(r"\1", line).rstrip(" \r\n") + "\n" if '"' in line else line
+        (_EXCEL_TEXT.sub(r"\1\2", line) if '="' in line else line).rstrip(" \r\n") + "\n"
+        if '"' in line
+        else line
         for line in lines
     )
     reader = csv.reader(tidy, delimiter=separator, skipinitialspace=True, strict=True)

@@ -12,9 +12,10 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic.fields import FieldInfo
 
 from service.readers import dates, synonyms
-from service.readers.grid import Typed, composed, quoted, squash
+from service.readers.grid import Typed, quoted, squash
 from service.readers.numbers import decimal_mark, parse_answer, parse_number
 from service.readers.options import DateOrder, DecimalMark, ReadOptions
+from service.records import composed
 from service.spreadsheets import unguarded
 
 Converter = Callable[[str], object]

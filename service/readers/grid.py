@@ -50,11 +50,6 @@ def squash(text: str) -> str:
     return "".join(words(text))
 
 
-def composed(id: str) -> str:
-    """With each accent in one character, as one system writes it and another does not."""
-    return unicodedata.normalize("NFC", id)
-
-
 def quoted(cell: str) -> str:
     """A cell as a message shows it."""
     return repr(cell if len(cell) <= 60 else cell[:57] + "...")

@@ -70,7 +70,7 @@ class Exclusions:
     def _add(self, causes: Sequence[Cause], accounts: Iterable[str]) -> None:
         if causes:
             met_by, these = self._met_by, (len(self._causes),)
-            added = dict.fromkeys(accounts, these)
+            added: dict[str, tuple[int, ...]] = dict.fromkeys(accounts, these)
             added.update({known: met_by[known] + these for known in added.keys() & met_by.keys()})
             met_by.update(added)
             self._causes.append(causes)

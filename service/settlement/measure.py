@@ -62,7 +62,7 @@ class Measurement:
 
     def day_loads(self, row: int) -> NDArray[np.int32]:
         """One account's load on each of the layout's days, in each period."""
-        return self._load_wh[self._columns, row]
+        return self._load_wh[:, row].take(self._columns)
 
     def rests_on_estimates(self) -> NDArray[np.bool_]:
         """For each account, whether an estimated read went into its settled figures."""

@@ -12,8 +12,8 @@ from pydantic import BaseModel, ValidationError
 from service import paging
 from service.access.callers import Caller, Role
 from service.errors import Problem, refuse_if_any
+from service.jsontext import parse_json
 from service.paging import Paging
-from service.rates.reading import parse_json
 from service.records import Id, Placed, problems_of
 from service.runtime import Runtime
 from service.store.change import Change

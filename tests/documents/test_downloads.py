@@ -21,7 +21,7 @@ def test_roles_and_scope(api):
         ("statements/2010-08/workbook", "statement-version-1-Pena-a-b-2010-08.xlsx"),
         ("statements/2010-08/export", "statement-version-1-Pena-a-b-2010-08.zip"),
     ):
-        url, whose = f"/v1/{path}", {"participant": NAME}
+        url, whose = f"/v1/{path}", {"participant": NAME} if "statements" in path else {}
         own = api.participant(NAME).get(url)
         assert own.headers["content-disposition"] == f'attachment; filename="{name}"'
         assert int(own.headers["content-length"]) == len(own.content)

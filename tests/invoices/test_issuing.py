@@ -122,3 +122,11 @@ def test_month_to_date_earnings_count_only_ended_events(api):
     assert ok(acme.get("/v1/earnings/2010-08"))["total"] == "1511.00"
     api.desk.clock.set("2010-08-17 17:00")
     assert ok(acme.get("/v1/earnings/2010-08"))["total"] == "1458.25"  # 1435.45 + 22.80
+
+
+def test_a_month_withdrawn_before_billing_is_empty(api):
+    api.desk.load(simple())
+    api.desk.settle()
+    ok(api.operator.delete("/v1/nominations/2010-08?participant=acme&override_deadline=true"))
+    assert issue(api) == []
+    assert ok(api.operator.get("/v1/statements"))["items"][0]["status"] == "empty"

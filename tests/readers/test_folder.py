@@ -120,3 +120,18 @@ def test_notes_and_backups_are_passed_over(load):
     names = ["accounts_old.csv", "accounts.csv.bak", "reads.csv.bak", "notes.txt", "README.txt"]
     warnings = load(dict.fromkeys([*names, "expected.json"], "junk"))
     assert {line.partition(":")[0] for line in warnings.splitlines()} == set(names)
+
+
+def test_excel_text_is_not_looked_for_inside_a_quoted_cell(negawatt, tmp_path):
+    (tmp_path / "r.csv").write_text('account,start,kwh\n"a;="";c",2010-08-02T00:00,1\n')
+    report = negawatt("reads", "check", "r.csv", "--json").json
+    assert report["accounts"][0]["account"] == 'a;=";c'
+
+
+@pytest.mark.parametrize(("last", "warned"), [(113, True), (99, False)])
+def test_a_register_is_suspected(negawatt, tmp_path, last, warned):
+    values = enumerate([*range(100, 113), last])
+    rows = [f"a,2010-08-02T0{n // 4}:{n % 4 * 15:02},{kwh}" for n, kwh in values]
+    (tmp_path / "r.csv").write_text("\n".join(["account,start,kwh", *rows]))
+    warnings = negawatt("reads", "check", "r.csv", "--json").json["warnings"]
+    assert any("only ever rise" in text for text in warnings) == warned

@@ -18,13 +18,13 @@ def issue(desk, month="2010-08", participant="acme"):
 
 def invoice_file(desk, invoice, format):
     with desk.store.read() as snapshot:
-        return b"".join(operations.invoice_file(desk.runtime, snapshot, invoice, format).chunks())
+        return b"".join(operations.invoice_file(snapshot, invoice, format).chunks())
 
 
 def statement_file(desk, participant, month, format):
     with desk.store.read() as snapshot:
         version = settled_version(snapshot, participant, month)
-        download = operations.statement_file(desk.runtime, snapshot, version, format)
+        download = operations.statement_file(snapshot, version, format)
     return b"".join(download.chunks())
 
 

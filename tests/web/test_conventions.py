@@ -221,3 +221,16 @@ def test_a_time_at_the_edge_of_the_range_reads_back(api, notice):
     assert "1989-12-31" in problem(
         api.operator.post("/v1/events", json={"program": "CPP", **times}), 422
     )
+
+
+def test_an_upload_knows_the_enrolled_accounts(api):
+    api.desk.load(accounts=[worlds.account("007")])
+    assert "007" in problem(
+        api.operator.post("/v1/reads", content=READS.replace(b"007", b"7")), 422
+    )
+
+
+def test_an_accent_names_the_same_participant_however_it_is_composed(api):
+    api.desk.load(accounts=[worlds.account("a", "Pe\u00f1a")])
+    listed = ok(api.operator.get("/v1/accounts", params={"participant": "Pen\u0303a"}))
+    assert [item["account"] for item in listed["items"]] == ["a"]

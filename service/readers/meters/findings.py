@@ -7,6 +7,7 @@ from service.readers import grid
 SPIKE_RATIO = 10
 FLAT_HOURS = 6
 ZERO_HOURS = 24
+REGISTER_RISES = 12
 
 
 class Finding(Enum):
@@ -18,6 +19,10 @@ class Finding(Enum):
     ESTIMATED = "estimated reads"
     SPIKES = f"spikes of over {SPIKE_RATIO} times the account's usual read"
     FLAT = f"flat lines (one value for {FLAT_HOURS} hours, or zero for {ZERO_HOURS})"
+    RISING = (
+        "accounts whose reads only ever rise, as a meter's register does (each was taken as its "
+        "own interval's energy)"
+    )
     HOURLY = "accounts with hourly reads, which serve CBP but cannot show an OBMC half hour"
     HALF_HOURLY = (
         "accounts with 30-minute reads, which serve CBP but show only the OBMC periods that "

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from itertools import islice
 
 from service.errors import Refused
-from service.readers.grid import composed
 from service.readers.options import ReadOptions
+from service.records import composed
 
 _TRIED_FOR_ZEROS = 50
 _LONGEST_NUMBER = 20

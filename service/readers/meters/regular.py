@@ -12,7 +12,7 @@ from calculators.jit import kernel
 from calculators.rounding import divide
 from service.meters.days import MAX_MICRO_KWH, SLOTS
 from service.readers.meters.clock import FIRST_ORDINAL
-from service.readers.meters.findings import FLAT_HOURS, SPIKE_RATIO, ZERO_HOURS
+from service.readers.meters.findings import FLAT_HOURS, REGISTER_RISES, SPIKE_RATIO, ZERO_HOURS
 from service.readers.meters.reads import BLANK, Reads
 
 Integers = NDArray[np.int64]
@@ -23,6 +23,7 @@ SUMMARY = np.dtype(
         for name in (
             *("account", "intervals", "micro_kwh", "first_start", "last_end", "minutes"),
             *("half_hourly", "hourly", "blank", "estimated", "gaps", "spikes", "flat"),
+            "rising",
             *("blank_at", "estimated_at", "gaps_at", "spikes_at", "flat_at"),
         )
     ]
@@ -65,7 +66,7 @@ def summarise(reads: Reads, bounds: Integers, summaries: NDArray[np.void]) -> No
         own, summary = reads[bounds[account] : bounds[account + 1]], summaries[account]
         summary["account"] = own[0]["account"]
         count = total = covered = end = size = largest = busy = level = since = 0
-        flat = False
+        flat, rises, falls = False, 0, 0
         for read in own:
             start, minutes = read["start"], read["minutes"] or 15
             if read["flags"]:
@@ -76,6 +77,7 @@ def summarise(reads: Reads, bounds: Integers, summaries: NDArray[np.void]) -> No
                 summary["estimated_at"] = summary["estimated_at"] or start
                 summary["estimated"] += 1
             micro = divide(read["nano"], 1000)
+            rises, falls = rises + (micro > level), falls + (micro < level)
             if start != end:
                 if count:
                     summary["gaps_at"] = summary["gaps_at"] or end
@@ -96,6 +98,7 @@ def summarise(reads: Reads, bounds: Integers, summaries: NDArray[np.void]) -> No
             size, largest, busy = size + abs(micro), max(largest, abs(micro)), busy + (micro != 0)
         summary["intervals"], summary["micro_kwh"] = count, total
         summary["minutes"], summary["last_end"] = covered, end
+        summary["rising"] = rises >= REGISTER_RISES and not falls
         if busy > _SPIKE_NEIGHBOURS:
             limit = SPIKE_RATIO * max(1, (size - largest) // (busy - 1))
             for read in own if largest > limit else own[:0]:

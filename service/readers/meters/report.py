@@ -83,6 +83,7 @@ def _note_findings(intake: Intake, summaries: NDArray[np.void]) -> None:
             where = f"account {intake.accounts[n]} at {clock.show(summaries[column + '_at'][n])}"
             intake.findings.note(finding, where, summaries[column].sum())
     shown = {
+        Finding.RISING: summaries["rising"],
         Finding.HOURLY: summaries["hourly"],
         Finding.HALF_HOURLY: summaries["half_hourly"],
         Finding.NO_VALUES: summaries["intervals"] == 0,
