@@ -41,9 +41,11 @@ def calc(
     ] = None,
     format: Annotated[
         OutputFormat | None,
-        typer.Option(help="By default a table, or what --output's name ends in."),
+        typer.Option(help="By default a table, or what --to's name ends in."),
     ] = None,
-    output: Annotated[Path | None, typer.Option("--output", "-o", help="Write this file.")] = None,
+    output: Annotated[
+        Path | None, typer.Option("--to", metavar="FILE", help="Write this file.")
+    ] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Run a rate calculator: numbered lines, each with its value, formula and source."""
@@ -80,7 +82,7 @@ def _choose_format(format: OutputFormat | None, output: Path | None, as_json: bo
     chosen: OutputFormat | None = "json" if as_json else format
     if not output:
         if chosen == "xlsx":
-            raise Refused.at("--format xlsx", "name the file with --output")
+            raise Refused.at("--format xlsx", "name the file with --to")
         return chosen or "table"
     named = _BY_SUFFIX.get(output.suffix.lower())
     if chosen and named and chosen != named:

@@ -1,7 +1,7 @@
 """`negawatt invoices`"""
 
 import sys
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -14,15 +14,15 @@ if TYPE_CHECKING:
 
 app = typer.Typer(help="Issue, pull and acknowledge invoices.")
 
-CsvFlag = Annotated[bool, typer.Option("--csv", help="Print CSV, a row for each line.")]
+Format = Annotated[Literal["table", "csv"], typer.Option(help="A CSV has a row for each line.")]
 _FIELDS = ">number kind month participant issued_at >total >adjusts acknowledged"
 
 
-def _print(items: "list[Invoice]", *, as_csv: bool, as_json: bool) -> None:
-    from service.invoices.ledger import as_csv as csv_of
+def _print(items: "list[Invoice]", *, format: str, as_json: bool) -> None:
+    from service.invoices.ledger import as_csv
 
-    if as_csv:
-        sys.stdout.buffer.write(csv_of(items))
+    if format == "csv" and not as_json:
+        sys.stdout.buffer.write(as_csv(items))
     else:
         print_items(items, _FIELDS, as_json=as_json)
 
@@ -32,7 +32,7 @@ def list_(
     month: context.AnyMonth = None,
     participant: context.AnyParticipant = None,
     acknowledged: Annotated[bool | None, typer.Option("--acknowledged/--unacknowledged")] = None,
-    as_csv: CsvFlag = False,
+    format: Format = "table",
     as_json: console.JsonFlag = False,
 ) -> None:
     """List invoices and adjustments, in number order."""
@@ -42,14 +42,14 @@ def list_(
     which = ledger.Filter(participant, month, acknowledged)
     with context.reading(participant) as (_, snapshot):
         found = list(every(lambda paging: ledger.listing(snapshot, paging, which)))
-    _print(found, as_csv=as_csv, as_json=as_json)
+    _print(found, format=format, as_json=as_json)
 
 
 @app.command()
 def feed(
     cursor: Annotated[str | None, typer.Option(help="The last call's next cursor.")] = None,
     limit: context.Limit = 100,
-    as_csv: CsvFlag = False,
+    format: Format = "table",
     as_json: console.JsonFlag = False,
 ) -> None:
     """Print what was issued after a cursor, and the next cursor."""
@@ -61,7 +61,7 @@ def feed(
     if as_json:
         console.print_json(page)
     else:
-        _print(page.items, as_csv=as_csv, as_json=False)
+        _print(page.items, format=format, as_json=False)
         console.tell(f"next cursor: {page.next_cursor}")
 
 

@@ -54,7 +54,8 @@ def survey(
         elif version.tariff_digest != tariff_digest:
             reasons.append("the tariff changed")
         elif version.inputs_digest != digest:
-            reasons.append("nominations, events, exclusions or prices changed")
+            ended = "an event ended, or " if version.until else ""
+            reasons.append(f"{ended}nominations, events, exclusions or prices changed")
         if accounts := new_reads.get(portfolio.participant):
             reasons.append(f"reads changed for {some(accounts, 3)}")
         states.append(State(portfolio, digest, version, "; ".join(reasons) or None))

@@ -42,7 +42,7 @@ def test_the_printed_example_can_be_piped_back(run, monkeypatch):
 
 def test_the_output_files_name_gives_its_format(run):
     for name in ("a.json", "a.csv", "a.xlsx"):
-        assert run("tac", "tac.yaml", "-o", name).out == ""
+        assert run("tac", "tac.yaml", "--to", name).out == ""
     count = len(json.loads(Path("a.json").read_text())["lines"])
     assert len(list(csv.DictReader(Path("a.csv").read_text().splitlines()))) == count
     assert openpyxl.load_workbook("a.xlsx").active.max_row == count + 1
@@ -70,12 +70,12 @@ def test_warnings_stay_off_standard_output(run):
         ("tac tac.yaml --example", "give one of FILE"),
         ("tac absent.yaml", "absent.yaml: cannot be read"),
         ("crs tac.yaml", "tac.yaml, line 3: area_share: there is no such field"),
-        ("tac tac.yaml --format xlsx", "name the file with --output"),
+        ("tac tac.yaml --format xlsx", "name the file with --to"),
         ("tac tac.yaml --json --format csv", "does not go with"),
-        ("tac tac.yaml -o a.txt", "a file is json, csv or xlsx"),
-        ("tac tac.yaml -o a.csv --format xlsx", "its name says csv"),
-        ("tac tac.yaml -o tac.yaml --json", "would be overwritten"),
-        ("tac tac.yaml -o absent/a.csv", "cannot be written"),
+        ("tac tac.yaml --to a.txt", "a file is json, csv or xlsx"),
+        ("tac tac.yaml --to a.csv --format xlsx", "its name says csv"),
+        ("tac tac.yaml --to tac.yaml --json", "would be overwritten"),
+        ("tac tac.yaml --to absent/a.csv", "cannot be written"),
         ("tac --print-example --json", "takes no other option"),
     ],
 )
