@@ -81,5 +81,6 @@ def test_the_public_python_names(name, module, model):
     public = import_module(f"calculators.{module}")
     given = getattr(public, model)(**parse_yaml(example(name), name))
     line = public.calculate(given).lines[-1]
-    assert CALCULATORS[name].calculate(CALCULATORS[name].model(**dict(given)))[line.key] == line
+    again = CALCULATORS[name].calculate(CALCULATORS[name].model(**dict(given)))
+    assert (again[line.key].value, again.warnings) == (line.value, public.calculate(given).warnings)
     assert all(hasattr(line, part) for part in ("label", "value", "unit", "formula", "source"))
