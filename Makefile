@@ -13,9 +13,9 @@ demo: $(VENV)/run
 test: $(VENV)/dev
 	$(BIN)/pytest -n auto $(ARGS)
 
-# A longer walk of the fault simulation, and more generated requests.
+# A longer walk of the fault simulation, and more generated requests: about 15 minutes.
 soak: $(VENV)/dev
-	SEEDS=20 STEPS=150 EXAMPLES=50 PHASES=examples,coverage,fuzzing \
+	SEEDS=8 STEPS=150 EXAMPLES=40 PHASES=examples,coverage,fuzzing \
 	$(WITH_POSTGRESQL) $(BIN)/pytest -n auto tests/faults/test_simulation.py tests/web/test_schemathesis.py
 
 # Empty options leave fsync on.

@@ -156,6 +156,13 @@ class Walk:
         if not (run := self.send(self.operator, "POST", "/v1/runs", steps=150)):
             return False
         assert run["status"] == "succeeded", run
+        # An early weekend OBMC event can lack baseline days, and then waits for the operator.
+        for item in run["items"]:
+            if item["outcome"] == "held":
+                whose = {name: item[name] for name in ("month", "participant")}
+                assert ok(self.operator.post("/v1/invoices", json=whose | {"accept_holds": True}))[
+                    "issued"
+                ]
         self.pull()
         today = reference.day_of(self.desk.clock.now)
         for month in MONTHS:
