@@ -92,6 +92,9 @@ Instant = Annotated[
 ]
 """Held in UTC and shown in Pacific time. Without an offset it is Pacific clock time."""
 AS_TEXT = PlainSerializer(plain, return_type=str, when_used="json")
+"""A decimal string with no trailing zeros."""
+WITH_PLACES = PlainSerializer(lambda number: f"{number:f}", return_type=str, when_used="json")
+"""A decimal string that keeps its places."""
 
 
 class Record(BaseModel):

@@ -4,12 +4,13 @@ from datetime import date
 from decimal import Decimal
 from typing import Annotated
 
-from pydantic import BaseModel, ConfigDict, Field, PlainSerializer
+from pydantic import BaseModel, ConfigDict, Field
 
 from calculators.worksheet import Unit, Worksheet
 from calculators.worksheet.comparison import Comparison
+from service.records import WITH_PLACES
 
-Figure = Annotated[Decimal, PlainSerializer("{:f}".format, return_type=str, when_used="json")]
+Figure = Annotated[Decimal, WITH_PLACES]
 
 
 class _Document(BaseModel):

@@ -3,16 +3,15 @@
 from decimal import Decimal
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, PlainSerializer
+from pydantic import BaseModel, ConfigDict, Field
 
 from calculators.intervals import NO_LOAD
 from calculators.units import unscaled
 from service.enrollment.records import ParticipantType
-from service.records import Instant
+from service.records import WITH_PLACES, Instant
 from service.tariffs.parameters import Standing
 
-Number = Annotated[Decimal, PlainSerializer("{:f}".format, return_type=str, when_used="json")]
-"""A decimal string that keeps its places."""
+Number = Annotated[Decimal, WITH_PLACES]
 LineKind = Literal["capacity", "energy", "energy_shortfall", "obmc_penalty"]
 TITLES: dict[LineKind, str] = {
     "capacity": "Capacity",
