@@ -15,6 +15,7 @@ from rich.table import Table
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 
 _UNWRAPPED = 10_000
+_GAP, _PHRASE, _WORD = 3, 18, 30
 _QUIET_SECONDS = 2
 
 
@@ -49,17 +50,39 @@ def print_json(document: Any) -> None:
 def print_table(
     headings: Sequence[str], rows: Iterable[Sequence[object]], title: str | None = None
 ) -> None:
-    """A heading that starts with ">" is for a right-aligned column. Cells fold, never clip."""
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
-    for heading in headings:
-        justify: Any = "right" if heading.startswith(">") else "left"
-        table.add_column(heading.removeprefix(">"), justify=justify, overflow="fold")
-    for row in rows:
-        table.add_row(*("" if cell is None else str(cell) for cell in row))
+    """A heading that starts with ">" is for a right-aligned column.
+
+    A figure is never folded. Columns that do not fit go below, beside the first one again.
+    """
+    cells = [["" if cell is None else str(cell) for cell in row] for row in rows]
+    widths = [
+        _least_width([name.removeprefix(">"), *(row[n] for row in cells)])
+        for n, name in enumerate(headings)
+    ]
+    console, blocks = _console(), [[0]]
+    for column in range(1, len(headings)):
+        room = console.width - sum(widths[n] + _GAP for n in blocks[-1])
+        if widths[column] > room and blocks[-1][1:]:
+            blocks.append([0])
+        blocks[-1].append(column)
     if title:
         say(title, "bold")
-    _console().print(table)
-    say()
+    for block in blocks:
+        table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+        for n in block:
+            justify: Any = "right" if headings[n].startswith(">") else "left"
+            is_prose = any(len(row[n]) > widths[n] for row in cells)
+            name = headings[n].removeprefix(">")
+            table.add_column(name, justify=justify, overflow="fold", no_wrap=not is_prose)
+        for row in cells:
+            table.add_row(*(row[n] for n in block))
+        console.print(table)
+        say()
+
+
+def _least_width(cells: Sequence[str]) -> int:
+    """Short cells and figures stay whole. Longer text wraps."""
+    return max(min(len(cell), _PHRASE if " " in cell else _WORD) for cell in cells)
 
 
 @contextmanager

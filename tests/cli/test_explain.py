@@ -49,3 +49,13 @@ def test_a_stored_version_is_explained_as_it_was(negawatt, tmp_path):
     assert (
         "$811.28 in all" in negawatt("explain", "2010-08", "--participant=acme", "--version=1").out
     )
+
+
+def test_no_figure_is_folded_on_a_narrow_terminal(negawatt, tmp_path, monkeypatch):
+    command = "explain", "2010-08", "--from", flat(tmp_path)
+    figures = set(re.findall(r"\d+\.\d+", negawatt(*command).out))
+    for name, value in {"TTY_COMPATIBLE": "1", "COLUMNS": "60", "TERM": "xterm"}.items():
+        monkeypatch.setenv(name, value)
+    narrow = negawatt(*command).out
+    assert narrow.count("Mon 2010-08-02") == 2
+    assert set(re.findall(r"\d+\.\d+", narrow)) == figures
