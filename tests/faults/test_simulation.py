@@ -37,12 +37,12 @@ def failing_at(engine, monkeypatch, number):
             raise engine.dialect.loaded_dbapi.OperationalError("injected")
 
     def tripping(real):
-        return lambda *arguments: trip() or real(*arguments)
+        return lambda *arguments, **named: trip() or real(*arguments, **named)
 
     with monkeypatch.context() as patch:
         patch.setattr(engine.dialect, "do_commit", tripping(engine.dialect.do_commit))
-        for name in ("fetch", "insert"):
-            patch.setattr(bulk, name, tripping(getattr(bulk, name)))
+        patch.setattr(bulk.Prepared, "fetch", tripping(bulk.Prepared.fetch))
+        patch.setattr(bulk, "insert", tripping(bulk.insert))
         sa.event.listen(engine, "before_cursor_execute", trip)
         try:
             yield
