@@ -11,7 +11,7 @@ from service.wording import usd
 
 app = typer.Typer(help="See where each month stands, and what changed between versions.")
 
-_FIELDS = "month participant >version status >total >billed invoices issue_on holds error"
+_FIELDS = "participant month >version status >total >billed invoices issue_on holds error"
 
 
 @app.command("list")

@@ -10,7 +10,6 @@ import sqlalchemy as sa
 from service import pacific
 from service.enrollment import operations as enrollment
 from service.enrollment.tables import participants
-from service.errors import NotFound
 from service.events import operations as event_operations
 from service.events.records import Event
 from service.events.rules import settled_hours
@@ -101,7 +100,7 @@ class MonthInputs:
 
     def portfolio(self, participant: str) -> Portfolio:
         if participant not in self._types:
-            raise NotFound(f"there is no participant {participant}")
+            raise enrollment.no_participant(participant)
         products = self._nominated.get(participant, {})
         obliged = self._obliged.get(participant, [])
         own = [event for _, event in obliged] + [e for p in products for e in self._called(p)]
