@@ -88,6 +88,10 @@ def months(first: date, last: date) -> list[str]:
     return [add_months(month_of(first), n) for n in range(count)]
 
 
+def clock_time(instant: datetime) -> str:
+    return f"{local(instant):%H:%M}"
+
+
 def show(instant: datetime) -> str:
     """An instant as people read it in a message."""
     return f"{local(instant):%Y-%m-%d %H:%M}"

@@ -56,6 +56,6 @@ def settled_version(
 ) -> Version:
     """One version, by default the latest that has amounts."""
     if number is None:
-        every = versions.history(snapshot, participant, month)
-        number = max((each.version for each in every if not each.error), default=None)
+        every = versions.with_amounts(snapshot, participant, month)
+        number = max((each.version for each in every), default=None)
     return versions.find(snapshot, participant, month, number)

@@ -57,7 +57,7 @@ def standings(
 
     @cache
     def failed(holder: str, month: str) -> set[tuple[str, str]]:
-        settled = [each for each in versions.history(snapshot, holder, month) if not each.error]
+        settled = versions.with_amounts(snapshot, holder, month)
         circuits = versions.statement_of(snapshot, settled[-1]).circuits if settled else []
         return {(c.circuit, event.event) for c in circuits for event in c.events if event.failed}
 

@@ -131,7 +131,7 @@ def compare_versions(
         version = asked.find(snapshot, caller)
         whose, month = version.participant, version.month
         moves = comparison.compare(snapshot, whose, month, before, version.version)
-        history = [each for each in versions.history(snapshot, whose, month) if not each.error]
+        history = versions.with_amounts(snapshot, whose, month)
     return render_version(request, "comparison.html", version, moves=moves, history=history)
 
 

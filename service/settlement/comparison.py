@@ -82,7 +82,7 @@ def line_changes(before: Sequence[Line], after: Sequence[Line]) -> list[LineChan
 
 
 def _event(event: Event) -> str:
-    text = f"{pacific.show(event.start)} to {pacific.local(event.actual_end):%H:%M}"
+    text = f"{pacific.show(event.start)} to {pacific.clock_time(event.actual_end)}"
     text += f", level {plain(event.level)}%" if event.level else ""
     text += f", notice {pacific.show(event.notified_at)}" if event.notified_at else ""
     return text + (", a test" if event.test else "")
@@ -193,8 +193,8 @@ def compare(
     """By default the latest version, against the one before it that has amounts."""
     new = versions.find(snapshot, participant, month, after)
     if before is None:
-        earlier = versions.history(snapshot, participant, month)[: new.version - 1]
-        before = max((each.version for each in earlier if not each.error), default=new.version)
+        numbers = (each.version for each in versions.with_amounts(snapshot, participant, month))
+        before = max((number for number in numbers if number < new.version), default=new.version)
     old = versions.find(snapshot, participant, month, before)
     was, now = (versions.statement_of(snapshot, version) for version in (old, new))
     return Comparison(

@@ -75,6 +75,11 @@ def history(snapshot: Snapshot, participant: str, month: str) -> list[Version]:
     return select(snapshot, _C.month == month, _C.participant == participant)
 
 
+def with_amounts(snapshot: Snapshot, participant: str, month: str) -> list[Version]:
+    """The versions that did not fail."""
+    return [version for version in history(snapshot, participant, month) if not version.error]
+
+
 def find(snapshot: Snapshot, participant: str, month: str, number: int | None = None) -> Version:
     """One version, by default the latest."""
     every = history(snapshot, participant, month)
