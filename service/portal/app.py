@@ -16,7 +16,7 @@ from service.errors import NegawattError, Problem, Refused, Unavailable
 from service.portal import door, drill, invoices, lists, nominations, operator, rates, statements
 from service.portal.pages import STATIC, redirect, render, url
 from service.records import problem_of
-from service.web.guard import MAX_BODY_MIB, MIB
+from service.web.guard import MAX_BODY_MIB, MIB, needs_key
 from service.web.problems import status_of
 
 ROUTERS = [
@@ -94,7 +94,7 @@ def _show_errors(pages: FastAPI) -> None:
 
 
 def _is_page(scope: Scope) -> bool:
-    return scope["type"] == "http" and not f"{scope['path']}/".startswith(("/v1/", "/metrics/"))
+    return scope["type"] == "http" and not needs_key(scope["path"])
 
 
 class _TooLarge:

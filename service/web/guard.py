@@ -25,6 +25,10 @@ _KEYED = "/v1/", "/metrics/"
 _UPLOADS = "/v1/reads", "/v1/imports/"
 
 
+def needs_key(path: str) -> bool:
+    return f"{path}/".startswith(_KEYED)
+
+
 class RateLimit:
     """Requests by each key in each minute. Every serving process counts for itself."""
 
@@ -51,7 +55,7 @@ class Guard:
             return await self._app(scope, receive, send)
         headers, path = Headers(scope=scope), scope["path"].removeprefix(scope.get("root_path", ""))
         state = scope.setdefault("state", {})
-        if f"{path}/".startswith(_KEYED) and (refusal := await self._admit(headers, state)):
+        if needs_key(path) and (refusal := await self._admit(headers, state)):
             return await refusal(scope, receive, send)
 
         most = self._runtime.settings.max_upload_mib if path.startswith(_UPLOADS) else MAX_BODY_MIB
