@@ -1,11 +1,11 @@
 """An explanation as text, with every figure needed to redo the next."""
 
 from collections.abc import Sequence
-from datetime import datetime
 from decimal import Decimal
 
 from service import pacific
 from service.cli.console import print_table, say
+from service.pacific import clock_time
 from service.settlement.explanation import EventDetail, Explanation
 from service.settlement.statement import (
     CircuitEvent,
@@ -18,10 +18,6 @@ from service.settlement.working import AccountWorking, Factor
 from service.tariffs.book import Tariff
 from service.tariffs.parameters import Baselined
 from service.wording import counted, usd
-
-
-def _clock(instant: datetime) -> str:
-    return f"{pacific.local(instant):%H:%M}"
 
 
 def _figure(number: Decimal | None) -> str:
@@ -80,7 +76,8 @@ def _product(
     for event in product.events:
         if detail := details.get((product.product, event.event)):
             say(
-                f"-- Event {event.event}: {pacific.show(event.start)}-{_clock(event.end)}\n", "bold"
+                f"-- Event {event.event}: {pacific.show(event.start)}-{clock_time(event.end)}\n",
+                "bold",
             )
             for account in detail.accounts:
                 _account(tariff, "cbp", tariff.cbp, account)
@@ -124,7 +121,7 @@ def _account(tariff: Tariff, program: str, terms: Baselined, account: AccountWor
         rows.append(
             ["Reduction", *(_figure(p.reduction_kwh) if p.settled else "" for p in periods)]
         )
-    print_table(["Day", *(f">{_clock(period.start)}" for period in periods)], rows)
+    print_table(["Day", *(f">{clock_time(period.start)}" for period in periods)], rows)
     for day in account.days:
         if day.reason:
             say(f"Skipped {day.date:%a %Y-%m-%d}: {day.reason}")
@@ -149,7 +146,12 @@ def _reductions(event: ProductEvent, detail: EventDetail) -> None:
         for each in detail.results
     ]
     rows.append(["R (not below 0)", "", "", *(hour.reduction_kwh for hour in event.hours)])
-    headings = ["Account", ">kW", ">Factor", *(f">{_clock(hour.start)}" for hour in event.hours)]
+    headings = [
+        "Account",
+        ">kW",
+        ">Factor",
+        *(f">{clock_time(hour.start)}" for hour in event.hours),
+    ]
     print_table(headings, rows, "Reductions")
     if not detail.accounts:
         say("Add --account ID for an account's days and factor.\n", "dim")
@@ -162,7 +164,7 @@ def _capacity(tariff: Tariff, product: ProductWorking, event: ProductEvent) -> N
         ["Hour", ">Baseline", ">Load", ">R", ">r", "Band", "m", ">Capacity $"],
         (
             [
-                *(_clock(hour.start), hour.adjusted_baseline_kwh, hour.load_kwh),
+                *(clock_time(hour.start), hour.adjusted_baseline_kwh, hour.load_kwh),
                 *(hour.reduction_kwh, hour.ratio, hour.band, hour.pays, hour.capacity_usd),
             ]
             for hour in event.hours
@@ -191,7 +193,7 @@ def _energy(tariff: Tariff, event: ProductEvent) -> None:
     print_table(
         ["Hour", *columns],
         (
-            [_clock(hour.start), *(_figure(getattr(hour, name)) for name in columns.values())]
+            [clock_time(hour.start), *(_figure(getattr(hour, name)) for name in columns.values())]
             for hour in event.hours
         ),
     )
@@ -200,12 +202,12 @@ def _energy(tariff: Tariff, event: ProductEvent) -> None:
 def _circuit_event(
     tariff: Tariff, circuit: CircuitWorking, event: CircuitEvent, account: AccountWorking
 ) -> None:
-    when = f"{pacific.show(event.start)}-{_clock(event.end)}"
+    when = f"{pacific.show(event.start)}-{clock_time(event.end)}"
     say(f"== {circuit.circuit}, event {event.event}: {when}, level {event.level}%\n", "bold")
     if event.notified_at and event.periods:
         text = (
-            f"Notice was at {_clock(event.notified_at)}, so compliance starts at "
-            f"{_clock(event.periods[0].start)}."
+            f"Notice was at {clock_time(event.notified_at)}, so compliance starts at "
+            f"{clock_time(event.periods[0].start)}."
         )
         _rule(tariff, text, "obmc.response_minutes")
         say()
@@ -220,7 +222,7 @@ def _circuit_event(
         ["Period", ">Baseline", ">MLL", ">Load", ">Above", ">Penalty $", ""],
         (
             [
-                f"{_clock(period.start)}-{_clock(period.end)}",
+                f"{clock_time(period.start)}-{clock_time(period.end)}",
                 *map(_figure, (period.adjusted_baseline_kwh, period.mll_kwh, period.load_kwh)),
                 *(period.excess_kwh, period.penalty_usd, "failed" if period.failed else ""),
             ]

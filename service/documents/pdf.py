@@ -13,6 +13,7 @@ from service.documents import typesetting
 from service.documents.source import Source
 from service.documents.typesetting import HEADING, ITEM, NOTE, SUBHEADING, TITLE, table, text
 from service.invoices.records import Invoice
+from service.pacific import clock_time
 from service.records import plain
 from service.settlement.statement import (
     CircuitWorking,
@@ -40,10 +41,6 @@ def _dollars(amount: Decimal) -> str:
 
 def _day(instant: datetime) -> str:
     return f"{pacific.local(instant):%b} {pacific.day_of(instant).day}"
-
-
-def _time(instant: datetime) -> str:
-    return f"{pacific.local(instant):%H:%M}"
 
 
 def _brief(remark: str) -> str:
@@ -132,7 +129,7 @@ def _changes(invoice: Invoice) -> Iterator[Flowable]:
 
 
 def _hour(hour: EventHour) -> str:
-    return f"{_day(hour.start)}, {_time(hour.start)}"
+    return f"{_day(hour.start)}, {clock_time(hour.start)}"
 
 
 def _capacity(product: ProductWorking, amount: Decimal) -> Flowable:
@@ -211,19 +208,19 @@ def _circuit(circuit: CircuitWorking) -> Iterator[Flowable]:
     columns |= {">Above the MLL, kWh": 1.4, ">Penalty, $": 1.2}
     for event in circuit.events:
         yield from _heading(
-            f"{_day(event.start)}, {_time(event.start)} to {_time(event.end)}: "
+            f"{_day(event.start)}, {clock_time(event.start)} to {clock_time(event.end)}: "
             f"{plain(event.level)}% {'test' if event.test else 'reduction'}, account "
             f"{event.account}{', failed' if event.failed else ''}",
             minor=True,
         )
         if event.notified_at and event.periods and event.periods[0].start > event.start:
-            since = _time(event.periods[0].start)
+            since = clock_time(event.periods[0].start)
             yield text(
-                f"Notice came at {_time(event.notified_at)}, so it counts from {since}.", NOTE
+                f"Notice came at {clock_time(event.notified_at)}, so it counts from {since}.", NOTE
             )
         rows = [
             [
-                f"{_time(period.start)} to {_time(period.end)}",
+                f"{clock_time(period.start)} to {clock_time(period.end)}",
                 *map(_figure, (period.adjusted_baseline_kwh, period.mll_kwh, period.load_kwh)),
                 *(_figure(period.excess_kwh), _dollars(period.penalty_usd)),
             ]

@@ -103,7 +103,7 @@ class _Plot:
         first = self._start + (self._start.replace(minute=0) - self._start) % pacific.HOUR
         count = (self._end - first) // pacific.HOUR + 1
         instants = (first + n * pacific.HOUR for n in range(0, count, -(-count // 13)))
-        return [Tick(self.x(instant), formats.clock(instant)) for instant in instants]
+        return [Tick(self.x(instant), pacific.clock_time(instant)) for instant in instants]
 
     def window(self, kind: str, label: str, periods: Sequence[AccountPeriod]) -> Iterator[Box]:
         if periods:
@@ -189,7 +189,7 @@ def band_chart(events: Sequence[ProductEvent], bands: Sequence[Band]) -> BandCha
         kind = "met" if hour.ratio >= 1 else "short"
         left, level = round((n + 0.5) * slot - width / 2, 3), y(hour.ratio)
         box = Box(kind, formats.percent(hour.ratio), left, width, level, round(HEIGHT - level, 1))
-        bars.append((box, formats.clock(hour.start)))
+        bars.append((box, pacific.clock_time(hour.start)))
     for day, group in groupby(enumerate(hours), lambda each: formats.brief_day(each[1][0].start)):
         places = [n for n, _ in group]
         days.append(Box("day", day, round(places[0] * slot, 3), round(len(places) * slot, 3)))

@@ -67,17 +67,13 @@ def day(when: date | datetime) -> str:
     return f"{brief_day(when)}, {_date(when).year}"
 
 
-def clock(instant: datetime) -> str:
-    return f"{pacific.local(instant):%H:%M}"
-
-
 def moment(instant: datetime) -> str:
-    return f"{day(instant)}, {clock(instant)}"
+    return f"{day(instant)}, {pacific.clock_time(instant)}"
 
 
 def hours(period: Any) -> str:
     """Anything with a start and an end."""
-    return f"{clock(period.start)}\N{EN DASH}{clock(period.end)}"
+    return f"{pacific.clock_time(period.start)}\N{EN DASH}{pacific.clock_time(period.end)}"
 
 
 def sentence(text: str) -> str:
@@ -105,6 +101,6 @@ FILTERS: dict[str, Callable[..., str]] = {
     each.__name__: each
     for each in (
         *(usd, moved, figure, short, percent, share, month, brief_day, weekday, day),
-        *(clock, moment, hours, sentence, words, pays),
+        *(pacific.clock_time, moment, hours, sentence, words, pays),
     )
 }

@@ -1,12 +1,11 @@
 """One account's rows for one event: its loads, baseline, factor and adjusted baseline."""
 
 from collections.abc import Callable, Iterable, Sequence
-from datetime import datetime
 from decimal import Decimal
 from typing import Literal
 
-from service import pacific
 from service.documents.workbook.sheet import Cell, Sheet, headings, letter, whole
+from service.pacific import clock_time
 from service.settlement.layout import Period
 from service.settlement.working import AccountPeriod, AccountWorking, BaselineDay
 from service.spreadsheets import Formula
@@ -19,12 +18,8 @@ def widths(periods: int) -> list[float]:
     return [18, 26, 17, 14, *[13] * periods]
 
 
-def clock(instant: datetime) -> str:
-    return f"{pacific.local(instant):%H:%M}"
-
-
 def columns(periods: Iterable[Period | AccountPeriod], *, ranked: bool) -> list[Cell]:
-    times = (f">{clock(period.start)}-{clock(period.end)}" for period in periods)
+    times = (f">{clock_time(period.start)}-{clock_time(period.end)}" for period in periods)
     return headings("Account", "kWh", ">Weight or factor", ">Ranking load" * ranked, *times)
 
 

@@ -35,7 +35,7 @@ def lines(sheets: Sheets, source: Source) -> Iterator[tuple[LineKind, str, str]]
 
 
 def _add_event(sheet: Sheet, event: CircuitEvent, found: working.AccountWorking) -> None:
-    when = f"{pacific.show(event.start)} to {baselines.clock(event.end)}"
+    when = f"{pacific.show(event.start)} to {pacific.clock_time(event.end)}"
     sheet.add(Cell(f"{found.subject}, {when}", "title"))
     ranked = any(day.status == "not_highest" for day in found.days)
     sheet.add(*baselines.columns(found.periods, ranked=ranked))

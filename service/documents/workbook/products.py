@@ -127,7 +127,7 @@ class Products:
         plan = layout.for_cbp(self._tariff, event)
         name = f"{next(self._numbers)} {slug(group.product)[:18]} {event.day:%b %d}"
         sheet = Sheet(self._sheets, name, baselines.widths(len(plan.periods)))
-        when = f"{pacific.show(event.start)} to {baselines.clock(event.actual_end)}"
+        when = f"{pacific.show(event.start)} to {pacific.clock_time(event.actual_end)}"
         sheet.add(Cell(f"{group.product}, {when}", "title"))
         days = plan.baseline_days
         sheet.add(*baselines.columns(plan.periods, ranked=days.highest < days.of))
