@@ -16,7 +16,7 @@ test: $(VENV)/dev
 # A longer walk of the fault simulation, and more generated requests: about 15 minutes.
 soak: $(VENV)/dev
 	SEEDS=8 STEPS=150 EXAMPLES=40 PHASES=examples,coverage,fuzzing \
-	$(WITH_POSTGRESQL) $(BIN)/pytest -n auto tests/faults/test_simulation.py tests/web/test_schemathesis.py
+	$(WITH_POSTGRESQL) $(BIN)/pytest -n auto tests/faults/test_simulation.py tests/api/test_schemathesis.py
 
 # Empty options leave fsync on.
 bench: $(VENV)/dev

@@ -13,9 +13,9 @@ from benchmarks import peers, report, settling, workload
 from benchmarks.report import Row
 from benchmarks.rig import Rig, expect, opened, peak_mib, timed
 from calculators.units import unscaled
-from service.intake.folder import Folder, import_folder
-from service.readers.meters import open_meter_file
-from service.readers.options import ReadOptions
+from service.files.meters import open_meter_file
+from service.files.options import ReadOptions
+from service.settlement.folder import Folder, import_folder
 from service.settlement.statement import Statement
 
 Database = Callable[[], AbstractContextManager[str]]

@@ -19,7 +19,7 @@ from benchmarks import report, workload
 from benchmarks.report import Row
 from benchmarks.rig import NEGAWATT, Rig, environment, expect, opened
 from benchmarks.workload import MONTH
-from service.access import keys
+from service.inputs.access import keys
 
 T = TypeVar("T")
 

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from benchmarks import report, workload
 from benchmarks.report import Row
 from benchmarks.rig import Rig, expect, opened, timed
-from service.intake.folder import Folder, import_folder
-from service.nightly.operations import run_nightly
-from service.readers.options import ReadOptions
-from service.runtime import Runtime
+from service.files.options import ReadOptions
+from service.jobs.nightly.operations import run_nightly
+from service.settlement.folder import Folder, import_folder
+from service.settlement.runtime import Runtime
 
 _ROUNDS = 7
 

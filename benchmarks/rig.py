@@ -18,8 +18,8 @@ import psycopg
 import sqlalchemy as sa
 
 from benchmarks import workload
-from service.runtime import Runtime, open_runtime
-from service.settings import Settings
+from service.base.settings import Settings
+from service.settlement.runtime import Runtime, open_runtime
 
 T = TypeVar("T")
 

@@ -12,9 +12,9 @@ from benchmarks import peers, report, workload
 from benchmarks.report import Row
 from benchmarks.rig import Rig, expect, opened, peak_mib, timed
 from calculators.units import scaled
-from service import pacific
-from service.runtime import Runtime
+from service.base import pacific
 from service.settlement.operations import Settled, settle_month
+from service.settlement.runtime import Runtime
 from service.settlement.statement import Statement
 from service.settlement.tables import statements, tariffs
 

@@ -14,13 +14,13 @@ from numpy.typing import NDArray
 
 from calculators.intervals import NO_READ
 from calculators.jit import kernel
-from service import pacific
-from service.intake.folder import Folder, import_folder
-from service.meters.days import SLOTS, ReadDays
-from service.meters.operations import store_reads
-from service.readers.options import ReadOptions
-from service.runtime import Runtime
-from service.spreadsheets import csv_bytes
+from service.base import pacific
+from service.files.options import ReadOptions
+from service.files.read_days import SLOTS, ReadDays
+from service.files.spreadsheets import csv_bytes
+from service.inputs.reads.operations import store_reads
+from service.settlement.folder import Folder, import_folder
+from service.settlement.runtime import Runtime
 
 ACTOR = "benchmark"
 MONTH = "2010-08"

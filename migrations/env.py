@@ -8,8 +8,8 @@ from typing import Any, Literal
 import sqlalchemy as sa
 from alembic import context
 
-from service.schema import metadata
-from service.settings import load_settings
+from service.base.settings import load_settings
+from service.jobs.all_tables import metadata
 from service.store import engine
 from service.store.columns import Name, Serial
 

@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from service.base.settings import Settings
 from service.cli.main import main
-from service.runtime import open_runtime
-from service.settings import Settings
+from service.settlement.runtime import open_runtime
 from tests.support import postgres
 from tests.support.api import Api
 from tests.support.desk import Clock, Desk

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from service.base.errors import Refused
 from service.cli.console import JsonFlag, print_table, say, tell, warn
-from service.errors import Refused
 
 if TYPE_CHECKING:
     from calculators.worksheet import Worksheet
@@ -49,8 +49,8 @@ def calc(
     as_json: JsonFlag = False,
 ) -> None:
     """Run a rate calculator: numbered lines, each with its value, formula and source."""
-    from service.rates import operations
-    from service.rates.output import render
+    from service.analysis.rate_calculators import operations
+    from service.analysis.rate_calculators.output import render
 
     sample = operations.example(name)
     if [file is not None, example, print_example].count(True) != 1:
@@ -112,7 +112,7 @@ def _write(output: Path, content: bytes, inputs: list[Path | None]) -> None:
 
 
 def _print_worksheet(worksheet: "Worksheet") -> None:
-    from service.rates.output import shown
+    from service.analysis.rate_calculators.output import shown
 
     say(f"{worksheet.title}\n", "bold")
     for section, group in groupby(worksheet.lines, lambda line: line.section):
@@ -134,7 +134,7 @@ def _print_worksheet(worksheet: "Worksheet") -> None:
 
 
 def _print_comparison(comparison: "Comparison") -> None:
-    from service.rates.output import shown_change
+    from service.analysis.rate_calculators.output import shown_change
 
     differing = [line for line in comparison.lines if line.change != 0]
     if differing:

@@ -11,14 +11,14 @@ import typer
 from service.cli import console
 
 if TYPE_CHECKING:
-    from service.readers.options import ReadOptions
-    from service.runtime import Runtime
-    from service.settings import Settings
+    from service.base.settings import Settings
+    from service.files.options import ReadOptions
+    from service.settlement.runtime import Runtime
     from service.store.change import Change, Outcome, Snapshot
 
 
 def _month(text: str | None) -> str | None:
-    from service.records import check_month
+    from service.base.records import check_month
 
     return text if text is None else check_month(text)
 
@@ -48,7 +48,7 @@ overrides: dict[str, Any] = {}
 
 
 def settings() -> "Settings":
-    from service.settings import load_settings
+    from service.base.settings import load_settings
 
     return load_settings(**overrides)
 
@@ -62,7 +62,7 @@ def actor() -> str:
 
 @contextmanager
 def runtime(*, create: bool = False) -> Iterator["Runtime"]:
-    from service.runtime import open_runtime
+    from service.settlement.runtime import open_runtime
 
     with open_runtime(settings(), create=create) as opened:
         yield opened
@@ -71,7 +71,7 @@ def runtime(*, create: bool = False) -> Iterator["Runtime"]:
 @contextmanager
 def reading(participant: str | None = None) -> Iterator[tuple["Runtime", "Snapshot"]]:
     """The stored state. A misspelt participant is an error, and not an empty list."""
-    from service.enrollment import operations as enrollment
+    from service.inputs.enrollment import operations as enrollment
 
     with runtime() as opened, opened.store.read() as snapshot:
         if participant:
@@ -86,7 +86,7 @@ def stored_or_scratch(folder: Path | None, options: "ReadOptions") -> Iterator["
         with runtime() as stored:
             yield stored
         return
-    from service.intake.folder import scratch_runtime
+    from service.settlement.folder import scratch_runtime
 
     with ExitStack() as stack:
         with console.progress() as progress:

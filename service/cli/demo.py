@@ -14,7 +14,7 @@ from service.cli.settle import print_statements
 if TYPE_CHECKING:
     from socket import socket
 
-    from service.settings import Settings
+    from service.base.settings import Settings
 
 _NEXT = """\
 Try next:
@@ -47,15 +47,15 @@ def demo(
 
 def _listen(port: int) -> "socket":
     """Before anything else, so that a busy port revokes no key of the demo that is using it."""
-    from service.web import server
+    from service.portal import server
 
     return server.listen("127.0.0.1", port)
 
 
 def _serve(settings: "Settings", listener: "socket") -> None:
-    from service.demo import keys
-    from service.runtime import open_runtime
-    from service.web import server
+    from service.jobs.demo import keys
+    from service.portal import server
+    from service.settlement.runtime import open_runtime
 
     # A log line for each request would scroll the keys out of sight.
     quiet = {} if "log_level" in settings.model_fields_set else {"log_level": "WARNING"}
@@ -73,8 +73,8 @@ def _serve(settings: "Settings", listener: "socket") -> None:
 
 
 def _play(to: Path | None) -> "Settings":
-    from service.demo import operations, scenario, simulation
-    from service.runtime import open_runtime
+    from service.jobs.demo import operations, scenario, simulation
+    from service.settlement.runtime import open_runtime
 
     if to:
         simulation.write_folder(to)

@@ -5,9 +5,9 @@ from typing import Annotated, Literal
 
 import typer
 
+from service.base.errors import NotFound, Refused
+from service.base.wording import usd
 from service.cli import console, context
-from service.errors import NotFound, Refused
-from service.wording import usd
 
 ToFile = Annotated[Path, typer.Option("--to", metavar="FILE", dir_okay=False)]
 
@@ -24,9 +24,9 @@ def export(
     ] = None,
 ) -> None:
     """Write the inputs and tariff behind a statement, as a folder for `settle --from`."""
-    from service.documents.export import write_folder
-    from service.documents.source import Source, settled_version
-    from service.invoices import ledger
+    from service.billing import ledger
+    from service.billing.documents.export import write_folder
+    from service.billing.documents.source import Source, settled_version
     from service.settlement import versions
 
     if version is not None and number is not None:
@@ -48,8 +48,8 @@ def export(
 
 
 def _save(number: int, format: Literal["pdf", "xlsx"], path: Path) -> None:
-    from service.documents.operations import invoice_file
-    from service.invoices import ledger
+    from service.billing import ledger
+    from service.billing.documents.operations import invoice_file
 
     with context.reading() as (_, snapshot):
         invoice_file(snapshot, ledger.find(snapshot, number), format).save(path)

@@ -20,8 +20,8 @@ def enroll_participant(
     as_json: console.JsonFlag = False,
 ) -> None:
     """Enroll an aggregator or a direct customer."""
-    from service.enrollment import operations, records
-    from service.records import validated
+    from service.base.records import validated
+    from service.inputs.enrollment import operations, records
 
     fields = {"participant": participant, "participant_type": participant_type}
     row = validated(records.Participant, "", **fields)
@@ -35,7 +35,7 @@ def enroll_participant(
 @participants.command("list")
 def list_participants(as_json: console.JsonFlag = False) -> None:
     """List the participants."""
-    from service.enrollment import tables
+    from service.inputs.enrollment import tables
 
     with context.reading() as (_, snapshot):
         found = tables.participants.select(snapshot)
@@ -56,9 +56,9 @@ def enroll_account(
     as_json: console.JsonFlag = False,
 ) -> None:
     """Enroll an account, or move it with --enrolled-from. For many, import accounts.csv."""
-    from service.enrollment.records import NewAccount
-    from service.intake.tables import enroll_with_known_participants
-    from service.records import validated
+    from service.base.records import validated
+    from service.inputs.enrollment.records import NewAccount
+    from service.settlement.input_tables import enroll_with_known_participants
 
     row = validated(
         NewAccount,
@@ -81,8 +81,8 @@ def list_accounts(
     participant: context.AnyParticipant = None, as_json: console.JsonFlag = False
 ) -> None:
     """List each enrollment, past and future."""
-    from service.enrollment import operations
-    from service.paging import every
+    from service.base.paging import every
+    from service.inputs.enrollment import operations
 
     with context.reading(participant) as (_, snapshot):
         found = list(every(lambda paging: operations.listing(snapshot, paging, participant)))

@@ -30,10 +30,10 @@ def call(
     as_json: console.JsonFlag = False,
 ) -> None:
     """Call an event, within the tariff's limits."""
-    from service.events import operations
-    from service.events.records import Event
-    from service.events.views import Called
-    from service.records import validated
+    from service.base.records import validated
+    from service.inputs.events import operations
+    from service.inputs.events.records import Event
+    from service.programs.event_views import Called
 
     row = validated(
         Event,
@@ -63,8 +63,8 @@ def end_(
     as_json: console.JsonFlag = False,
 ) -> None:
     """End an event that has begun: now, or at --ended-at."""
-    from service.events import operations
-    from service.records import Instant, parsed
+    from service.base.records import Instant, parsed
+    from service.inputs.events import operations
 
     at = parsed(Instant, "--ended-at", ended_at) if ended_at else None
     with context.changing(f"events end {event}", as_json=as_json, dry_run=dry_run) as (_, change):
@@ -76,7 +76,7 @@ def cancel(
     event: EventArgument, dry_run: context.DryRun = False, as_json: console.JsonFlag = False
 ) -> None:
     """Cancel an event that has not begun."""
-    from service.events import operations
+    from service.inputs.events import operations
 
     with context.changing(f"events cancel {event}", as_json=as_json, dry_run=dry_run) as (
         _,
@@ -92,7 +92,7 @@ def list_events(
     as_json: console.JsonFlag = False,
 ) -> None:
     """List the month's events."""
-    from service.events import views
+    from service.programs import event_views as views
 
     with context.reading(participant) as (_, snapshot):
         found = views.in_month(snapshot, month, participant)
@@ -102,7 +102,7 @@ def list_events(
 @events.command()
 def hours(month: context.MonthArgument, as_json: console.JsonFlag = False) -> None:
     """Show the hours and tests that each product may still be called for."""
-    from service.events import views
+    from service.programs import event_views as views
 
     with context.reading() as (runtime, snapshot):
         found = views.hours_left(snapshot, runtime.tariffs, month)
@@ -118,9 +118,9 @@ def record_exclusion(
     as_json: console.JsonFlag = False,
 ) -> None:
     """Record an excluded day."""
-    from service.events import operations
-    from service.events.records import Exclusion
-    from service.records import validated
+    from service.base.records import validated
+    from service.inputs.events import operations
+    from service.inputs.events.records import Exclusion
 
     row = validated(Exclusion, "", account=account, date=date, reason=reason)
     with context.changing("exclusions record", as_json=as_json, dry_run=dry_run) as (_, change):
@@ -135,8 +135,8 @@ def remove_exclusion(
     as_json: console.JsonFlag = False,
 ) -> None:
     """Remove an excluded day that was recorded in error."""
-    from service.events import operations
-    from service.records import Day, parsed
+    from service.base.records import Day, parsed
+    from service.inputs.events import operations
 
     with context.changing("exclusions remove", as_json=as_json, dry_run=dry_run) as (_, change):
         operations.remove_exclusion(change, account, parsed(Day, "date", date))
@@ -145,8 +145,8 @@ def remove_exclusion(
 @exclusions.command("list")
 def list_exclusions(month: context.MonthArgument, as_json: console.JsonFlag = False) -> None:
     """List the month's recorded exclusions."""
-    from service.events import views
-    from service.paging import every
+    from service.base.paging import every
+    from service.programs import event_views as views
 
     with context.reading() as (_, snapshot):
         found = list(every(lambda paging: views.excluded_in(snapshot, paging, month)))

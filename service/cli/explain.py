@@ -6,7 +6,7 @@ import typer
 
 from service.cli import console, context
 from service.cli.reader_options import with_reader_options
-from service.readers.options import ReadOptions
+from service.files.options import ReadOptions
 
 
 @with_reader_options
@@ -29,8 +29,8 @@ def explain(
 
     Narrow it by participant, product, circuit, event or --account.
     """
-    from service.cli.explanation import print_explanation
-    from service.settlement.explanation import Focus, explain_month
+    from service.cli.drawing import print_explanation
+    from service.settlement.explain import Focus, explain_month
 
     focus = Focus(participant, product, circuit, options.account, event, version)
     # Here --account chooses what to explain, and must not rename a folder's meter files.

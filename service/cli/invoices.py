@@ -10,7 +10,7 @@ from service.cli.listing import print_items
 from service.cli.settle import print_statements
 
 if TYPE_CHECKING:
-    from service.invoices.records import Invoice
+    from service.billing.invoice import Invoice
 
 app = typer.Typer(help="Issue, pull and acknowledge invoices.")
 
@@ -19,7 +19,7 @@ _FIELDS = ">number kind month participant issued_at >total >adjusts acknowledged
 
 
 def _print(items: "list[Invoice]", *, format: str, as_json: bool) -> None:
-    from service.invoices.ledger import as_csv
+    from service.billing.ledger import as_csv
 
     if format == "csv" and not as_json:
         sys.stdout.buffer.write(as_csv(items))
@@ -36,8 +36,8 @@ def list_(
     as_json: console.JsonFlag = False,
 ) -> None:
     """List invoices and adjustments, in number order."""
-    from service.invoices import ledger
-    from service.paging import every
+    from service.base.paging import every
+    from service.billing import ledger
 
     which = ledger.Filter(participant, month, acknowledged)
     with context.reading(participant) as (_, snapshot):
@@ -53,8 +53,8 @@ def feed(
     as_json: console.JsonFlag = False,
 ) -> None:
     """Print what was issued after a cursor, and the next cursor."""
-    from service.invoices import ledger
-    from service.paging import Paging
+    from service.base.paging import Paging
+    from service.billing import ledger
 
     with context.reading() as (_, snapshot):
         page = ledger.feed(snapshot, Paging(cursor, limit))
@@ -68,7 +68,7 @@ def feed(
 @app.command()
 def show(number: int, as_json: console.JsonFlag = False) -> None:
     """Show an invoice or an adjustment."""
-    from service.invoices import ledger
+    from service.billing import ledger
 
     with context.reading() as (_, snapshot):
         invoice = ledger.find(snapshot, number)
@@ -98,8 +98,8 @@ def issue(
     as_json: console.JsonFlag = False,
 ) -> None:
     """Settle an ended month and issue it now. --dry-run previews the invoices."""
-    from service.invoices import issuing
-    from service.records import validated
+    from service.base.records import validated
+    from service.billing import issuing
 
     fields = {"participant": participant, "accept_holds": accept_holds, "version": version}
     request = validated(issuing.IssueRequest, "", month=month, **fields).record
@@ -122,8 +122,8 @@ def acknowledge(
     as_json: console.JsonFlag = False,
 ) -> None:
     """Record that an invoice has been posted."""
-    from service.invoices import ledger
-    from service.records import Id, parsed
+    from service.base.records import Id, parsed
+    from service.billing import ledger
 
     with context.changing("invoices acknowledge", as_json=as_json) as (_, change):
         ledger.acknowledge(change, number, reference and parsed(Id, "--reference", reference))

@@ -20,8 +20,8 @@ def create(
     as_json: console.JsonFlag = False,
 ) -> None:
     """Print a new key. It is stored hashed, and cannot be shown again."""
-    from service.access import keys
-    from service.records import validated
+    from service.base.records import validated
+    from service.inputs.access import keys
 
     fields = {"role": role.replace("-", "_"), "participant": participant}
     request = validated(keys.KeyRequest, "", name=name or participant or role, **fields).record
@@ -40,7 +40,7 @@ def create(
 @app.command("list")
 def list_(as_json: console.JsonFlag = False) -> None:
     """List the keys, without their secrets."""
-    from service.access import keys
+    from service.inputs.access import keys
 
     with context.reading() as (_, snapshot):
         found = keys.every(snapshot)
@@ -53,7 +53,7 @@ def revoke(
     as_json: console.JsonFlag = False,
 ) -> None:
     """Revoke a key, at once and on every server."""
-    from service.access import keys
+    from service.inputs.access import keys
 
     with context.changing("keys revoke", as_json=as_json) as (_, change):
         keys.revoke(change, key_id)
@@ -61,8 +61,8 @@ def revoke(
 
 def changes(limit: context.Limit = 20, as_json: console.JsonFlag = False) -> None:
     """Show who changed what and when, latest first."""
-    from service.access import audit
-    from service.paging import Paging
+    from service.base.paging import Paging
+    from service.inputs.access import audit
 
     with context.reading() as (_, snapshot):
         page = audit.listing(snapshot, Paging(limit=limit))

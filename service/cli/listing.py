@@ -5,7 +5,7 @@ from datetime import datetime
 from decimal import Decimal
 from typing import TYPE_CHECKING
 
-from service import pacific
+from service.base import pacific
 from service.cli import console
 
 if TYPE_CHECKING:

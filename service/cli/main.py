@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from service.base.errors import NegawattError
 from service.cli import (
     calc,
     console,
@@ -18,8 +19,6 @@ from service.cli import (
     explain,
     invoices,
     keys,
-    nominations,
-    obmc,
     prices,
     reads,
     retract,
@@ -29,7 +28,8 @@ from service.cli import (
     tariff,
     upkeep,
 )
-from service.errors import NegawattError
+from service.cli.programs import cbp as nominations
+from service.cli.programs import obmc
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 

@@ -18,8 +18,8 @@ def gas(
     as_json: console.JsonFlag = False,
 ) -> None:
     """Record or correct a day's gas price."""
-    from service.prices import operations, records
-    from service.records import validated
+    from service.base.records import validated
+    from service.inputs.prices import operations, records
 
     row = validated(records.GasPrice, "", date=date, usd_per_mmbtu=usd_per_mmbtu)
     with context.changing("prices gas", as_json=as_json, dry_run=dry_run) as (_, change):
@@ -34,8 +34,8 @@ def market(
     as_json: console.JsonFlag = False,
 ) -> None:
     """Record or correct an hour's market price."""
-    from service.prices import operations, records
-    from service.records import validated
+    from service.base.records import validated
+    from service.inputs.prices import operations, records
 
     row = validated(records.MarketPrice, "", start=start, usd_per_mwh=usd_per_mwh)
     with context.changing("prices market", as_json=as_json, dry_run=dry_run) as (_, change):
@@ -45,7 +45,7 @@ def market(
 @app.command("list")
 def list_(month: context.MonthArgument, as_json: console.JsonFlag = False) -> None:
     """List the month's gas and market prices."""
-    from service.prices import operations
+    from service.inputs.prices import operations
 
     with context.reading() as (_, snapshot):
         daily, hourly = operations.gas_in(snapshot, month), operations.market_in(snapshot, month)

@@ -8,9 +8,9 @@ from typing import Annotated, Any
 import typer
 from pydantic import ValidationError
 
-from service.errors import Problem, Refused
-from service.readers.options import ReadOptions
-from service.records import problems_of
+from service.base.errors import Problem, Refused
+from service.base.records import problems_of
+from service.files.options import ReadOptions
 
 _METAVARS = {
     "account": "ID",

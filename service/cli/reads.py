@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from service import pacific
+from service.base import pacific
+from service.base.records import plain
 from service.cli import console
 from service.cli.reader_options import with_reader_options
-from service.readers.options import ReadOptions
-from service.records import plain
+from service.files.options import ReadOptions
 
 if TYPE_CHECKING:
-    from service.readers.meters import MeterReport
+    from service.files.meters import MeterReport
 
 app = typer.Typer(no_args_is_help=True)
 
@@ -32,7 +32,7 @@ def check(
     as_json: console.JsonFlag = False,
 ) -> None:
     """Show what a meter file holds, storing nothing."""
-    from service.readers.meters import open_meter_file
+    from service.files.meters import open_meter_file
 
     with console.progress() as progress, open_meter_file(file, options, progress=progress) as meter:
         report = meter.report

@@ -18,8 +18,8 @@ def retract(
     as_json: console.JsonFlag = False,
 ) -> None:
     """Take back a row that was entered in error. The next run bills any difference."""
-    from service.intake import retraction
-    from service.records import validated
+    from service.base.records import validated
+    from service.settlement import retraction
 
     fields = {name: value for name, _, value in (pair.partition("=") for pair in key)}
     request = validated(retraction.Retraction, "", table=table, key=fields, reason=reason).record

@@ -8,7 +8,7 @@ from service.cli import console, context
 from service.cli.listing import print_items
 
 if TYPE_CHECKING:
-    from service.nightly.history import Run
+    from service.jobs.nightly.history import Run
 
 nightly = typer.Typer(help="Run the nightly job without a server, and see its history.")
 
@@ -23,7 +23,7 @@ def serve(
     ] = True,
 ) -> None:
     """Serve the API and the portal, and run the nightly job."""
-    from service.web import server
+    from service.portal import server
 
     with server.listen(host, port) as listener, context.runtime(create=True) as runtime:
         console.say(f"Serving on {server.address_of(listener)} (the API's manual is at /docs)")
@@ -42,7 +42,7 @@ def _print_run(run: "Run", *, as_json: bool) -> None:
 @nightly.command()
 def run(as_json: console.JsonFlag = False) -> None:
     """Settle what changed and issue what is due. Exits 1 if any participant failed."""
-    from service.nightly.operations import run_nightly
+    from service.jobs.nightly.operations import run_nightly
 
     with context.runtime() as runtime:
         result = run_nightly(runtime, context.actor())
@@ -54,8 +54,8 @@ def run(as_json: console.JsonFlag = False) -> None:
 @nightly.command("list")
 def list_(limit: context.Limit = 20, as_json: console.JsonFlag = False) -> None:
     """List the runs, latest first."""
-    from service.nightly import history
-    from service.paging import Paging
+    from service.base.paging import Paging
+    from service.jobs.nightly import history
 
     with context.reading() as (_, snapshot):
         page = history.listing(snapshot, Paging(limit=limit))
@@ -67,7 +67,7 @@ def show(
     run_id: Annotated[int, typer.Argument(metavar="RUN")], as_json: console.JsonFlag = False
 ) -> None:
     """Show what a run did, and why."""
-    from service.nightly import history
+    from service.jobs.nightly import history
 
     with context.reading() as (_, snapshot):
         _print_run(history.find(snapshot, run_id), as_json=as_json)

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from service.base.wording import usd
 from service.cli import console, context
 from service.cli.reader_options import with_reader_options
-from service.readers.options import ReadOptions
-from service.wording import usd
+from service.files.options import ReadOptions
 
 if TYPE_CHECKING:
     from service.settlement.statement import Summary
@@ -23,7 +23,7 @@ def import_(
     as_json: console.JsonFlag = False,
 ) -> None:
     """Store a folder, all or nothing. What is stored is skipped; what changed is corrected."""
-    from service.intake.folder import Folder, import_folder
+    from service.settlement.folder import Folder, import_folder
 
     files = Folder(folder)
     with context.runtime(create=True) as runtime, console.progress() as progress:
@@ -41,7 +41,7 @@ def import_reads(
     as_json: console.JsonFlag = False,
 ) -> None:
     """Store meter files, all or nothing. A later file corrects an earlier one."""
-    from service.intake.reads import store_meter_file
+    from service.inputs.reads.uploading import store_meter_file
 
     changing = context.changing("reads import", as_json=as_json, dry_run=dry_run, create=True)
     with changing as (_, change), console.progress() as progress:

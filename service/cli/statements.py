@@ -4,10 +4,10 @@ from typing import Annotated
 
 import typer
 
+from service.base.wording import usd
 from service.cli import console, context
 from service.cli.listing import print_items
 from service.cli.settle import print_statements
-from service.wording import usd
 
 app = typer.Typer(help="See where each month stands, and what changed between versions.")
 
@@ -21,8 +21,8 @@ def list_(
     as_json: console.JsonFlag = False,
 ) -> None:
     """List each statement's latest version: provisional, held, issued or failed."""
-    from service.invoices import position
-    from service.paging import every
+    from service.base.paging import every
+    from service.billing import state as position
 
     with context.reading(participant) as (runtime, snapshot):
         found = list(every(lambda at: position.listing(runtime, snapshot, at, month, participant)))
@@ -37,7 +37,7 @@ def show(
     as_json: console.JsonFlag = False,
 ) -> None:
     """Show a stored statement, and list its versions."""
-    from service.invoices import position
+    from service.billing import state as position
     from service.settlement import versions
 
     with context.reading(participant) as (runtime, snapshot):
@@ -92,8 +92,8 @@ def earnings(
 
 def baseline(account: str, date: context.DayArgument, as_json: console.JsonFlag = False) -> None:
     """Show an account's CBP baseline for any day, before any adjustment."""
-    from service.records import Day, parsed
-    from service.settlement import outlook
+    from service.base.records import Day, parsed
+    from service.programs.cbp import day_baselines as outlook
 
     day = parsed(Day, "date", date)
     with context.reading() as (runtime, snapshot):

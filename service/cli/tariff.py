@@ -7,7 +7,7 @@ def tariff(month: context.MonthArgument, as_json: console.JsonFlag = False) -> N
     """Check the tariff config, and show a month's parameters with their sources."""
     import yaml
 
-    from service.tariffs import book
+    from service.inputs.tariffs import book
 
     entries = book.load(context.settings().config_dir).for_month(month).entries
     if as_json:

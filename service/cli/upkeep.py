@@ -9,7 +9,7 @@ from service.cli import console, context
 
 def verify(as_json: console.JsonFlag = False) -> None:
     """Check that no cent is lost or billed twice. Exits 1 if any check fails."""
-    from service.upkeep import verify as checks
+    from service.jobs import verify as checks
 
     with context.runtime() as runtime, console.progress() as progress:
         result = checks.verify(runtime, progress)
@@ -26,7 +26,7 @@ def verify(as_json: console.JsonFlag = False) -> None:
 
 def backup(file: Path) -> None:
     """Copy the whole database to one file, while the service runs."""
-    from service.upkeep.backup import back_up
+    from service.jobs.backup import back_up
 
     with context.runtime() as runtime, console.progress() as progress:
         back_up(runtime.store, file, progress)
@@ -35,7 +35,7 @@ def backup(file: Path) -> None:
 
 def restore(file: Path) -> None:
     """Fill an empty database, SQLite or PostgreSQL, from a backup."""
-    from service.upkeep import backup as backups
+    from service.jobs import backup as backups
 
     with context.runtime(create=True) as runtime, console.progress() as progress:
         backups.restore(file, runtime.store, progress)

@@ -12,12 +12,14 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from service.errors import NegawattError, Problem, Refused, Unavailable
-from service.portal import door, drill, invoices, lists, nominations, operator, rates, statements
+from service.api.guard import MAX_BODY_MIB, MIB, needs_key
+from service.api.problems import status_of
+from service.base.errors import NegawattError, Problem, Refused, Unavailable
+from service.base.records import problem_of
+from service.portal import calculators as rates
+from service.portal import door, drill, invoices, lists, operator, statements
 from service.portal.pages import STATIC, redirect, render, url
-from service.records import problem_of
-from service.web.guard import MAX_BODY_MIB, MIB, needs_key
-from service.web.problems import status_of
+from service.portal.programs import cbp as nominations
 
 ROUTERS = [
     each.router for each in (statements, drill, invoices, nominations, operator, lists, rates)

@@ -12,11 +12,10 @@ from decimal import Decimal
 from itertools import groupby
 from typing import NamedTuple
 
-from service import pacific
-from service.portal import formats
+from service.base import formats, pacific
+from service.baselines.account_working import AccountPeriod, AccountWorking
+from service.inputs.tariffs.parameters import Band
 from service.settlement.statement import CircuitEvent, ProductEvent
-from service.settlement.working import AccountPeriod, AccountWorking
-from service.tariffs.parameters import Band
 
 HEIGHT = 280
 _MOST_RATIO = 1.6

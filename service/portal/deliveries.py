@@ -7,8 +7,9 @@ from decimal import Decimal
 import numpy as np
 
 from calculators.units import unscaled
+from service.baselines import account_working as working
 from service.portal.pages import Slice, matches
-from service.settlement import gather, working
+from service.settlement import gather
 from service.settlement.portfolio import Basis
 from service.store.change import Snapshot
 

@@ -8,13 +8,13 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, HTTPException, Request, Response
 from starlette.datastructures import FormData
 
-from service.access import keys
-from service.access.callers import Caller
-from service.errors import Forbidden
+from service.api.guard import MAX_BODY_MIB, MIB
+from service.api.routing import Anyone, App
+from service.base.errors import Forbidden
+from service.inputs.access import keys
+from service.inputs.access.callers import Caller
 from service.portal import sessions
 from service.portal.pages import redirect, render, text_of
-from service.web.guard import MAX_BODY_MIB, MIB
-from service.web.routing import Anyone, App
 
 _TOKEN = re.compile(r"[0-9a-f]{64}")
 _OWN_PAGE = re.compile(r"(/[a-z]+)+(\?[\w%&=+.~*-]*)?", re.ASCII)

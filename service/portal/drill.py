@@ -6,17 +6,19 @@ from typing import TypeVar
 
 from fastapi import APIRouter, Request, Response
 
-from service import pacific
-from service.errors import NotFound
-from service.portal import amounts, charts, deliveries
-from service.portal.amounts import EventMoney, ProductMoney
+from service.api.routing import App, Participant, ParticipantOrBilling
+from service.base import pacific
+from service.base.errors import NotFound
+from service.base.records import Id
+from service.baselines import account_working as working
+from service.baselines.account_working import AccountWorking, BaselineDay
+from service.portal import charts, deliveries
 from service.portal.pages import PageNumber, Search, allows
 from service.portal.statements import Asked, render_version
-from service.records import Id
-from service.settlement import gather, versions, working
+from service.programs import cents as amounts
+from service.programs.cents import EventMoney, ProductMoney
+from service.settlement import gather, versions
 from service.settlement.statement import Statement
-from service.settlement.working import AccountWorking, BaselineDay
-from service.web.routing import App, Participant, ParticipantOrBilling
 
 T = TypeVar("T")
 router = APIRouter()

@@ -5,17 +5,17 @@ from typing import Literal
 
 from fastapi import APIRouter, Request, Response
 
-from service.documents.operations import invoice_file
-from service.documents.routes import respond
-from service.errors import Conflict
-from service.invoices import issuing, ledger
-from service.invoices.issuing import IssueRequest, IssueResult
+from service.api.routes.documents import respond
+from service.api.routing import App, Operator, ParticipantOrBilling, Whose
+from service.base.errors import Conflict
+from service.base.records import validated
+from service.billing import issuing, ledger
+from service.billing.documents.operations import invoice_file
+from service.billing.issuing import IssueRequest, IssueResult
 from service.portal.door import Form
 from service.portal.pages import Cursor, Search, render, text_of
 from service.portal.statements import render_version
-from service.records import validated
 from service.settlement import versions
-from service.web.routing import App, Operator, ParticipantOrBilling, Whose
 
 router = APIRouter()
 

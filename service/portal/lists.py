@@ -5,14 +5,14 @@ from datetime import date
 
 from fastapi import APIRouter, Request, Response
 
-from service import pacific
-from service.enrollment import operations as enrollment
-from service.enrollment.tables import participants
-from service.obmc import standing
-from service.obmc.standing import PlanStanding
+from service.api.routing import App, Billing, Participant, Whose
+from service.base import pacific
+from service.inputs.enrollment import operations as enrollment
+from service.inputs.enrollment.tables import participants
 from service.portal.pages import Cursor, PageNumber, Search, Slice, matches, render, url
+from service.programs.obmc import standing
+from service.programs.obmc.standing import PlanStanding
 from service.store.change import Snapshot
-from service.web.routing import App, Billing, Participant, Whose
 
 router = APIRouter()
 

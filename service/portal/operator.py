@@ -2,30 +2,21 @@
 
 from fastapi import APIRouter, Request, Response
 
-from service import pacific
-from service.events import views
-from service.events.rules import settled_hours
-from service.invoices import position
-from service.nightly import history
-from service.nightly.operations import run_nightly
-from service.obmc import standing
-from service.paging import Paging
+from service.api.routing import App, Operator
+from service.base import pacific
+from service.base.paging import Paging
+from service.base.records import Month
+from service.billing import state as position
+from service.inputs.prices import operations as prices
+from service.jobs.nightly import history
+from service.jobs.nightly.operations import run_nightly
 from service.portal.lists import failure_links
-from service.portal.pages import (
-    Cursor,
-    PageNumber,
-    Search,
-    Slice,
-    matches,
-    redirect,
-    render,
-    url,
-)
-from service.prices import operations as prices
-from service.records import Month
+from service.portal.pages import Cursor, PageNumber, Search, Slice, matches, redirect, render, url
+from service.programs import event_views as views
+from service.programs.event_rules import settled_hours
+from service.programs.obmc import standing
 from service.settlement import versions
 from service.store.change import Snapshot
-from service.web.routing import App, Operator
 
 router = APIRouter()
 

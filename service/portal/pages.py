@@ -11,12 +11,11 @@ from fastapi import Depends, Query, Request, Response
 from fastapi.responses import RedirectResponse
 from starlette.datastructures import FormData, UploadFile
 
-from service import wording
-from service.access.callers import Caller, Role
-from service.errors import Forbidden
-from service.paging import Paging
-from service.portal import formats
-from service.records import MAX_ID_LENGTH
+from service.base import formats, wording
+from service.base.errors import Forbidden
+from service.base.paging import Paging
+from service.base.records import MAX_ID_LENGTH
+from service.inputs.access.callers import Caller, Role
 
 T = TypeVar("T")
 ROWS = 50

@@ -7,9 +7,9 @@ from datetime import timedelta
 
 import sqlalchemy as sa
 
-from service.access import keys
-from service.access.callers import Caller
-from service.access.tables import sessions
+from service.inputs.access import keys
+from service.inputs.access.callers import Caller
+from service.inputs.access.tables import sessions
 from service.store.database import Store
 
 LIFETIME = timedelta(hours=12)

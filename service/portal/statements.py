@@ -5,21 +5,21 @@ from typing import Annotated, Literal
 
 from fastapi import APIRouter, Depends, Query, Request, Response
 
-from service import pacific
-from service.access.callers import Caller
-from service.documents.operations import statement_file
-from service.documents.routes import respond
-from service.enrollment import operations as enrollment
-from service.invoices import position
-from service.nominations import operations as nominations
-from service.paging import Serial
-from service.portal import amounts
+from service.api.routes.documents import respond
+from service.api.routing import Anyone, App, Participant, ParticipantOrBilling, Whose
+from service.base import pacific
+from service.base.paging import Serial
+from service.base.records import Id, Month
+from service.billing import state as position
+from service.billing.documents.operations import statement_file
+from service.inputs.access.callers import Caller
+from service.inputs.enrollment import operations as enrollment
 from service.portal.pages import Cursor, Search, home_of, redirect, render, url
-from service.records import Id, Month
+from service.programs import cents as amounts
+from service.programs.cbp import nominating as nominations
 from service.settlement import comparison, versions
 from service.settlement.versions import Version
 from service.store.change import Snapshot
-from service.web.routing import Anyone, App, Participant, ParticipantOrBilling, Whose
 
 router = APIRouter()
 

@@ -9,17 +9,17 @@ from typing import Literal
 import sqlalchemy as sa
 
 from calculators.units import unscaled
-from service import pacific
-from service.events.records import Event
-from service.meters.tables import read_days
-from service.records import plain
+from service.base import pacific
+from service.base.records import plain
+from service.base.wording import counted, some
+from service.inputs.events.records import Event
+from service.inputs.reads.tables import read_days
 from service.settlement import gather, versions
 from service.settlement.portfolio import Basis, Portfolio
 from service.settlement.statement import TITLES, Line, LineKind, Number, Part
 from service.settlement.versions import Version
 from service.store import bulk
 from service.store.change import Snapshot
-from service.wording import counted, some
 
 InputKind = Literal[
     "tariff",

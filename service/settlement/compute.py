@@ -8,16 +8,20 @@ from functools import partial
 from itertools import groupby
 from typing import TypeVar
 
-from service.errors import Unavailable
-from service.events.records import Event
-from service.progress import Progress, silent
-from service.runtime import Runtime
-from service.settlement import chunks, circuits, gather, layout, products
-from service.settlement.draft import Draft
+from service.base.errors import Unavailable
+from service.base.progress import Progress, silent
+from service.baselines import chunks
+from service.baselines import lookback as layout
+from service.baselines.workers import Sum, workers
+from service.inputs.events.records import Event
+from service.inputs.tariffs.book import Tariff
+from service.programs.cbp import pricing as products
+from service.programs.obmc import pricing as circuits
+from service.programs.statement_builder import Draft
+from service.settlement import gather
 from service.settlement.portfolio import Basis, Group, Portfolio
+from service.settlement.runtime import Runtime
 from service.settlement.statement import Statement
-from service.settlement.workers import Sum, workers
-from service.tariffs.book import Tariff
 
 T = TypeVar("T")
 Sums = dict[tuple[str, str], list[chunks.EventSums]]

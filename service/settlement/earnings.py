@@ -1,9 +1,9 @@
 """What a month has earned so far, from the inputs as they are now. Nothing is stored."""
 
-from service.errors import Conflict
-from service.runtime import Runtime
+from service.base.errors import Conflict
 from service.settlement.compute import Failure, recompute
 from service.settlement.portfolio import Basis
+from service.settlement.runtime import Runtime
 from service.settlement.statement import Statement
 from service.store.change import Snapshot
 

@@ -7,21 +7,21 @@ from datetime import datetime
 
 import sqlalchemy as sa
 
-from service import pacific
-from service.enrollment import operations as enrollment
-from service.enrollment.tables import participants
-from service.events import operations as event_operations
-from service.events.records import Event
-from service.events.rules import settled_hours
-from service.nominations.tables import nominations
-from service.obmc.records import Plan
-from service.obmc.tables import plans, ramps
-from service.prices.tables import gas_prices, market_prices
-from service.settlement.exclusions import Exclusions
+from service.base import pacific
+from service.baselines.exclusions import Exclusions
+from service.inputs.enrollment import operations as enrollment
+from service.inputs.enrollment.tables import participants
+from service.inputs.events import operations as event_operations
+from service.inputs.events.records import Event
+from service.inputs.prices.tables import gas_prices, market_prices
+from service.inputs.tariffs.book import Tariff
+from service.programs.cbp.tables import nominations
+from service.programs.event_rules import settled_hours
+from service.programs.obmc.records import Plan
+from service.programs.obmc.tables import plans, ramps
 from service.settlement.portfolio import Basis, CbpCall, Group, ObmcCall, Portfolio, reach
 from service.store import bulk
 from service.store.change import Snapshot
-from service.tariffs.book import Tariff
 
 
 class MonthInputs:

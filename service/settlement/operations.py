@@ -8,17 +8,17 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from service import pacific
-from service.enrollment import operations as enrollment
-from service.progress import Progress, silent
-from service.records import check_month
-from service.runtime import Runtime
+from service.base import pacific
+from service.base.progress import Progress, silent
+from service.base.records import check_month
+from service.inputs.enrollment import operations as enrollment
+from service.inputs.tariffs.book import Tariff
 from service.settlement import staleness, versions
 from service.settlement.compute import Failure, compute
+from service.settlement.runtime import Runtime
 from service.settlement.statement import Statement
 from service.settlement.tables import statements
 from service.store.change import Change
-from service.tariffs.book import Tariff
 
 
 @dataclass(frozen=True)

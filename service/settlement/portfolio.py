@@ -8,11 +8,11 @@ from decimal import Decimal
 from pydantic_core import to_json
 
 from calculators.units import unscaled
-from service import pacific
-from service.enrollment.records import ParticipantType
-from service.events.records import Event
-from service.obmc.records import Ramp
-from service.tariffs.book import Tariff
+from service.base import pacific
+from service.inputs.enrollment.records import ParticipantType
+from service.inputs.events.records import Event
+from service.inputs.tariffs.book import Tariff
+from service.programs.obmc.records import Ramp
 
 
 @dataclass(frozen=True)

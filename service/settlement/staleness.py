@@ -4,14 +4,14 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime
 
-from service import pacific
-from service.meters import hourly
+from service.base import pacific
+from service.base.wording import some
+from service.inputs.reads import hourly
+from service.inputs.tariffs.book import Tariff
 from service.settlement import gather, versions
 from service.settlement.portfolio import Portfolio
 from service.settlement.versions import Version
 from service.store.change import Snapshot
-from service.tariffs.book import Tariff
-from service.wording import some
 
 
 @dataclass(frozen=True)

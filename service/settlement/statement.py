@@ -7,9 +7,9 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from calculators.intervals import NO_LOAD
 from calculators.units import unscaled
-from service.enrollment.records import ParticipantType
-from service.records import WITH_PLACES, Instant
-from service.tariffs.parameters import Standing
+from service.base.records import WITH_PLACES, Instant
+from service.inputs.enrollment.records import ParticipantType
+from service.inputs.tariffs.parameters import Standing
 
 Number = Annotated[Decimal, WITH_PLACES]
 LineKind = Literal["capacity", "energy", "energy_shortfall", "obmc_penalty"]

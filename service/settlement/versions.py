@@ -9,14 +9,14 @@ from functools import lru_cache
 
 import sqlalchemy as sa
 
-from service.errors import Conflict, NotFound
+from service.base.errors import Conflict, NotFound
+from service.inputs.tariffs import book
+from service.inputs.tariffs.book import Tariff
 from service.settlement.portfolio import Basis
 from service.settlement.statement import Statement
 from service.settlement.tables import statements, tariffs
 from service.store import bulk
 from service.store.change import Change, Snapshot
-from service.tariffs import book
-from service.tariffs.book import Tariff
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from datetime import datetime
 import sqlalchemy as sa
 from pydantic import BaseModel
 
-from service.errors import Problem
+from service.base.errors import Problem
 from service.store.columns import Name, Utc, metadata
 
 changes = sa.Table(

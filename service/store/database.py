@@ -7,8 +7,8 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
-from service import pacific
-from service.errors import Unavailable, refuse_if_any
+from service.base import pacific
+from service.base.errors import Unavailable, refuse_if_any
 from service.store import engine, schema
 from service.store.change import Change, Snapshot, changes
 

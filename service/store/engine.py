@@ -8,7 +8,7 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy import exc
 
-from service.errors import Refused, Unavailable
+from service.base.errors import Refused, Unavailable
 
 LOCK_WAIT_SECONDS = 120
 _WRITE_LOCK = 0x6E656761  # any constant; PostgreSQL's advisory locks are per database

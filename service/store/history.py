@@ -8,8 +8,8 @@ from typing import Any, Generic, TypeVar
 import sqlalchemy as sa
 from pydantic import ValidationError
 
-from service.paging import Page, Paging
-from service.records import Day, Id, Instant, Placed, Record, problems_of
+from service.base.paging import Page, Paging
+from service.base.records import Day, Id, Instant, Placed, Record, problems_of
 from service.store import bulk
 from service.store.change import Change, Snapshot, Tally
 from service.store.columns import Name, Serial, Utc, metadata

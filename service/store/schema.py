@@ -2,8 +2,8 @@
 
 import sqlalchemy as sa
 
-from service import resources
-from service.errors import Unavailable
+from service.base import resources
+from service.base.errors import Unavailable
 
 
 def known_versions() -> list[str]:

@@ -12,10 +12,10 @@ from pathlib import Path
 import pytest
 import sqlalchemy as sa
 
-from service.runtime import open_runtime
-from service.settings import Settings
+from service.base.settings import Settings
+from service.jobs.verify import verify
+from service.settlement.runtime import open_runtime
 from service.store.database import Store
-from service.upkeep.verify import verify
 from tests.support import postgres, processes, worlds
 from tests.support.api import Api, new_key, ok, problem, wait_for
 from tests.support.desk import Desk

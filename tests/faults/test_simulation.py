@@ -15,8 +15,8 @@ from itertools import count
 import pytest
 import sqlalchemy as sa
 
+from service.jobs.verify import verify
 from service.store import bulk
-from service.upkeep.verify import verify
 from tests.support import processes, reference, worlds
 from tests.support.api import ok
 from tests.support.reference import DAY, HOUR, QUARTER, at

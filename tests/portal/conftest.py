@@ -2,9 +2,9 @@ import shutil
 
 import pytest
 
-from service.demo import operations
-from service.runtime import open_runtime
-from service.settings import Settings
+from service.base.settings import Settings
+from service.jobs.demo import operations
+from service.settlement.runtime import open_runtime
 from tests.support.desk import Clock, Desk
 from tests.support.portal import Portal
 

@@ -2,8 +2,8 @@
 
 import pytest
 
+from service.analysis.rate_calculators.operations import example
 from service.portal import app, door
-from service.rates.operations import example
 
 MONTH = "participant=harbor-foundry&month=2010-08"
 EVENT = f"{MONTH}&event=DA-1-4-20100817T1400"

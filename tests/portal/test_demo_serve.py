@@ -4,7 +4,7 @@ import sys
 
 import httpx2
 
-from service.demo import keys
+from service.jobs.demo import keys
 from tests.support.portal import Page
 
 

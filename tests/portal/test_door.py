@@ -4,11 +4,11 @@ from urllib.parse import quote
 import pytest
 from starlette.testclient import TestClient
 
-from service.access import keys
-from service.access.tables import sessions
-from service.errors import Unavailable
+from service.api import guard
+from service.base.errors import Unavailable
+from service.inputs.access import keys
+from service.inputs.access.tables import sessions
 from service.portal import lists
-from service.web import guard
 from tests.support.api import new_key, problem
 from tests.support.portal import Portal
 

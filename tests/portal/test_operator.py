@@ -1,5 +1,5 @@
 from calculators.registry import CALCULATORS
-from service.rates.operations import example
+from service.analysis.rate_calculators.operations import example
 from tests.support import worlds
 from tests.support.portal import Portal
 

@@ -6,8 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from service.nightly.operations import run_nightly
-from service.portal import amounts, formats
+from service.base import formats
+from service.jobs.nightly.operations import run_nightly
+from service.programs import cents as amounts
 from tests.support import reference, worlds
 from tests.support.portal import Portal, dollars
 

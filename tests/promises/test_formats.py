@@ -14,8 +14,8 @@ from pathlib import Path
 import pytest
 import sqlalchemy as sa
 
-from service import resources
-from service.nightly.operations import run_nightly
+from service.base import resources
+from service.jobs.nightly.operations import run_nightly
 from service.store import engine, schema
 from service.store.database import Store
 from tests.support import processes, worlds

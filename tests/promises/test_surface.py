@@ -6,8 +6,8 @@ from importlib import import_module
 import pytest
 
 from calculators.registry import CALCULATORS
-from service.rates.operations import example
-from service.yamlfile import parse_yaml
+from service.analysis.rate_calculators.operations import example
+from service.base.yamlfile import parse_yaml
 from tests.support import surface
 
 

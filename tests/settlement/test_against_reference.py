@@ -4,7 +4,7 @@ from fractions import Fraction as F
 
 import pytest
 
-from service.settlement import chunks
+from service.baselines import chunks
 from tests.support import reference, worlds
 
 OTHER_PROGRAM = """

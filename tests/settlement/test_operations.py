@@ -4,7 +4,8 @@ from fractions import Fraction as F
 
 import pytest
 
-from service.settlement import products, versions
+from service.programs.cbp import pricing as products
+from service.settlement import versions
 from service.settlement.compute import recompute
 from service.settlement.operations import cutoff
 from tests.support import worlds

@@ -6,8 +6,8 @@ import sqlalchemy as sa
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
-from service.errors import Unavailable
-from service.schema import metadata
+from service.base.errors import Unavailable
+from service.jobs.all_tables import metadata
 from service.store.change import changes
 from service.store.database import Store
 

@@ -2,8 +2,8 @@
 
 from itertools import count
 
-from service.intake.folder import Folder, import_folder
-from service.readers.options import ReadOptions
+from service.files.options import ReadOptions
+from service.settlement.folder import Folder, import_folder
 from service.settlement.operations import settle_month
 from tests.support import worlds
 

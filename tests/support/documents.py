@@ -4,9 +4,9 @@ import io
 import zipfile
 from fractions import Fraction
 
-from service.documents import operations
-from service.documents.source import settled_version
-from service.invoices import issuing
+from service.billing import issuing
+from service.billing.documents import operations
+from service.billing.documents.source import settled_version
 
 
 def issue(desk, month="2010-08", participant="acme"):

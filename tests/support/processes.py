@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 import sqlalchemy as sa
 
-from service.schema import metadata
+from service.jobs.all_tables import metadata
 
 
 def command(url, *arguments):

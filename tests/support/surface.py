@@ -10,12 +10,12 @@ from pathlib import Path
 
 import typer
 
+from service.api.app import create_app
+from service.base.settings import Settings
 from service.cli.main import app
-from service.runtime import Runtime
-from service.settings import Settings
+from service.inputs.tariffs import book
+from service.settlement.runtime import Runtime
 from service.store.database import Store
-from service.tariffs import book
-from service.web.app import create_app
 
 BASELINES = Path(__file__).parents[1] / "promises"
 _UPPER_BOUNDS, _LOWER_BOUNDS = ("maximum", "maxLength", "maxItems"), ("minimum", "minLength")

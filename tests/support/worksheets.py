@@ -5,8 +5,8 @@ from decimal import Decimal
 import pytest
 
 from calculators.registry import CALCULATORS
-from service.rates.operations import example
-from service.yamlfile import parse_yaml
+from service.analysis.rate_calculators.operations import example
+from service.base.yamlfile import parse_yaml
 
 
 def example_of(name, **changes):

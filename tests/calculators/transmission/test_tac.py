@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from service.yamlfile import parse_yaml
+from service.base.yamlfile import parse_yaml
 from tests.support.worksheets import assert_lines, example_of, work
 
 ATTACHMENTS = parse_yaml((Path(__file__).parent / "attachments.yaml").read_bytes(), "attachments")

@@ -1,0 +1,1 @@
+"""Questions beside the invoice. Nothing here stores or bills anything."""

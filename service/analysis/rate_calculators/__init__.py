@@ -1,0 +1,1 @@
+"""The rate calculators as users meet them: inputs read, and results written."""

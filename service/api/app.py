@@ -1,0 +1,99 @@
+"""Puts the HTTP app together."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, nullcontext
+from importlib.metadata import version
+from typing import Any
+
+from fastapi import APIRouter, Depends, FastAPI, Request, Response
+from fastapi.security import HTTPBearer
+from fastapi_offline import FastAPIOffline
+
+from service.api import guard, observe, problems
+from service.api.programs import cbp as nominations
+from service.api.programs import obmc
+from service.api.routes import (
+    access,
+    documents,
+    enrollment,
+    events,
+    invoices,
+    nightly,
+    prices,
+    tariffs,
+)
+from service.api.routes import calculators as rates
+from service.api.routes import statements as settlement
+from service.api.routes import uploads as intake
+from service.api.writes import Replay
+from service.jobs.nightly.scheduler import scheduled
+from service.portal import app as portal
+from service.settlement.runtime import Runtime
+
+_NOUNS = (
+    *(nominations, settlement, invoices, documents, events, enrollment, intake),
+    *(prices, obmc, nightly, tariffs, rates, access),
+)
+_DESCRIPTION = """\
+Nominations in, nightly settlement, invoices out.
+
+Send an API key as `Authorization: Bearer KEY`. Money and energy are decimal strings, and a
+positive amount is paid to the participant. A time without an offset is Pacific. Errors are
+RFC 9457 problem documents. Any write takes an `Idempotency-Key`.
+"""
+
+
+def _api() -> APIRouter:
+    # This only documents the scheme. The guard has checked the key before routing.
+    bearer = Depends(HTTPBearer(auto_error=False, scheme_name="ApiKey"))
+    api = APIRouter(prefix="/v1", dependencies=[bearer], responses=problems.DOCUMENTED)
+    for noun in _NOUNS:
+        api.include_router(noun.router)
+    return api
+
+
+def _document_problems(app: FastAPI) -> None:
+    generate = app.openapi
+
+    def openapi() -> dict[str, Any]:
+        document = generate()
+        schema = problems.ProblemDocument.model_json_schema(
+            ref_template="#/components/schemas/{model}"
+        )
+        document["components"]["schemas"] |= schema.pop("$defs") | {"ProblemDocument": schema}
+        return document
+
+    app.openapi = openapi  # type: ignore[method-assign]
+
+
+def create_app(runtime: Runtime, *, nightly_job: bool = True) -> FastAPI:
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        with scheduled(runtime) if nightly_job else nullcontext():
+            yield
+
+    app = FastAPIOffline(
+        title="negawatt",
+        version=version("negawatt"),
+        description=_DESCRIPTION,
+        redoc_url=None,
+        swagger_ui_parameters={"validatorUrl": None},
+        lifespan=lifespan,
+        generate_unique_id_function=lambda route: route.name,
+    )
+    app.state.runtime = runtime
+    app.state.metrics = observe.registry_for(runtime)
+    app.state.rate = guard.RateLimit(runtime.settings.requests_per_minute)
+    app.include_router(_api())
+    app.include_router(observe.router)
+    app.add_middleware(guard.Guard, runtime=runtime, rate=app.state.rate)
+    portal.mount(app)
+    app.add_middleware(observe.Observer, registry=app.state.metrics)
+    problems.install(app)
+    _document_problems(app)
+
+    @app.exception_handler(Replay)
+    async def replay(_: Request, done: Replay) -> Response:
+        return done.response
+
+    return app

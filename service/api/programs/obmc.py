@@ -1,0 +1,56 @@
+from pydantic import Field, SkipValidation
+
+from service.api.routing import App, Operator, Participant, Whose, new_router, placed
+from service.api.writes import Write
+from service.base import pacific
+from service.base.paging import Page, whole
+from service.base.records import Placed, Record, example
+from service.programs.obmc import plans as operations
+from service.programs.obmc import standing
+from service.programs.obmc.records import NewPlan, Ramp
+from service.programs.obmc.standing import PlanStanding, Termination
+from service.store.change import Outcome
+
+router = new_router("obmc", "/obmc")
+
+
+class Ramps(Record):
+    model_config = example(
+        ramps=[
+            {"circuit": "C-412", "direction": "up", "date": "2011-03-01"},
+            {"circuit": "C-412", "direction": "down", "date": "2011-09-01"},
+        ]
+    )
+    ramps: list[SkipValidation[Ramp]] = Field(max_length=100)
+
+
+@router.get("/plans")
+def list_plans(caller: Participant, runtime: App, participant: Whose = None) -> Page[PlanStanding]:
+    """Each plan with its failures, tests, ramp periods and any waiting period."""
+    today = pacific.day_of(runtime.store.clock())
+    with runtime.store.read() as snapshot:
+        whose = caller.scope(snapshot, participant)
+        return whole(standing.standings(snapshot, runtime.tariffs, today, whose))
+
+
+@router.post("/plans")
+def record_plan(_: Operator, runtime: App, write: Write, body: NewPlan) -> Outcome:
+    """Start or correct a plan. A customer within a waiting period is refused."""
+    rows = [Placed("plan", body.plan)]
+    return write.outcome(lambda change: operations.record_plans(change, runtime.tariffs, rows))
+
+
+@router.post("/terminations")
+def terminate_plan(_: Operator, runtime: App, write: Write, body: Termination) -> Outcome:
+    """End a plan. `failures` confirms a plan's mark, and bars its customer."""
+    return write.outcome(lambda change: standing.terminate(change, runtime.tariffs, body))
+
+
+@router.post("/ramps")
+def declare_ramps(_: Operator, runtime: App, write: Write, body: Ramps) -> Outcome:
+    """Declare ramp periods. A ramp-up comes with its ramp-down."""
+    return write.outcome(
+        lambda change: standing.declare_ramps(
+            change, runtime.tariffs, placed(change, Ramp, body.ramps, "ramps")
+        )
+    )

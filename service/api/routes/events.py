@@ -1,0 +1,93 @@
+from pydantic import Field, SkipValidation
+
+from service.api.routing import (
+    MOST_ROWS,
+    App,
+    Operator,
+    Pages,
+    Participant,
+    Whose,
+    new_router,
+    placed,
+)
+from service.api.writes import Write
+from service.base.paging import Page, whole
+from service.base.records import Day, Id, Instant, Month, Placed, Record, example
+from service.inputs.events import operations
+from service.inputs.events.records import Event, Exclusion
+from service.programs import event_views as views
+from service.programs.event_views import Called, HoursLeft, ShownEvent
+from service.store.change import Outcome
+
+router = new_router("events")
+
+
+class Ending(Record):
+    model_config = example(ended_at="2010-08-17T15:00")
+    ended_at: Instant | None = Field(None, description="Now, if absent.")
+
+
+class Exclusions(Record):
+    model_config = example(
+        exclusions=[{"account": "007100", "date": "2010-08-10", "reason": "rotating_outage"}]
+    )
+    exclusions: list[SkipValidation[Exclusion]] = Field(max_length=MOST_ROWS)
+
+
+@router.get("/events")
+def list_events(
+    caller: Participant, runtime: App, month: Month, participant: Whose = None
+) -> Page[ShownEvent]:
+    """The month's events. A participant gets those that its accounts were subject to."""
+    with runtime.store.read() as snapshot:
+        return whole(views.in_month(snapshot, month, caller.scope(snapshot, participant)))
+
+
+@router.post("/events")
+def call_event(_: Operator, runtime: App, write: Write, body: Event) -> Called:
+    """Call a CBP, CPP or OBMC event, within the tariff's limits."""
+    row = Placed("event", body)
+    return write.reply(
+        lambda change: Called.of(change, operations.call(change, runtime.tariffs, row))
+    )
+
+
+@router.post("/events/{event}/end")
+def end_event(_: Operator, write: Write, event: Id, body: Ending | None = None) -> Called:
+    """End an event that has begun."""
+    at = body.ended_at if body else None
+    return write.reply(lambda change: Called.of(change, operations.end_early(change, event, at)))
+
+
+@router.delete("/events/{event}")
+def cancel_event(_: Operator, write: Write, event: Id) -> Outcome:
+    """Cancel an event that has not begun."""
+    return write.outcome(lambda change: operations.cancel(change, event))
+
+
+@router.get("/event-hours")
+def list_event_hours(_: Operator, runtime: App, month: Month) -> Page[HoursLeft]:
+    """The hours and tests that each product may still be called for."""
+    with runtime.store.read() as snapshot:
+        return whole(views.hours_left(snapshot, runtime.tariffs, month))
+
+
+@router.get("/exclusions")
+def list_exclusions(_: Operator, runtime: App, paging: Pages, month: Month) -> Page[Exclusion]:
+    with runtime.store.read() as snapshot:
+        return views.excluded_in(snapshot, paging, month)
+
+
+@router.post("/exclusions")
+def record_exclusions(_: Operator, write: Write, body: Exclusions) -> Outcome:
+    """Keep days out of accounts' baselines."""
+    return write.outcome(
+        lambda change: operations.record_exclusions(
+            change, placed(change, Exclusion, body.exclusions, "exclusions")
+        )
+    )
+
+
+@router.delete("/exclusions")
+def remove_exclusion(_: Operator, write: Write, account: Id, date: Day) -> Outcome:
+    return write.outcome(lambda change: operations.remove_exclusion(change, account, date))

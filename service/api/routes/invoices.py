@@ -1,0 +1,90 @@
+from typing import Annotated, Literal
+
+from fastapi import Query, Response
+from pydantic import Field
+
+from service.api.routing import (
+    App,
+    Billing,
+    Operator,
+    Pages,
+    ParticipantOrBilling,
+    Whose,
+    file_responses,
+    new_router,
+)
+from service.api.writes import Write
+from service.base.paging import Page
+from service.base.records import Id, Month, Record, example
+from service.billing import issuing, ledger
+from service.billing.invoice import Invoice
+from service.billing.issuing import IssueRequest, IssueResult
+from service.billing.ledger import Feed, Filter
+from service.files.spreadsheets import CSV_MEDIA_TYPE
+
+router = new_router("invoices", "/invoices")
+
+Format = Annotated[
+    Literal["json", "csv"],
+    Query(description="A CSV has a row for each line, and its cursor in the Next-Cursor header."),
+]
+
+
+class Posting(Record):
+    model_config = example(reference="GL-2010-0917")
+    reference: Id | None = Field(None, description="The billing system's own id for the posting.")
+
+
+def _csv(page: Page[Invoice] | Feed) -> Response:
+    headers = {"Next-Cursor": page.next_cursor} if page.next_cursor else {}
+    return Response(ledger.as_csv(page.items), media_type=CSV_MEDIA_TYPE, headers=headers)
+
+
+@router.get("", response_model=Page[Invoice], responses=file_responses(CSV_MEDIA_TYPE))
+def list_invoices(
+    caller: ParticipantOrBilling,
+    runtime: App,
+    paging: Pages,
+    month: Month | None = None,
+    participant: Whose = None,
+    acknowledged: bool | None = None,
+    format: Format = "json",
+) -> Page[Invoice] | Response:
+    """Invoices and adjustments, in number order. `month` is the month settled."""
+    with runtime.store.read() as snapshot:
+        which = Filter(caller.scope(snapshot, participant), month, acknowledged)
+        page = ledger.listing(snapshot, paging, which)
+    return _csv(page) if format == "csv" else page
+
+
+@router.post("")
+def issue_invoices(caller: Operator, runtime: App, write: Write, body: IssueRequest) -> IssueResult:
+    """Settle an ended month and issue it now. With `dry_run`, this previews the invoices."""
+    write.replay_if_done()
+    issuing.settle_first(runtime, body, caller.actor)
+    return write.reply(lambda change: issuing.issue_month(runtime, change, body))
+
+
+@router.get("/feed", response_model=Feed, responses=file_responses(CSV_MEDIA_TYPE))
+def read_invoice_feed(
+    caller: ParticipantOrBilling, runtime: App, paging: Pages, format: Format = "json"
+) -> Feed | Response:
+    """Everything issued after the cursor. It never skips or repeats an invoice."""
+    with runtime.store.read() as snapshot:
+        feed = ledger.feed(snapshot, paging, caller.participant)
+    return _csv(feed) if format == "csv" else feed
+
+
+@router.get("/{number}")
+def get_invoice(caller: ParticipantOrBilling, runtime: App, number: int) -> Invoice:
+    with runtime.store.read() as snapshot:
+        return ledger.find(snapshot, number, caller.participant)
+
+
+@router.post("/{number}/acknowledgement")
+def acknowledge_invoice(
+    _: Billing, write: Write, number: int, body: Posting | None = None
+) -> Invoice:
+    """Record that the invoice has been posted."""
+    reference = body.reference if body else None
+    return write.reply(lambda change: ledger.acknowledge(change, number, reference))

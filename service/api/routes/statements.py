@@ -1,0 +1,133 @@
+from typing import Annotated
+
+from fastapi import Query
+
+from service.api.routing import App, Pages, Participant, ParticipantOrBilling, Whose, new_router
+from service.base.paging import Page, Serial, whole
+from service.base.records import Day, Id, Month
+from service.baselines import account_working as working
+from service.billing import state as position
+from service.billing.state import Heading, StatementView
+from service.inputs.access.callers import Caller
+from service.programs.cbp import day_baselines as outlook
+from service.settlement import comparison, earnings, gather, versions
+from service.settlement.portfolio import Basis
+from service.settlement.statement import Statement
+from service.store.change import Snapshot
+
+router = new_router("statements")
+
+Number = Annotated[Serial | None, Query(description="The latest, if absent.")]
+
+
+@router.get("/statements")
+def list_statements(
+    caller: ParticipantOrBilling,
+    runtime: App,
+    paging: Pages,
+    month: Month | None = None,
+    participant: Whose = None,
+) -> Page[Heading]:
+    """Where each month stands: provisional, held, issued or failed."""
+    with runtime.store.read() as snapshot:
+        whose = caller.scope(snapshot, participant)
+        return position.listing(runtime, snapshot, paging, month, whose)
+
+
+@router.get("/statements/{month}")
+def get_statement(
+    caller: ParticipantOrBilling,
+    runtime: App,
+    month: Month,
+    participant: Whose = None,
+    version: Number = None,
+) -> StatementView:
+    """A statement with its coverage, warnings, and each product's and circuit's hours."""
+    with runtime.store.read() as snapshot:
+        found = versions.find(snapshot, caller.one(snapshot, participant), month, version)
+        return position.position(runtime, snapshot, found).view()
+
+
+@router.get("/statements/{month}/versions")
+def list_statement_versions(
+    caller: ParticipantOrBilling, runtime: App, month: Month, participant: Whose = None
+) -> Page[Heading]:
+    with runtime.store.read() as snapshot:
+        return whole(position.history(runtime, snapshot, caller.one(snapshot, participant), month))
+
+
+@router.get("/statements/{month}/comparison")
+def compare_statements(
+    caller: ParticipantOrBilling,
+    runtime: App,
+    month: Month,
+    participant: Whose = None,
+    before: Annotated[
+        Serial | None, Query(description="The one before `after`, if absent.")
+    ] = None,
+    after: Number = None,
+) -> comparison.Comparison:
+    """Which inputs changed between two versions, and how much each line moved."""
+    with runtime.store.read() as snapshot:
+        return comparison.compare(snapshot, caller.one(snapshot, participant), month, before, after)
+
+
+def _basis(
+    snapshot: Snapshot, caller: Caller, participant: str | None, month: str, version: int | None
+) -> Basis:
+    found = versions.find(snapshot, caller.one(snapshot, participant), month, version)
+    return versions.basis_of(snapshot, found)
+
+
+@router.get("/statements/{month}/events/{event}/accounts")
+def list_account_results(
+    caller: Participant,
+    runtime: App,
+    paging: Pages,
+    month: Month,
+    event: Id,
+    participant: Whose = None,
+    version: Number = None,
+) -> Page[working.AccountResult]:
+    """Each account's factor and hourly reductions in a CBP event."""
+    with runtime.store.read() as snapshot:
+        basis = _basis(snapshot, caller, participant, month, version)
+        group, call = working.find_cbp_call(gather.portfolio_of(snapshot, basis), event)
+        (after,) = paging.after(Id) or ("",)
+        accounts = [name for name in group.accounts if name > after][: paging.limit + 1]
+        results = list(working.account_results(snapshot, basis, group, call, set(accounts)))
+    return paging.page(results, lambda result: [result.account])
+
+
+@router.get("/statements/{month}/events/{event}/working")
+def get_account_working(
+    caller: Participant,
+    runtime: App,
+    month: Month,
+    event: Id,
+    account: Id,
+    participant: Whose = None,
+    version: Number = None,
+) -> working.AccountWorking:
+    """One account in one event: the days used and skipped, the factor, and every period."""
+    with runtime.store.read() as snapshot:
+        basis = _basis(snapshot, caller, participant, month, version)
+        portfolio = gather.portfolio_of(snapshot, basis)
+        return working.account_working(snapshot, basis, portfolio, event, account)
+
+
+@router.get("/earnings/{month}")
+def get_earnings(
+    caller: Participant, runtime: App, month: Month, participant: Whose = None
+) -> Statement:
+    """Month-to-date earnings, worked out now from the events that have ended."""
+    with runtime.store.read() as snapshot:
+        return earnings.month_to_date(runtime, snapshot, caller.one(snapshot, participant), month)
+
+
+@router.get("/baselines/{date}")
+def get_baseline(caller: Participant, runtime: App, date: Day, account: Id) -> outlook.DayBaseline:
+    """An account's CBP baseline for any day, before any adjustment."""
+    with runtime.store.read() as snapshot:
+        tariff = runtime.tariffs.nearest(date)
+        return outlook.day_baseline(snapshot, tariff, account, date, caller.participant)

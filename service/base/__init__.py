@@ -1,0 +1,1 @@
+"""What every room uses: errors, time, records, paging and settings."""

@@ -1,0 +1,1 @@
+"""From stored reads to the baseline kernel and back, for any program."""

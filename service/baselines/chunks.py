@@ -1,0 +1,202 @@
+"""The unit of parallel work: some of a product's accounts, summed hour by hour for each event.
+
+A chunk holds neighbouring account ids, whichever participants they belong to, because those
+lie together in the database. Sums are integers, so the cutting cannot change a cent.
+"""
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import chain
+
+import numpy as np
+from numpy.typing import NDArray
+
+from calculators.baseline import reductions
+from calculators.jit import kernel
+from service.base.errors import Unavailable
+from service.baselines import measure
+from service.baselines.gaps import Gaps
+from service.baselines.lookback import Layout
+from service.inputs.reads import hourly
+from service.settlement.portfolio import Group
+from service.store.change import Snapshot
+from service.store.database import Store
+
+ACCOUNTS = 1_000
+"""Enough to outweigh Python's share of the work, and few enough to stay in the cache."""
+_SPARE_DAYS = 1
+_REDUCTION, _LOAD, _OFF_CPP_D, _MEASURED = _FIGURES = range(4)
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """Each array has a value for each account."""
+
+    revision: int
+    layouts: Sequence[Layout]
+    groups: int
+    accounts: Sequence[str]
+    group: NDArray[np.int64]
+    elected: NDArray[np.bool_]
+    barred: measure.Masks
+    on_cpp_d: Sequence[NDArray[np.bool_]]
+    """For each event."""
+
+    def take(self, rows: NDArray[np.intp]) -> "Chunk":
+        return replace(
+            self,
+            accounts=[self.accounts[row] for row in rows.tolist()],
+            group=self.group[rows],
+            elected=self.elected[rows],
+            barred={day: mask[rows] for day, mask in self.barred.items()},
+            on_cpp_d=[mask[rows] for mask in self.on_cpp_d],
+        )
+
+
+@dataclass
+class ChunkSums:
+    """One event over a chunk's accounts."""
+
+    figures: NDArray[np.int64]
+    """By group, figure and settled hour."""
+    gaps: Gaps
+
+
+@dataclass(frozen=True)
+class EventSums:
+    """One event for one group: a value for each settled hour, over the accounts measured in it."""
+
+    reduction_wh: NDArray[np.int64]
+    load_wh: NDArray[np.int64]
+    off_cpp_d_wh: NDArray[np.int64]
+    """The reduction of the accounts not on CPP-D."""
+    gaps: Gaps
+
+
+@dataclass(frozen=True)
+class Product:
+    """Groups that were called to the same events."""
+
+    groups: Sequence[Group]
+    layouts: Sequence[Layout]
+
+    def cut(self, revision: int, *, shared: bool) -> Iterator[Chunk]:
+        groups, mask = self.groups, measure.mask
+        accounts = list(chain.from_iterable(group.accounts for group in groups))
+        bars = [measure.barred(group.excluded, shared=shared) for group in groups]
+
+        def flags(each: Iterable[Collection[str] | None]) -> NDArray[np.bool_]:
+            pairs = zip(each, groups, strict=True)
+            return np.concatenate([mask(who, group.accounts) for who, group in pairs])
+
+        whole = Chunk(
+            revision,
+            self.layouts,
+            len(groups),
+            accounts,
+            np.repeat(np.arange(len(groups)), [len(group.accounts) for group in groups]),
+            np.concatenate([np.frombuffer(bytes(group.elected), np.bool_) for group in groups]),
+            {day: flags(own.get(day, ()) for own in bars) for day in set(chain(*bars))},
+            [flags(g.calls[n].on_cpp_d or () for g in groups) for n in range(len(self.layouts))],
+        )
+        order = np.array(sorted(range(len(accounts)), key=accounts.__getitem__))
+        for start in range(0, len(order), ACCOUNTS):
+            yield whole.take(order[start : start + ACCOUNTS])
+
+    def by_group(self, parts: Iterable[list[ChunkSums]]) -> list[list[EventSums]]:
+        """From every chunk's sums, each group's for each event."""
+        events = [self._split(sums) for sums in _total(parts)]
+        return [list(own) for own in zip(*events, strict=True)]
+
+    @cached_property
+    def _group_of(self) -> dict[str, int]:
+        return {account: n for n, group in enumerate(self.groups) for account in group.accounts}
+
+    def _split(self, sums: ChunkSums) -> list[EventSums]:
+        split = []
+        for group, own in zip(self.groups, sums.figures, strict=True):
+            gaps = Gaps(len(group.accounts) * own.shape[1], int(own[_MEASURED].sum()))
+            split.append(EventSums(own[_REDUCTION], own[_LOAD], own[_OFF_CPP_D], gaps))
+        sums.gaps.share_out(lambda account: split[self._group_of[account]].gaps)
+        return split
+
+
+def _total(parts: Iterable[list[ChunkSums]]) -> list[ChunkSums]:
+    """Add the later parts into the first."""
+    later = iter(parts)
+    first = next(later)
+    for part in later:
+        for sums, more in zip(first, part, strict=True):
+            sums.figures += more.figures
+            sums.gaps.add(more.gaps)
+    return first
+
+
+def sum_chunk(store: Store, chunk: Chunk) -> list[ChunkSums]:
+    """Fetching is most of the cost, so only accounts with gaps get the whole look-back."""
+    with store.read() as latest:
+        if latest.revision < chunk.revision:
+            raise Unavailable(f"a worker sees {store.url} without revision {chunk.revision}")
+        snapshot = latest.as_of(chunk.revision)
+        measurements = _measure(snapshot, chunk, whole=False)
+        done = np.logical_and.reduce([each.result.established for each in measurements])
+        parts = [_sums(chunk, measurements, done)]
+        if not done.all():
+            rest = chunk.take(np.flatnonzero(~done))
+            everyone = np.ones(len(rest.accounts), np.bool_)
+            parts.append(_sums(rest, _measure(snapshot, rest, whole=True), everyone))
+        snapshot.connection.commit()  # a rollback makes psycopg drop its prepared statements
+    return _total(parts)
+
+
+def _usual_depth(layout: Layout, barred: measure.Masks) -> int | None:
+    """How many of the layout's days an account with nearly complete reads needs."""
+    shut = {day for day, mask in barred.items() if mask.any()}
+    open_days = [n for n, day in enumerate(layout.days) if n and day not in shut]
+    wanted = layout.baseline_days.of + _SPARE_DAYS
+    return open_days[wanted - 1] + 1 if len(open_days) >= wanted else None
+
+
+def _measure(snapshot: Snapshot, chunk: Chunk, *, whole: bool) -> list[measure.Measurement]:
+    depths = (None if whole else _usual_depth(each, chunk.barred) for each in chunk.layouts)
+    since = min(each.earliest(depth) for each, depth in zip(chunk.layouts, depths, strict=True))
+    # Every event gets all its hours since then, or its walk back would skip a day as incomplete.
+    starts = np.unique(np.concatenate([each.starts.ravel() for each in chunk.layouts]))
+    hours = hourly.load_at(snapshot, chunk.accounts, starts[starts >= since])
+    return [
+        measure.from_masked_hours(layout, chunk.accounts, chunk.elected, chunk.barred, hours)
+        for layout in chunk.layouts
+    ]
+
+
+@kernel
+def _add_up(
+    figures: NDArray[np.int64],
+    group: NDArray[np.int64],
+    counted: NDArray[np.bool_],
+    on_cpp_d: NDArray[np.bool_],
+    reduction_wh: NDArray[np.int64],
+    load_wh: NDArray[np.int32],
+    measured: NDArray[np.bool_],
+) -> None:
+    for row, own in enumerate(group):
+        for hour in range(measured.shape[1]):
+            if counted[row] and measured[row, hour]:
+                figures[own, _REDUCTION, hour] += reduction_wh[row, hour]
+                figures[own, _LOAD, hour] += load_wh[row, hour]
+                figures[own, _OFF_CPP_D, hour] += 0 if on_cpp_d[row] else reduction_wh[row, hour]
+                figures[own, _MEASURED, hour] += 1
+
+
+def _sums(
+    chunk: Chunk, measurements: Sequence[measure.Measurement], rows: NDArray[np.bool_]
+) -> list[ChunkSums]:
+    sums = []
+    for measurement, on_cpp_d in zip(measurements, chunk.on_cpp_d, strict=True):
+        load_wh = measurement.load_wh
+        reduction_wh, measured = reductions(measurement.adjusted_wh, load_wh)
+        figures = np.zeros((chunk.groups, len(_FIGURES), load_wh.shape[1]), np.int64)
+        _add_up(figures, chunk.group, rows, on_cpp_d, reduction_wh, load_wh, measured)
+        sums.append(ChunkSums(figures, Gaps.of(measurement, measured, rows)))
+    return sums

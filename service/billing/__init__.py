@@ -1,0 +1,1 @@
+"""Issuing statements as invoices and adjustments, which never change, and their documents."""

@@ -1,0 +1,61 @@
+"""What every document is made from."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from service.billing.invoice import Invoice
+from service.settlement import gather, versions
+from service.settlement.portfolio import Basis, Portfolio
+from service.settlement.statement import Statement
+from service.settlement.versions import Version
+from service.store.change import Snapshot
+
+
+@dataclass(frozen=True)
+class Source:
+    """One version of a statement, and the invoice made from it if the document is of that."""
+
+    snapshot: Snapshot
+    """At the statement's revision."""
+    version: Version
+    basis: Basis
+    statement: Statement
+    invoice: Invoice | None
+
+    @classmethod
+    def of_statement(
+        cls, snapshot: Snapshot, version: Version, invoice: Invoice | None = None
+    ) -> "Source":
+        statement = versions.statement_of(snapshot, version)
+        basis = versions.basis_of(snapshot, version)
+        return cls(snapshot.as_of(basis.revision), version, basis, statement, invoice)
+
+    @classmethod
+    def of_invoice(cls, snapshot: Snapshot, invoice: Invoice) -> "Source":
+        who, month = invoice.participant, invoice.month
+        version = versions.find(snapshot, who, month, invoice.statement_version)
+        return cls.of_statement(snapshot, version, invoice)
+
+    @cached_property
+    def portfolio(self) -> Portfolio:
+        return gather.portfolio_of(self.snapshot, self.basis)
+
+    @property
+    def name(self) -> str:
+        if self.invoice:
+            return f"{self.invoice.kind.capitalize()} {self.invoice.number}"
+        return f"Statement version {self.version.version}"
+
+    @property
+    def title(self) -> str:
+        return f"{self.name}, {self.basis.participant}, {self.basis.month}"
+
+
+def settled_version(
+    snapshot: Snapshot, participant: str, month: str, number: int | None = None
+) -> Version:
+    """One version, by default the latest that has amounts."""
+    if number is None:
+        every = versions.with_amounts(snapshot, participant, month)
+        number = max((each.version for each in every), default=None)
+    return versions.find(snapshot, participant, month, number)

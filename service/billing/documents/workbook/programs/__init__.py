@@ -1,0 +1,1 @@
+"""A file for each program's sheets. Each has `parameters` and `lines`."""

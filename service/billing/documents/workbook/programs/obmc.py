@@ -1,0 +1,64 @@
+"""OBMC: one sheet with each circuit's events and its penalty."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+from service.base import pacific
+from service.baselines import account_working as working
+from service.billing.documents.source import Source
+from service.billing.documents.workbook import baselines
+from service.billing.documents.workbook.sheet import Cell, Sheet, Sheets, to_the_cent, whole
+from service.files.spreadsheets import Formula
+from service.settlement.statement import CircuitEvent, LineKind
+
+_EXCESS = "Above the MLL"
+
+
+def lines(sheets: Sheets, source: Source) -> Iterator[tuple[LineKind, str, str]]:
+    """Write each circuit, and give its line's kind, subject and cell."""
+    sheet = Sheet(sheets, "OBMC", baselines.widths(130))
+    calls = {(call.circuit, call.event.id): call for call in source.portfolio.obmc_calls}
+    amounts = {(line.kind, line.subject): line.amount for line in source.statement.lines}
+    for circuit in source.statement.circuits:
+        first = sheet.row
+        for event in circuit.events:
+            call = calls[circuit.circuit, event.event]
+            _add_event(sheet, event, working.obmc_working(source.snapshot, source.basis, call))
+        labels, figures = (f"{column}{first}:{column}{sheet.row - 1}" for column in "BC")
+        penalty = Formula(
+            to_the_cent(f'-ROUND(SUMIF({labels},"{_EXCESS}",{figures}),3)*obmc_usd_per_kwh'),
+            amounts["obmc_penalty", circuit.circuit],
+        )
+        row = sheet.add(circuit.circuit, "Penalty for the month", Cell(penalty, "cents"), bold=True)
+        sheet.add()
+        yield "obmc_penalty", circuit.circuit, sheet.at(f"C{row}")
+
+
+def _add_event(sheet: Sheet, event: CircuitEvent, found: working.AccountWorking) -> None:
+    when = f"{pacific.show(event.start)} to {pacific.clock_time(event.end)}"
+    sheet.add(Cell(f"{found.subject}, {when}", "title"))
+    ranked = any(day.status == "not_highest" for day in found.days)
+    sheet.add(*baselines.columns(found.periods, ranked=ranked))
+    block = baselines.Block(sheet, found, "obmc")
+    if found.has_baseline:
+        settled = {period.start: period for period in event.periods}
+        level = sheet.add(found.account, "Reduction called, %", Cell(event.level, given=True))
+
+        def limit(column: str, period: working.AccountPeriod) -> Formula:
+            adjusted, kept = whole(f"{column}{block.adjusted}"), whole(f"(100-$C{level})", 2)
+            text = f"=ROUND({adjusted}*{kept}/10^4,0)/1000"
+            return Formula(text, settled[period.start].mll_kwh or 0)
+
+        mll = block.add("Maximum load level (MLL)", limit)
+
+        def excess(column: str, period: working.AccountPeriod) -> Formula:
+            load = f"{column}{block.load}"
+            text = f"=IF(ISNUMBER({load}),MAX(ROUND({load}-{column}{mll},3),0),0)"
+            return Formula(text, settled[period.start].excess_kwh)
+
+        total = Formula(
+            f"=SUM({block.across(sheet.row, lambda period: period.settled)})",
+            sum((period.excess_kwh for period in event.periods), Decimal(0)),
+        )
+        block.add(_EXCESS, excess, Cell(total, "kwh"), bold=True)
+    block.finish()

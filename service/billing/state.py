@@ -1,0 +1,168 @@
+"""Where a participant's month stands: settled, billed, held, or due."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Literal
+
+import sqlalchemy as sa
+from pydantic import Field
+
+from service.base import pacific
+from service.base.paging import Page, Paging
+from service.base.records import Id, Instant, Month
+from service.base.wording import some
+from service.billing import ledger
+from service.billing.invoice import Invoice
+from service.billing.tables import invoices
+from service.programs.cbp import nominating as nominations
+from service.settlement import versions
+from service.settlement.comparison import LineChange, line_changes
+from service.settlement.runtime import Runtime
+from service.settlement.statement import Coverage, Number, Part, Statement
+from service.settlement.tables import statements
+from service.settlement.versions import Version
+from service.store.change import Snapshot
+
+Status = Literal["provisional", "held", "issued", "empty", "failed", "superseded"]
+
+
+class Heading(Part):
+    participant: str
+    month: str
+    version: int
+    status: Status = Field(
+        description="`held` waits for data or the operator; `issued` is billed in full."
+    )
+    settled_at: Instant
+    reason: str = Field(description="Why this version was made.")
+    total: Number | None
+    billed: Number = Field(description="The sum of the month's invoices so far.")
+    invoices: list[int]
+    issue_on: date = Field(description="When the nightly job issues it, unless it is held.")
+    holds: list[str]
+    error: str | None
+    coverage: Coverage | None
+
+
+class StatementView(Heading):
+    statement: Statement | None
+
+
+@dataclass(frozen=True)
+class Position:
+    version: Version
+    statement: Statement | None
+    invoices: list[Invoice]
+    unbilled: list[LineChange]
+    """The lines that an invoice issued now would have."""
+    holds: list[str]
+    issue_on: date
+    status: Status
+
+    def heading(self) -> Heading:
+        version = self.version
+        return Heading(
+            participant=version.participant,
+            month=version.month,
+            version=version.version,
+            status=self.status,
+            settled_at=version.settled_at,
+            reason=version.reason,
+            total=version.total,
+            billed=sum((invoice.total for invoice in self.invoices), Decimal("0.00")),
+            invoices=[invoice.number for invoice in self.invoices],
+            issue_on=self.issue_on,
+            holds=self.holds,
+            error=version.error,
+            coverage=self.statement.coverage if self.statement else None,
+        )
+
+    def view(self) -> StatementView:
+        return StatementView(**dict(self.heading()), statement=self.statement)
+
+
+def has_ended(version: Version, now: datetime) -> bool:
+    """The month is past, and the statement left out no event."""
+    return pacific.day_of(now) > pacific.last_day(version.month) and version.until is None
+
+
+def _holds(
+    runtime: Runtime, snapshot: Snapshot, statement: Statement, last: Invoice | None
+) -> list[str]:
+    """What the operator must decide on. An adjustment is not held for gaps already accepted."""
+    now, was = statement.coverage, last.coverage if last else None
+    missing = set(now.accounts_missing_data)
+    if was and now.periods - now.measured <= was.periods - was.measured:
+        missing -= set(was.accounts_missing_data)
+    holds = [f"reads are missing for {some(missing)}"] if missing else []
+    who, month = statement.participant, statement.month
+    if not last and (late := nominations.never_had_baseline(snapshot, runtime.tariffs, who, month)):
+        holds.append(f"no valid baseline on the nomination deadline for {some(late)}")
+    return holds
+
+
+def position(runtime: Runtime, snapshot: Snapshot, version: Version) -> Position:
+    """For any version. An earlier one is `issued` if an invoice was made from it."""
+    who, month = version.participant, version.month
+    issued = ledger.of_month(snapshot, who, month)
+    issue_on = pacific.last_day(month) + runtime.settings.issue_after_days * pacific.DAY
+    if version.error:
+        return Position(version, None, issued, [], [], issue_on, "failed")
+    statement = versions.statement_of(snapshot, version)
+    if any(invoice.statement_version == version.version for invoice in issued):
+        return Position(version, statement, issued, [], [], issue_on, "issued")
+    if versions.latest(snapshot, month, [who])[who].id != version.id:
+        return Position(version, statement, issued, [], [], issue_on, "superseded")
+
+    if issued:
+        billed = versions.find(snapshot, who, month, issued[-1].statement_version)
+        moves = line_changes(versions.statement_of(snapshot, billed).lines, statement.lines)
+        unbilled = [line for line in moves if line.difference]
+    else:
+        unbilled = line_changes([], statement.lines)
+    last = issued[-1] if issued else None
+    holds = _holds(runtime, snapshot, statement, last) if unbilled else []
+    status: Status = "provisional"
+    if not unbilled:
+        status = "issued" if issued else "empty"
+    elif holds and has_ended(version, runtime.store.clock()):
+        status = "held"
+    return Position(version, statement, issued, unbilled, holds, issue_on, status)
+
+
+def listing(
+    runtime: Runtime,
+    snapshot: Snapshot,
+    paging: Paging,
+    month: str | None = None,
+    participant: str | None = None,
+    search: str | None = None,
+) -> Page[Heading]:
+    """The latest version of each statement, by month and participant."""
+    c, where = statements.c, [versions.is_latest()]
+    where += [c.month == month] if month else []
+    where += [c.participant == participant] if participant else []
+    where += [c.participant.icontains(search, autoescape=True)] if search else []
+    if after := paging.after(Month, Id):
+        where.append(sa.tuple_(c.month, c.participant) > after)
+    found = versions.select(snapshot, *where, limit=paging.limit + 1)
+    headings = [position(runtime, snapshot, version).heading() for version in found]
+    return paging.page(headings, lambda heading: [heading.month, heading.participant])
+
+
+def outstanding(runtime: Runtime, snapshot: Snapshot, limit: int) -> list[Heading]:
+    """The latest statements that failed or whose total is not billed, earliest month first."""
+    c, own = statements.c, invoices.c
+    billed = sa.select(sa.func.sum(own.total)).where(
+        own.month == c.month, own.participant == c.participant
+    )
+    differs = c.error.is_not(None) | c.total.is_distinct_from(billed.scalar_subquery())
+    found = versions.select(snapshot, versions.is_latest(), differs, limit=limit)
+    headings = (position(runtime, snapshot, version).heading() for version in found)
+    return [heading for heading in headings if heading.status != "empty"]
+
+
+def history(runtime: Runtime, snapshot: Snapshot, participant: str, month: str) -> list[Heading]:
+    every = versions.history(snapshot, participant, month)
+    return [position(runtime, snapshot, version).heading() for version in every]

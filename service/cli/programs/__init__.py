@@ -1,0 +1,1 @@
+"""A file for each program that has commands of its own. Each has `COMMANDS`."""

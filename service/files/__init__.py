@@ -1,0 +1,1 @@
+"""People's files, read and written. It knows nothing of the store."""

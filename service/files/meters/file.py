@@ -1,0 +1,177 @@
+"""Read and check a meter file whole, then give it out in batches of account-days."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import partial
+from itertools import chain, islice
+from pathlib import Path
+from tempfile import SpooledTemporaryFile
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from service.base.errors import Refused, Unavailable, refuse_if_any
+from service.base.progress import Progress, silent
+from service.files import limits
+from service.files.formats import open_grid
+from service.files.meters import clock, regular
+from service.files.meters.espi import read_espi
+from service.files.meters.fast import THREADS, read_fast
+from service.files.meters.header import find_header
+from service.files.meters.intake import Intake, NotElectricity
+from service.files.meters.naming import Setting
+from service.files.meters.reads import Reads
+from service.files.meters.report import MeterReport, report_of
+from service.files.meters.rows import RowReader
+from service.files.meters.spool import Extents, Spool
+from service.files.meters.tidy import AsFiled, Tidier, join
+from service.files.options import ReadOptions
+from service.files.read_days import ReadDays
+from service.files.sources import Source, unpack
+
+T = TypeVar("T")
+
+_IN_MEMORY = 64 * limits.MIB
+_BATCH_DAYS = 20_000
+_LARGE = 4_000_000
+"""Reads from which checking is slow enough to report progress."""
+
+
+class MeterFile:
+    """A meter file that has passed every check."""
+
+    report: MeterReport
+
+    def __init__(self, name: str, intake: Intake) -> None:
+        self._intake = intake
+        self._loads = list(intake.spool.loads())
+        self.report = self._check(name)
+
+    def batches(self) -> Iterator[ReadDays]:
+        """Each account-day once, with accounts in the order that the file first names them."""
+        for batches in _in_order(self._first_packed, self._loads):
+            yield from batches
+
+    def _check(self, name: str) -> MeterReport:
+        intake = self._intake
+        summaries = []
+        as_filed: dict[int, AsFiled] = {}
+        for done, (tidier, summary) in enumerate(_in_order(self._summary, self._loads), 1):
+            for problem in tidier.problems:
+                intake.fault(problem)
+            intake.findings.merge(tidier.findings)
+            as_filed |= tidier.as_filed
+            summaries.append(summary)
+            if intake.spool.size > _LARGE:
+                intake.progress(f"Checking {name}", done, len(self._loads))
+        refuse_if_any(intake.problems)
+        return report_of(name, intake, summaries, as_filed)
+
+    def _regular(self, extents: Extents, tidier: Tidier) -> tuple[Reads, NDArray[np.int64]]:
+        reads, bounds = self._intake.spool.load(extents)
+        asked = self._intake.options.minutes or 0
+        ready = regular.are_regular(reads, bounds, clock.midnights(), asked)
+        # Each file of an archive has its own length of read, which only `tidy` looks into.
+        ready &= len(self._intake.parts) == 1
+        if ready.all():
+            return reads, bounds
+        accounts = zip(np.split(reads, bounds[1:-1]), ready, strict=True)
+        parts = [own if is_ready else tidier.tidy(own) for own, is_ready in accounts]
+        return join(parts), np.unique(np.cumsum([0, *map(len, parts)]))
+
+    def _summary(self, extents: Extents) -> tuple[Tidier, NDArray[np.void]]:
+        tidier = Tidier(self._intake)
+        reads, bounds = self._regular(extents, tidier)
+        summaries = np.zeros(len(bounds) - 1, regular.SUMMARY)
+        regular.summarise(reads, bounds, summaries)
+        return tidier, summaries
+
+    def _first_packed(self, extents: Extents) -> Iterator[ReadDays]:
+        """Packs one batch now, which is usually all. Sparse days could fill memory."""
+        batches = self._packed(extents)
+        return chain(list(islice(batches, 1)), batches)
+
+    def _packed(self, extents: Extents) -> Iterator[ReadDays]:
+        reads, _ = self._regular(extents, Tidier(self._intake))
+        firsts, days = regular.day_bounds(reads, clock.midnights())
+        for at in range(0, len(days), _BATCH_DAYS):
+            some, bounds = days[at : at + _BATCH_DAYS], firsts[at : at + _BATCH_DAYS + 1]
+            micro_kwh, flags = regular.pack(reads, bounds, some, clock.midnights())
+            indexes, index = np.unique(reads["account"][bounds[:-1]], return_inverse=True)
+            accounts = [self._intake.accounts[n] for n in indexes.tolist()]
+            yield ReadDays(accounts, index.astype(np.int32), some, micro_kwh, flags)
+
+
+def _in_order(work: Callable[[Extents], T], loads: Iterable[Extents]) -> Iterator[T]:
+    """Like Executor.map, but only a few results ahead of their reader."""
+    with ThreadPoolExecutor(THREADS) as pool:
+        pending: deque[Future[T]] = deque()
+        for load in loads:
+            pending.append(pool.submit(work, load))
+            if len(pending) > THREADS:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+
+
+@contextmanager
+def open_meter_file(
+    path: Path,
+    options: ReadOptions,
+    *,
+    name: str | None = None,
+    progress: Progress = silent,
+    setting: Setting | None = None,
+) -> Iterator[MeterFile]:
+    """Recognise, read and check a meter file of any format, or raise Refused.
+
+    `name` is what messages call it.
+    """
+    name = name or path.name
+    with SpooledTemporaryFile(_IN_MEMORY, prefix="negawatt-") as spill:
+        intake = Intake(Spool(spill, name), options, setting or Setting(), progress)
+        try:
+            with unpack(path, name, intake.warnings) as sources:
+                _read_all(sources, intake)
+            intake.finish(name)
+            meter_file = MeterFile(name, intake)
+        except Refused as refusal:
+            raise Refused(dict.fromkeys((*intake.problems, *refusal.problems))) from None
+        except OSError as error:
+            raise Unavailable(
+                f"{name}: reading failed: {error.strerror}. A large file needs room in the "
+                "temporary folder (TMPDIR)"
+            ) from None
+        yield meter_file
+
+
+def _read_all(sources: list[Source], intake: Intake) -> None:
+    skipped: list[NotElectricity] = []
+    for source in sources:
+        parts, size = len(intake.parts), intake.spool.size
+        try:
+            if source.kind == "xml":
+                read_espi(source, intake)
+            else:
+                _read_table(source, intake)
+        except NotElectricity as other:
+            intake.flush()
+            skipped.append(other)
+            if len(skipped) == len(sources) or intake.spool.size > size:
+                raise
+            del intake.parts[parts:]
+            intake.warnings.append(f"{other}; skipped")
+        intake.flush()
+
+
+def _read_table(source: Source, intake: Intake) -> None:
+    recognise = partial(find_header, options=intake.options)
+    with open_grid(source, intake.options, intake.warnings, recognise) as (grid, (header, heading)):
+        reader = RowReader(grid, header, heading, intake)
+        if (first := read_fast(reader)) is not None:
+            for number, cells in grid.rows():
+                if number >= first:
+                    reader.read(number, cells)

@@ -1,0 +1,251 @@
+"""Find a meter table's header, and what each of its columns is for."""
+
+import re
+from dataclasses import dataclass, field, replace
+from itertools import islice, pairwise
+
+from service.files import dates, limits
+from service.files.formats import NoHeader
+from service.files.grid import Grid, Row, quoted, squash
+from service.files.meters.clock import DAY_MINUTES
+from service.files.meters.heading import Heading
+from service.files.meters.vocabulary import (
+    TIMES,
+    VALUES,
+    Role,
+    is_gap,
+    measure_in,
+    parse_length,
+    role_of,
+)
+from service.files.options import READ_LENGTHS, ReadOptions
+
+SLOT_MINUTES = {
+    (DAY_MINUTES + extra) // minutes: minutes for minutes in READ_LENGTHS for extra in (0, 60)
+}
+"""The length of a read, from the number of columns in a row for a day."""
+_SITE = re.compile(
+    r"id|esiid|(account|meter|site)name|service(id|number)|"
+    r"(customer|premises?|building|facility|location)(id|name|number|no)?"
+)
+"""Columns that tell the meters apart if none is called account or meter."""
+_FIGURE = re.compile(r"[-+(]?[\d.,' ]*\d[\d.,]*(e[-+]?\d+)?[-)]?", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Header:
+    number: int
+    """Its row, or the one before the first if the file has no header."""
+    cells: list[str]
+    roles: list[Role]
+    slots: dict[int, int] = field(default_factory=dict)
+    """If a row is a whole day: each column of reads, and the clock minute at which it starts."""
+    slot_minutes: int = 0
+    named: bool = True
+
+    def all(self, *roles: Role) -> list[int]:
+        return [n for role in roles for n, own in enumerate(self.roles) if own is role]
+
+    def one(self, *roles: Role) -> int | None:
+        """Of the same time in UTC and by the clock, UTC is the safer."""
+        columns = self.all(*roles)
+        in_utc = (n for n in columns if dates.zone_in(self.cells[n]))
+        return next(in_utc, columns[0]) if columns else None
+
+    @property
+    def keys(self) -> set[str]:
+        return {squash(cell) for cell in self.cells}
+
+    @property
+    def utility(self) -> str | None:
+        keys = self.keys
+        if {"meternumber", "date", "starttime", "duration"} <= keys or {
+            "duration",
+            "consumed",
+        } <= keys:
+            return "SDG&E"
+        if {"type", "date", "starttime", "endtime"} <= keys:
+            return "PG&E"
+        return "SCE" if any(re.match("energy.*timeperiod", key) for key in keys) else None
+
+
+def find_header(grid: Grid, options: ReadOptions) -> tuple[Header, Heading]:
+    top = list(islice(grid.rows(), limits.MAX_HEADING_ROWS))
+    for number, cells in top:
+        if len(cells) > limits.MAX_COLUMNS:
+            raise NoHeader.at(grid.place(number), f"has over {limits.MAX_COLUMNS:,} columns")
+    if header := _named_header(top, options) or _unnamed_header(top):
+        heading = Heading()
+        for number, cells in top:
+            if number < header.number + (not header.named) and not heading.take(cells):
+                heading.titles += cells[:1]
+        below = [row for row in top if row[0] > header.number]
+        return _by_content(_with_units(header, *below[0]), below) if below else header, heading
+    number, cells = max(top, key=lambda row: sum(map(bool, row[1])), default=(0, []))
+    has = ", ".join(quoted(cell) for cell in cells[:8] if cell) or "nothing"
+    raise NoHeader.at(
+        grid.place(number),
+        f"found no columns for the time and the reads, such as start and kwh; it has {has}",
+    )
+
+
+def _named_header(top: list[Row], options: ReadOptions) -> Header | None:
+    """The last row above the reads that could be a header, since a title can look like one."""
+    header = None
+    for number, cells in top:
+        if found := header_in(number, cells, options):
+            header = found
+        elif header and any(map(_time_likeness, cells)) and not Heading().take(cells):
+            break
+    return header
+
+
+def _unnamed_header(top: list[Row]) -> Header | None:
+    """Columns by content, with what the row above says if it names the reads but not the time."""
+    for (above, names), (number, cells) in pairwise([(0, []), *top]):
+        if header := _header_for(number, cells):
+            roles = [role_of(name) for name in names]
+            if header.slots or len(names) != len(cells) or not set(roles) & set(VALUES):
+                return header
+            pairs = zip(roles, header.roles, strict=True)
+            keys = (*TIMES, Role.ACCOUNT)
+            roles = [
+                seen if role is Role.UNKNOWN and seen in keys else role for role, seen in pairs
+            ]
+            return Header(above, names, roles) if set(roles) & set(TIMES) else header
+    return None
+
+
+def _by_content(header: Header, below: list[Row]) -> Header:
+    """Set aside columns that only sound like times, such as "Rate period", and find the ids."""
+
+    def column(n: int) -> list[str]:
+        return [cells[n] for _, cells in below if n < len(cells) and cells[n]]
+
+    fit = {n: max(map(_time_likeness, column(n)), default=0) for n in header.all(*TIMES)}
+    roles = list(header.roles)
+    for n in fit if any(fit.values()) else ():
+        if fit[n] < max(1, *(fit[rival] for rival in header.all(header.roles[n]))):
+            roles[n] = Role.IGNORED
+    for n in fit:
+        # "Interval" beside a time of day may be the length.
+        timed = any(":" in cell for other in fit if other != n for cell in column(other))
+        if timed and _is_length(header.cells[n], column(n)):
+            roles[n] = Role.LENGTH
+    if not header.all(Role.ACCOUNT, Role.METER) and header.all(*VALUES):
+        for n in header.all(Role.UNKNOWN):
+            ids = column(n)
+            # A column that only numbers the rows never repeats.
+            if _SITE.fullmatch(squash(header.cells[n])) and len(set(ids)) < len(ids):
+                roles[n] = Role.METER
+                break
+    return replace(header, roles=roles)
+
+
+def _is_length(heading: str, cells: list[str]) -> bool:
+    try:
+        lengths = set(map(parse_length, cells))
+    except ValueError:
+        return False
+    return len(lengths) == 1 and bool(re.match("interval|period", squash(heading)))
+
+
+def _time_likeness(cell: str) -> int:
+    """2 for a date or a clock time, 1 for what may be an hour's number."""
+    return 2 if ":" in cell or dates.is_stamp(cell) else int(cell[:1].isdigit())
+
+
+def _with_units(header: Header, number: int, below: list[str]) -> Header:
+    """Take in a second row that holds only units."""
+    if header.slots or not header.named or any(re.search(r"\d", cell) for cell in below):
+        return header
+    cells = list(header.cells)
+    for n in header.all(*VALUES):
+        if n < len(below) and (measure := measure_in(below[n])):
+            if measure_in(cells[n]) not in (None, measure):
+                return header
+            cells[n] += "" if measure_in(cells[n]) else f" ({below[n]})"
+            header = replace(header, number=number, cells=cells)
+    return header
+
+
+def header_in(number: int, cells: list[str], options: ReadOptions) -> Header | None:
+    """The row as a header, if it is one."""
+    roles = [role_of(cell) for cell in cells]
+    slots, minutes = _slots(cells, options)
+    if slots:
+        roles = [Role.IGNORED if n in slots else role for n, role in enumerate(roles)]
+        dated = any(role in roles for role in TIMES)
+        return Header(number, cells, roles, slots, minutes) if dated else None
+    if not any(role in roles for role in TIMES) or any(map(_is_data, cells)):
+        return None
+    unknown = [cell for cell, role in zip(cells, roles, strict=True) if role is Role.UNKNOWN]
+    if any(role in roles for role in VALUES) or (unknown and not any(":" in c for c in unknown)):
+        return Header(number, cells, roles)
+    return None
+
+
+def _is_data(cell: str) -> bool:
+    return bool(_FIGURE.fullmatch(cell)) or dates.is_stamp(dates.split_range(cell)[0])
+
+
+def _slots(cells: list[str], options: ReadOptions) -> tuple[dict[int, int], int]:
+    """The columns of a row for each day, whether they are numbered or headed by times."""
+    if len(cells) < min(SLOT_MINUTES):
+        return {}, 0
+    found = {n: re.fullmatch(r"[^\d:]{0,12}(\d{1,3})\D{0,8}", cell) for n, cell in enumerate(cells)}
+    numbers = {n: int(match[1]) for n, match in found.items() if match}
+    in_order = all(b - a == 1 for a, b in pairwise(numbers.values()))
+    if in_order and len(numbers) in SLOT_MINUTES and min(numbers.values()) <= 1:
+        minutes = SLOT_MINUTES[len(numbers)]
+        return {column: n * minutes for n, column in enumerate(numbers)}, minutes
+    times = {n: time for n, cell in enumerate(cells) if (time := _clock_minute(cell)) is not None}
+    if len(times) < min(SLOT_MINUTES):
+        return {}, 0
+    first, second, *_, last = times.values()
+    if -(second - first) % DAY_MINUTES in READ_LENGTHS:  # newest first
+        times = dict(reversed(times.items()))
+        first, second, *_, last = times.values()
+    minutes = second - first
+    if minutes not in READ_LENGTHS:
+        return {}, 0
+    whole_day_by_ends = first == minutes and last % DAY_MINUTES == 0
+    if whole_day_by_ends or (first and options.stamps == "end"):
+        return {n: (time - minutes) % DAY_MINUTES for n, time in times.items()}, minutes
+    return times, minutes
+
+
+def _clock_minute(cell: str) -> int | None:
+    if re.fullmatch(r"\d?\d?[05]", cell):  # 0130 without its zero
+        cell = cell.zfill(4)
+    found = re.search(r"^0\.\d+$|\d\d?:\d\d(:00)?( ?[ap]m)?|\d\d? ?[ap]m|\d{4}$", cell.lower())
+    if cell == "1":  # 24:00, as a fraction of a day
+        return DAY_MINUTES
+    try:
+        return dates.parse_time(found[0])[0] // 60 if found else None
+    except ValueError:
+        return None
+
+
+def _header_for(number: int, cells: list[str]) -> Header | None:
+    """Columns for a file without a header: [account,] date [, time] [, end], reads."""
+    stamps = [n for n, cell in enumerate(cells[:3]) if dates.is_stamp(cell)]
+    written = [n for n in stamps if not _FIGURE.fullmatch(cells[n]) or cells[n].count(".") > 1]
+    if not stamps or (at := (written or stamps)[0]) > 1:
+        return None
+    roles = [Role.ACCOUNT if cells[0] else Role.IGNORED] * at + [Role.STAMP]
+    rest = cells[at + 1 :]
+    if rest and at + 1 in written:
+        roles[-1:] = [Role.START, Role.END]
+    elif rest and ":" in rest[0]:
+        roles[-1:] = [Role.DATE, Role.STAMP]
+    figures = [n for n in range(len(roles), len(cells)) if _FIGURE.fullmatch(cells[n])]
+    if not figures and not (len(cells) == len(roles) + 1 and is_gap(cells[-1])):
+        return None
+    names = [f"column {n + 1}" for n in range(len(cells))]
+    if minutes := SLOT_MINUTES.get(len(cells) - len(roles)):
+        slots = {n: (n - len(roles)) * minutes for n in range(len(roles), len(cells))}
+        return Header(number - 1, names, roles + [Role.IGNORED] * len(slots), slots, minutes, False)
+    values = figures or [len(roles)]
+    roles += [Role.VALUE if n in values else Role.IGNORED for n in range(len(roles), len(cells))]
+    return Header(number - 1, names, roles, named=False)

@@ -1,0 +1,115 @@
+"""What a format's reader hands its reads, accounts and remarks to."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+import numpy as np
+
+from service.base.errors import Problem, Refused
+from service.base.progress import Progress
+from service.base.records import check_id
+from service.files import limits
+from service.files.grid import quoted
+from service.files.meters.findings import Findings
+from service.files.meters.naming import Namer, Setting
+from service.files.meters.reads import READ
+from service.files.meters.spool import Spool
+from service.files.options import ReadOptions
+
+_BUFFERED_READS = 1 << 17
+
+
+class NotElectricity(Refused):
+    """A file of gas reads, say. Beside electricity in an archive, it is only skipped."""
+
+
+@dataclass
+class Part:
+    """One file of an archive, or the only file, and what was understood of it."""
+
+    name: str
+    row_word: str
+    format: str
+    base: int
+    """Added to its line numbers, so that one number places a read in the whole archive."""
+    plain: bool = False
+    """It has the columns of our own reads.csv, in which a read is 15 minutes by default."""
+    units: set[str] = field(default_factory=set)
+    zones: set[str] = field(default_factory=set)
+    stamps: set[str] = field(default_factory=set)
+    stated_kwh: Decimal | None = None
+
+    def place(self, number: int) -> str:
+        return f"{self.name}, {self.row_word} {number}"
+
+
+class Intake:
+    def __init__(
+        self, spool: Spool, options: ReadOptions, setting: Setting, progress: Progress
+    ) -> None:
+        self.spool, self.options, self.progress = spool, options, progress
+        self.accounts: list[str] = []
+        self.parts: list[Part] = []
+        self.problems: list[Problem] = []
+        self.warnings: list[str] = []
+        self.findings = Findings()
+        self._namer = Namer(options, setting, self.warnings)
+        self._index: dict[str, int] = {}
+        self._buffer: list[tuple[int, int, int, int, int, int]] = []
+        self._last_line = 0
+
+    def begin(self, name: str, row_word: str, format: str) -> Part:
+        self.flush()
+        self.parts.append(Part(name, row_word, format, self._last_line + 1))
+        return self.parts[-1]
+
+    def line(self, number: int) -> int:
+        """The archive-wide number of a line of the current part."""
+        line = self.parts[-1].base + number
+        if line > limits.MAX_METER_ROWS:
+            raise Refused.at(self.parts[-1].name, f"has over {limits.MAX_METER_ROWS:,} lines")
+        self._last_line = max(self._last_line, line)
+        return line
+
+    def part_of(self, line: int) -> Part:
+        return self.parts[bisect_right(self.parts, line, key=lambda part: part.base) - 1]
+
+    def place(self, line: int) -> str:
+        part = self.part_of(line)
+        return part.place(int(line) - part.base)
+
+    def account(self, ids: Sequence[str], place: str, *, ours: bool = False) -> int:
+        """The index of the account that `Namer.account` gives."""
+        account = self._namer.account(ids, place, ours=ours)
+        if account not in self._index:
+            try:
+                check_id(account)
+            except ValueError as error:
+                raise ValueError(f"account {quoted(account)}: {error}") from None
+            if len(self.accounts) == limits.MAX_ACCOUNTS:
+                raise Refused.at(place, f"has over {limits.MAX_ACCOUNTS:,} accounts")
+            self._index[account] = len(self.accounts)
+            self.accounts.append(str(account))
+        return self._index[account]
+
+    def finish(self, name: str) -> None:
+        self.flush()
+        self._namer.check_zeros(self._index, name)
+
+    def add(self, account: int, line: int, start: int, minutes: int, nano: int, flags: int) -> None:
+        self._buffer.append((nano, start, line, account, minutes, flags))
+        if len(self._buffer) == _BUFFERED_READS:
+            self.flush()
+
+    def flush(self) -> None:
+        self.spool.add(np.array(self._buffer, READ))
+        self._buffer.clear()
+
+    def fault(self, problem: Problem) -> None:
+        """Keep a problem, and stop the reading once there are enough to act on."""
+        self.problems.append(problem)
+        if len(self.problems) == limits.MAX_PROBLEMS:
+            cause = f"reading stopped after {limits.MAX_PROBLEMS} problems"
+            raise Refused.at(self.parts[-1].name, cause)

@@ -1,0 +1,143 @@
+"""Kernels over reads sorted by account, where account n has `reads[bounds[n]:bounds[n + 1]]`.
+
+Regular reads are net energy, in time order, apart, aligned, within limits and 15, 30 or 60
+minutes long (0 stands for 15). Most files are so already, and `tidy` makes the rest so.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from calculators.intervals import CONTINUES, ESTIMATED, NO_READ
+from calculators.jit import kernel
+from calculators.rounding import divide
+from service.files.meters.clock import FIRST_ORDINAL
+from service.files.meters.findings import FLAT_HOURS, REGISTER_RISES, SPIKE_RATIO, ZERO_HOURS
+from service.files.meters.reads import BLANK, Reads
+from service.files.read_days import MAX_MICRO_KWH, SLOTS
+
+Integers = NDArray[np.int64]
+
+SUMMARY = np.dtype(
+    [
+        (name, np.int64)
+        for name in (
+            *("account", "intervals", "micro_kwh", "first_start", "last_end", "minutes"),
+            *("half_hourly", "hourly", "blank", "estimated", "gaps", "spikes", "flat"),
+            "rising",
+            *("blank_at", "estimated_at", "gaps_at", "spikes_at", "flat_at"),
+        )
+    ]
+)
+"""`minutes` is the time covered. Each `_at` is when the first of its count starts."""
+
+_SPIKE_NEIGHBOURS = 7
+"""Fewer reads than this say nothing about what is usual."""
+
+
+@kernel
+def are_regular(
+    reads: Reads, bounds: Integers, midnights: Integers, asked: int
+) -> NDArray[np.bool_]:
+    """`asked` is the length that every read must have, or 0."""
+    regular = np.zeros(len(bounds) - 1, np.bool_)
+    for account in range(len(regular)):
+        free, good, confirmed = midnights[0], True, False
+        for read in reads[bounds[account] : bounds[account + 1]]:
+            start, minutes = read["start"], read["minutes"] or 15
+            quarter, quarters = start // 15, minutes // 15
+            good &= (
+                (start >= free)
+                & (start == quarter * 15)
+                & (quarter & (quarters - 1) == 0)
+                & (read["flags"] <= ESTIMATED | BLANK)
+                & (abs(read["nano"]) <= MAX_MICRO_KWH * 1000 * quarters)
+                & (quarters > 0)
+                & ((asked == 0) | (asked == minutes))
+            )
+            confirmed |= start == free  # else the stamps may show another length
+            free = start + minutes
+        regular[account] = good and confirmed and free <= midnights[-1]
+    return regular
+
+
+@kernel
+def summarise(reads: Reads, bounds: Integers, summaries: NDArray[np.void]) -> None:
+    for account in range(len(summaries)):
+        own, summary = reads[bounds[account] : bounds[account + 1]], summaries[account]
+        summary["account"] = own[0]["account"]
+        count = total = covered = end = size = largest = busy = level = since = 0
+        flat, rises, falls = False, 0, 0
+        for read in own:
+            start, minutes = read["start"], read["minutes"] or 15
+            if read["flags"]:
+                if read["flags"] & BLANK:
+                    summary["blank_at"] = summary["blank_at"] or start
+                    summary["blank"] += 1
+                    continue
+                summary["estimated_at"] = summary["estimated_at"] or start
+                summary["estimated"] += 1
+            micro = divide(read["nano"], 1000)
+            rises, falls = rises + (micro > level), falls + (micro < level)
+            if start != end:
+                if count:
+                    summary["gaps_at"] = summary["gaps_at"] or end
+                    summary["gaps"] += 1
+                else:
+                    summary["first_start"] = start
+            if start != end or micro != level:
+                level, since, flat = micro, start, False
+            end = start + minutes
+            if not flat and end - since >= 60 * (FLAT_HOURS if level else ZERO_HOURS):
+                summary["flat_at"] = summary["flat_at"] or since
+                summary["flat"] += 1
+                flat = True
+            if minutes != 15:
+                summary["hourly"] += minutes == 60
+                summary["half_hourly"] += minutes == 30
+            count, total, covered = count + 1, total + micro, covered + minutes
+            size, largest, busy = size + abs(micro), max(largest, abs(micro)), busy + (micro != 0)
+        summary["intervals"], summary["micro_kwh"] = count, total
+        summary["minutes"], summary["last_end"] = covered, end
+        summary["rising"] = rises >= REGISTER_RISES and not falls
+        if busy > _SPIKE_NEIGHBOURS:
+            limit = SPIKE_RATIO * max(1, (size - largest) // (busy - 1))
+            for read in own if largest > limit else own[:0]:
+                if abs(read["nano"]) > limit * 1000:
+                    summary["spikes_at"] = summary["spikes_at"] or read["start"]
+                    summary["spikes"] += 1
+
+
+@kernel
+def day_bounds(reads: Reads, midnights: Integers) -> tuple[Integers, NDArray[np.int32]]:
+    """The first read with a value in each account-day (and then the end), and each one's day."""
+    firsts, days = np.empty(len(reads) + 1, np.int64), np.empty(len(reads), np.int32)
+    count, account, day, end = 0, -1, 0, 0
+    for n in range(len(reads)):
+        read = reads[n]
+        if (read["account"] != account or read["start"] >= end) and not read["flags"] & BLANK:
+            day = np.searchsorted(midnights, read["start"], side="right") - 1
+            account, end = read["account"], midnights[day + 1]
+            firsts[count], days[count] = n, day + FIRST_ORDINAL
+            count += 1
+    firsts[count] = len(reads)
+    return firsts[: count + 1].copy(), days[:count].copy()
+
+
+@kernel
+def pack(
+    reads: Reads, firsts: Integers, days: NDArray[np.int32], midnights: Integers
+) -> tuple[Integers, NDArray[np.uint8]]:
+    """The rows of a ReadDays."""
+    micro_kwh = np.empty((len(days), SLOTS), np.int64)
+    flags = np.zeros((len(days), SLOTS), np.uint8)
+    for row in range(len(days)):
+        micro_kwh[row] = NO_READ
+        midnight = midnights[days[row] - FIRST_ORDINAL]
+        for read in reads[firsts[row] : firsts[row + 1]]:
+            if read["flags"] & BLANK:
+                continue
+            slot = (read["start"] - midnight) // 15
+            micro_kwh[row, slot], flags[row, slot] = divide(read["nano"], 1000), read["flags"]
+            for later in range(slot + 1, slot + read["minutes"] // 15):
+                micro_kwh[row, later], flags[row, later] = 0, read["flags"] | CONTINUES
+    return micro_kwh, flags

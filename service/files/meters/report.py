@@ -1,0 +1,141 @@
+"""What was understood of a meter file."""
+
+from collections.abc import Iterable
+from datetime import datetime
+from decimal import Decimal
+from typing import Annotated
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import BaseModel, Field
+
+from service.base.records import AS_TEXT, plain
+from service.files.meters import clock
+from service.files.meters.findings import Finding
+from service.files.meters.intake import Intake
+from service.files.meters.reads import EXACT, kwh_of
+from service.files.meters.regular import SUMMARY
+from service.files.meters.tidy import AsFiled
+
+Figure = Annotated[Decimal, AS_TEXT]
+
+_COUNTED = {
+    "gaps": Finding.GAPS,
+    "blank": Finding.BLANK,
+    "estimated": Finding.ESTIMATED,
+    "spikes": Finding.SPIKES,
+    "flat": Finding.FLAT,
+}
+
+
+class AccountReads(BaseModel):
+    account: str
+    intervals: int = Field(description="The file's distinct intervals that have a value.")
+    first_start: datetime | None
+    last_end: datetime | None
+    kwh: Figure = Field(description="Delivered less received.")
+    minutes: list[int] = Field(description="The lengths of its reads.")
+    coverage_percent: Figure = Field(description="Of the time from first_start to last_end.")
+    gaps: int
+    estimated: int
+    spikes: int
+    flat_lines: int
+
+
+class MeterReport(BaseModel):
+    file: str
+    format: str
+    unit: str = Field(description="The file's own.")
+    zone: str = Field(description="That of times without an offset.")
+    stamps: str = Field(description="Which end of its interval a time marks.")
+    intervals: int
+    kwh: Figure
+    stated_kwh: Figure | None = Field(description="The total that the file states, if any.")
+    reconciled: bool | None = Field(description="Whether the reads add up to it.")
+    accounts: list[AccountReads]
+    warnings: list[str]
+
+
+def _account(name: str, summary: dict[str, int], as_filed: AsFiled | None) -> AccountReads:
+    first, end = summary["first_start"], summary["last_end"]
+    filed = as_filed or AsFiled(summary["intervals"], summary["micro_kwh"], first)
+    longer = {30: summary["half_hourly"], 60: summary["hourly"]}
+    lengths = {5 if as_filed else 15: filed.intervals - sum(longer.values())} | longer
+    return AccountReads(
+        account=name,
+        intervals=filed.intervals,
+        first_start=clock.instant(filed.first_start) if filed.intervals else None,
+        last_end=clock.instant(end) if end else None,
+        kwh=kwh_of(filed.micro_kwh),
+        minutes=[minutes for minutes, count in lengths.items() if count],
+        # Rounded down, so that 100 means no gap.
+        coverage_percent=Decimal(10_000 * summary["minutes"] // max(end - first, 1)).scaleb(-2),
+        gaps=summary["gaps"],
+        estimated=summary["estimated"],
+        spikes=summary["spikes"],
+        flat_lines=summary["flat"],
+    )
+
+
+def _note_findings(intake: Intake, summaries: NDArray[np.void]) -> None:
+    for column, finding in _COUNTED.items():
+        for n in np.flatnonzero(summaries[column])[:1]:
+            where = f"account {intake.accounts[n]} at {clock.show(summaries[column + '_at'][n])}"
+            intake.findings.note(finding, where, summaries[column].sum())
+    shown = {
+        Finding.RISING: summaries["rising"],
+        Finding.HOURLY: summaries["hourly"],
+        Finding.HALF_HOURLY: summaries["half_hourly"],
+        Finding.NO_VALUES: summaries["intervals"] == 0,
+    }
+    if any("assumed" in part.stamps for part in intake.parts):
+        length = summaries["minutes"] // np.maximum(summaries["intervals"], 1)
+        edges = np.array([summaries["first_start"], summaries["last_end"]]) - length
+        shown[Finding.LIKE_ENDS] = np.isin(edges, clock.midnights()).all(axis=0)
+    for finding, counts in shown.items():
+        if len(accounts := np.flatnonzero(counts)):
+            intake.findings.note(finding, f"account {intake.accounts[accounts[0]]}", len(accounts))
+
+
+def _listed(sets: Iterable[Iterable[str]]) -> str:
+    return ", ".join(sorted({name for names in sets for name in names}))
+
+
+def report_of(
+    name: str, intake: Intake, found: list[NDArray[np.void]], as_filed: dict[int, AsFiled]
+) -> MeterReport:
+    summaries = np.zeros(len(intake.accounts), SUMMARY)
+    for some in found:
+        summaries[some["account"]] = some
+    _note_findings(intake, summaries)
+    accounts = [
+        _account(account, dict(zip(SUMMARY.names or (), row, strict=True)), as_filed.get(n))
+        for n, (account, row) in enumerate(zip(intake.accounts, summaries.tolist(), strict=True))
+    ]
+    sentences = intake.findings.sentences() if accounts else ["holds no reads"]
+    kwh = sum((account.kwh for account in accounts), Decimal())
+    totals = [part.stated_kwh for part in intake.parts if part.stated_kwh is not None]
+    stated = reconciled = None
+    if len(totals) == len(intake.parts):
+        stated = sum(totals, Decimal())
+        # A total is only as exact as it is written, and each read is kept to a millionth.
+        last_digit = Decimal(1).scaleb(min(0, int(stated.as_tuple().exponent)))
+        slack = last_digit + kwh_of(sum(account.intervals for account in accounts))
+        reconciled = 2 * abs(EXACT.subtract(kwh, stated)) <= slack
+        if not reconciled:
+            sentences.insert(
+                0, f"states a total of {plain(stated)} kWh, but its reads add up to {plain(kwh)}"
+            )
+    return MeterReport(
+        file=name,
+        format=_listed([part.format] for part in intake.parts),
+        unit=_listed(part.units for part in intake.parts),
+        zone=_listed(part.zones for part in intake.parts),
+        stamps=_listed({s.replace("assumed", "start") for s in p.stamps} for p in intake.parts),
+        intervals=sum(account.intervals for account in accounts),
+        kwh=kwh,
+        stated_kwh=stated,
+        reconciled=reconciled,
+        accounts=accounts,
+        warnings=intake.warnings + [f"{name}: {sentence}" for sentence in sentences],
+    )

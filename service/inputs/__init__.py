@@ -1,0 +1,1 @@
+"""What settlement rests on: participants, accounts, reads, events, prices, tariffs and keys."""

@@ -1,0 +1,70 @@
+"""accounts.csv"""
+
+from datetime import date
+from decimal import Decimal
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from calculators.limits import MAX_ACCOUNT_KW
+from service.base import pacific
+from service.base.records import AS_TEXT, Day, Id, Record, example
+
+ParticipantType = Literal["aggregator", "direct"]
+CustomerClass = Literal["commercial", "industrial", "agricultural", "residential", "other"]
+PeakKw = Annotated[Decimal, Field(ge=0, le=MAX_ACCOUNT_KW, decimal_places=3), AS_TEXT]
+
+
+class Participant(Record):
+    model_config = example(participant="acme", participant_type="aggregator")
+    participant: Id
+    participant_type: ParticipantType
+
+
+class Enrollment(Record):
+    """An account with one participant for a run of days. No date means no limit."""
+
+    account: Id
+    participant: Id
+    cpp_d: bool
+    enrolled_from: Day | None = None
+    enrolled_through: Day | None = None
+    customer_class: CustomerClass | None = None
+    peak_kw: PeakKw | None = None
+    meter: Id | None = None
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.last < self.first:
+            raise ValueError("enrolled_through is before enrolled_from")
+        return self
+
+    @property
+    def first(self) -> date:
+        return self.enrolled_from or pacific.FIRST_DAY
+
+    @property
+    def last(self) -> date:
+        return self.enrolled_through or pacific.LAST_DAY
+
+
+class NewAccount(Enrollment):
+    """Unlike imported history, it states the facts that eligibility depends on."""
+
+    customer_class: CustomerClass
+    peak_kw: PeakKw
+
+
+class AccountRow(Enrollment):
+    """A line of accounts.csv, which states the participant beside the enrollment."""
+
+    participant_type: ParticipantType
+
+    @property
+    def holder(self) -> Participant:
+        return Participant(participant=self.participant, participant_type=self.participant_type)
+
+    @property
+    def enrollment(self) -> Enrollment:
+        stated = self.model_fields_set - {"participant_type"}
+        return Enrollment.model_construct(**{name: getattr(self, name) for name in stated})

@@ -1,0 +1,28 @@
+"""Recording prices. A different price for a day or hour is a correction."""
+
+from collections.abc import Sequence
+
+from service.base import pacific
+from service.base.records import Placed
+from service.inputs.prices.records import GasPrice, MarketPrice
+from service.inputs.prices.tables import gas_prices, market_prices
+from service.store.change import Change, Snapshot
+
+
+def record_gas_prices(change: Change, rows: Sequence[Placed[GasPrice]]) -> None:
+    gas_prices.put(change, [row.record for row in gas_prices.resolve(change, rows)])
+
+
+def record_market_prices(change: Change, rows: Sequence[Placed[MarketPrice]]) -> None:
+    market_prices.put(change, [row.record for row in market_prices.resolve(change, rows)])
+
+
+def gas_in(snapshot: Snapshot, month: str) -> list[GasPrice]:
+    days = pacific.first_day(month), pacific.last_day(month)
+    return gas_prices.select(snapshot, gas_prices.c.date.between(*days))
+
+
+def market_in(snapshot: Snapshot, month: str) -> list[MarketPrice]:
+    first, last = pacific.first_day(month), pacific.last_day(month)
+    hours = pacific.at_hour(first, 0), pacific.at_hour(last, 23)
+    return market_prices.select(snapshot, market_prices.c.start.between(*hours))

@@ -1,1 +1,0 @@
-"""Issuing statements as invoices and adjustments, which never change."""

@@ -1,0 +1,15 @@
+"""Every table of the store, for Alembic and for whole-database work."""
+
+import service.billing.tables
+import service.inputs.access.tables
+import service.inputs.enrollment.tables
+import service.inputs.events.tables
+import service.inputs.prices.tables
+import service.inputs.reads.tables
+import service.jobs.nightly.tables
+import service.programs.cbp.tables
+import service.programs.obmc.tables
+import service.settlement.tables  # noqa: F401
+from service.store.columns import metadata
+
+__all__ = ["metadata"]

@@ -1,0 +1,88 @@
+"""Loading the demo into a database that holds nothing real."""
+
+import tempfile
+from contextlib import AbstractContextManager, closing
+from datetime import datetime
+from pathlib import Path
+
+import sqlalchemy as sa
+
+from service.base.errors import Conflict
+from service.base.paging import Paging
+from service.base.settings import Settings
+from service.billing import state as position
+from service.billing.state import Heading
+from service.files.options import ReadOptions
+from service.jobs.demo import scenario, simulation
+from service.jobs.nightly import history
+from service.jobs.nightly.operations import run_nightly
+from service.settlement.folder import Folder, import_folder
+from service.settlement.operations import settle_month
+from service.settlement.runtime import Runtime, open_runtime
+from service.settlement.statement import Statement
+from service.store import engine
+from service.store.change import changes
+from service.store.database import Empty, Store
+
+ACTOR = "demo"
+DATABASE_URL = "sqlite:///negawatt-demo.db"
+
+
+def _is_free(url: str) -> bool:
+    """Whether it is an SQLite file that is empty, or that the demo was the first to write to."""
+    if engine.parse_url(url).get_backend_name() != "sqlite":
+        return False
+    try:
+        store = Store.open(url)
+    except Empty:
+        return True
+    with closing(store), store.read() as snapshot:
+        first = sa.select(changes.c.actor).order_by(changes.c.revision).limit(1)
+        return snapshot.connection.scalar(first) in {None, ACTOR}
+
+
+def demo_settings(settings: Settings) -> Settings:
+    """The configured database only if it was asked for and is free, and default rules."""
+    asked = [settings.database_url] if "database_url" in settings.model_fields_set else []
+    url = next(filter(_is_free, [*asked, DATABASE_URL]), None)
+    if url is None:
+        raise Conflict(f"{DATABASE_URL} holds other data; run the demo in another folder")
+    names = "config_dir", "dask_scheduler", "first_month", "issue_after_days"
+    defaults = {name: Settings.model_fields[name].default for name in names}
+    return settings.model_copy(update=defaults | {"database_url": url, "issuer": scenario.ISSUER})
+
+
+def _import(runtime: Runtime, *, misread: bool) -> None:
+    with tempfile.TemporaryDirectory() as directory:
+        folder = Path(directory, "simulated-inputs")
+        simulation.write_folder(folder, misread=misread)
+        import_folder(runtime, Folder(folder), ReadOptions(), ACTOR)
+
+
+def _at(settings: Settings, now: datetime) -> AbstractContextManager[Runtime]:
+    return open_runtime(settings, lambda: now, create=True)
+
+
+def load(settings: Settings) -> None:
+    """Play the story on a clock set to 2010, unless it has been played."""
+    july, august, corrected = scenario.NIGHTS
+    with _at(settings, july) as runtime:
+        with runtime.store.read() as snapshot:
+            if history.listing(snapshot, Paging(limit=3)).items[2:]:
+                return
+        _import(runtime, misread=True)
+        run_nightly(runtime, ACTOR, "schedule")
+    with _at(settings, august) as runtime:
+        run_nightly(runtime, ACTOR, "schedule")
+    with _at(settings, corrected) as runtime:
+        _import(runtime, misread=False)
+        run_nightly(runtime, ACTOR, "schedule")
+
+
+def results(runtime: Runtime) -> tuple[list[Statement], list[Heading]]:
+    """The month as it settles now, and how far each participant's is billed."""
+    settled = settle_month(runtime, scenario.MONTH, ACTOR)
+    with runtime.store.read() as snapshot:
+        return settled.statements, position.listing(
+            runtime, snapshot, Paging(), scenario.MONTH
+        ).items

@@ -1,1 +1,0 @@
-"""Each month's CBP nominations."""

@@ -1,1 +1,0 @@
-"""OBMC plans and their ramp periods."""

@@ -1,0 +1,68 @@
+"""The rate calculators: edit or upload an input, and read or download its worksheet."""
+
+import json
+from typing import Literal
+
+from fastapi import APIRouter, Request, Response
+
+from calculators.registry import CALCULATORS
+from calculators.worksheet import Worksheet
+from service.analysis.rate_calculators import operations, output
+from service.base.errors import Problem, Refused
+from service.portal.door import Form
+from service.portal.pages import attachment, file_of, render, text_of
+
+router = APIRouter()
+
+_MOST_LINES = 3000
+"""A longer worksheet is cut short on the page, and whole in its downloads."""
+
+
+def _show(
+    request: Request,
+    name: str,
+    text: str,
+    sheet: Worksheet | None = None,
+    faults: tuple[Problem, ...] = (),
+) -> Response:
+    return render(
+        request,
+        "calculator.html",
+        422 if faults else 200,
+        calculator=operations.find(name),
+        text=text,
+        sheet=sheet,
+        most=_MOST_LINES,
+        shown=output.shown,
+        faults=faults,
+    )
+
+
+@router.get("/calculators")
+def calculators(request: Request) -> Response:
+    return render(request, "calculators.html", calculators=CALCULATORS.values())
+
+
+@router.get("/calculator")
+def calculator(request: Request, name: str) -> Response:
+    return _show(request, name, operations.example(name))
+
+
+@router.post("/calculator")
+def calculate(
+    request: Request, form: Form, name: str, format: Literal["csv", "xlsx"] | None = None
+) -> Response:
+    text, place = text_of(form, "input"), "input"
+    try:
+        if chosen := file_of(form):
+            upload, place = chosen
+            content = upload.file.read()
+            text = content.decode(json.detect_encoding(content), errors="replace")
+            sheet = operations.run(name, content, place)
+        else:
+            sheet = operations.run(name, text, place)
+    except Refused as refusal:
+        return _show(request, name, text, faults=refusal.problems)
+    if not format:
+        return _show(request, name, text, sheet)
+    return attachment(output.render(sheet, format), f"{name}.{format}", output.MEDIA_TYPES[format])

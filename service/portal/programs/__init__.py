@@ -1,0 +1,1 @@
+"""A file for each program that has pages of its own. Each has a `router`."""

@@ -1,0 +1,1 @@
+"""The Capacity Bidding Program (Schedule CBP)."""

@@ -1,0 +1,187 @@
+"""A CBP product's lines, from its accounts' summed reductions."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from calculators import cbp
+from calculators.units import unscaled
+from service.base import pacific
+from service.base.records import plain
+from service.base.wording import counted, usd
+from service.baselines.chunks import EventSums
+from service.inputs.tariffs.book import Tariff
+from service.inputs.tariffs.parameters import month_name
+from service.programs.event_rules import late_notice
+from service.programs.statement_builder import Draft
+from service.settlement.portfolio import CbpCall, Group, Portfolio
+from service.settlement.statement import (
+    EventHour,
+    Line,
+    LineKind,
+    ProductEvent,
+    ProductWorking,
+    trimmed,
+)
+
+_ALWAYS = "general.rounding", "cbp.usd_per_kw_month", "cbp.capacity_share"
+_WITH_EVENTS = (
+    *("general.holidays", "cbp.baseline_days", "cbp.lookback_days", "cbp.complete_hours"),
+    *("cbp.shared_exclusions", "cbp.reduction_floor", "cbp.capacity_bands"),
+    *("cbp.heat_rate_btu_per_kwh", "cbp.energy_cap"),
+)
+
+
+def obstacles(portfolio: Portfolio, tariff: Tariff) -> Iterator[str]:
+    """Why the portfolio cannot be priced."""
+    month = month_name(pacific.first_day(portfolio.month))
+    for group in portfolio.groups:
+        if month not in tariff.cbp.usd_per_kw_month.get(group.product, {}):
+            yield f"the tariff has no rate for {group.product} in {portfolio.month}"
+    calls = (call for group in portfolio.groups for call in group.calls)
+    if unpriced := sorted({str(call.event.day) for call in calls if call.usd_per_mmbtu is None}):
+        yield f"no gas price for {', '.join(unpriced)}"
+
+
+@dataclass(frozen=True)
+class _Priced:
+    """The kernels' results over all of a product's event hours, in order."""
+
+    reduction_wh: NDArray[np.int64]
+    payable_wh: NDArray[np.int64]
+    capacity: cbp.Capacity
+    energy: cbp.Energy
+    shortfall: cbp.Energy
+
+
+def _energy_price(tariff: Tariff, call: CbpCall) -> Decimal:
+    assert call.usd_per_mmbtu is not None  # see `obstacles`
+    return cbp.energy_price(call.usd_per_mmbtu, tariff.cbp.heat_rate_btu_per_kwh)
+
+
+def _price(tariff: Tariff, group: Group, usd_per_kw: Decimal, sums: Sequence[EventSums]) -> _Priced:
+    def delivered(hours: list[NDArray[np.int64]]) -> NDArray[np.int64]:
+        return cbp.delivered(np.concatenate([np.empty(0, np.int64), *hours]))
+
+    terms, nominated_kw = tariff.cbp, group.nominated_kw
+    reduction_wh = delivered([each.reduction_wh for each in sums])
+    payable_wh = delivered([each.off_cpp_d_wh for each in sums])
+    prices, premiums = [], []
+    for call in group.calls:
+        for market in call.usd_per_mwh:
+            prices.append(_energy_price(tariff, call))
+            charged = market is not None and terms.energy_shortfall
+            premiums.append((market or 0) / Decimal(1000) - prices[-1] if charged else Decimal(0))
+    bands = [cbp.Band(band.at_least or Decimal(0), *band.terms) for band in terms.capacity_bands]
+    return _Priced(
+        reduction_wh,
+        payable_wh,
+        cbp.capacity(nominated_kw, usd_per_kw, reduction_wh, bands),
+        cbp.energy(nominated_kw, terms.energy_cap, reduction_wh, payable_wh, prices),
+        cbp.shortfall(nominated_kw, reduction_wh, premiums),
+    )
+
+
+def _events(
+    tariff: Tariff, group: Group, sums: Sequence[EventSums], priced: _Priced
+) -> Iterator[ProductEvent]:
+    n, nominated_w = 0, sum(group.nominated_w)
+    for call, summed in zip(group.calls, sums, strict=True):
+        hours = []
+        for hour, market in enumerate(call.usd_per_mwh):
+            band, load_wh = priced.capacity.band[n], summed.load_wh[hour]
+            limited = call.on_cpp_d is not None
+            hours.append(
+                EventHour(
+                    start=call.event.start + hour * pacific.HOUR,
+                    adjusted_baseline_kwh=unscaled(load_wh + summed.reduction_wh[hour], 3),
+                    load_kwh=unscaled(load_wh, 3),
+                    reduction_kwh=unscaled(priced.reduction_wh[n], 3),
+                    ratio=unscaled(int(priced.reduction_wh[n]) * 10**6 // nominated_w, 6),
+                    band=tariff.cbp.band_range(band),
+                    pays=tariff.cbp.capacity_bands[band].pays,
+                    earned_kw=trimmed(priced.capacity.earned_kw[n], 3),
+                    capacity_usd=priced.capacity.payment.parts[n],
+                    off_cpp_d_kwh=unscaled(priced.payable_wh[n], 3) if limited else None,
+                    paid_kwh=trimmed(priced.energy.kwh[n], 3),
+                    energy_usd=priced.energy.payment.parts[n],
+                    market_usd_per_mwh=None if market is None else trimmed(market, 2),
+                    short_kwh=trimmed(priced.shortfall.kwh[n], 3),
+                    shortfall_usd=priced.shortfall.payment.parts[n],
+                )
+            )
+            n += 1
+        yield ProductEvent(
+            event=call.event.id,
+            start=call.event.start,
+            end=call.event.actual_end,
+            test=call.event.test,
+            usd_per_mmbtu=trimmed(call.usd_per_mmbtu or Decimal(0), 2),
+            usd_per_kwh=trimmed(_energy_price(tariff, call), 2),
+            hours=hours,
+        )
+
+
+def _lines(working: ProductWorking, priced: _Priced) -> Iterator[Line]:
+    def line(kind: LineKind, amount: Decimal, description: str) -> Line:
+        return Line(kind=kind, subject=working.product, amount=amount, description=description)
+
+    full = f"{trimmed(working.nominated_kw, 0):,} kW x {usd(working.usd_per_kw_month)}"
+    full += "" if working.share == 1 else f" x {plain(working.share * 100)}%"
+    called = f"earned over {counted(working.event_hours, 'event hour')}"
+    description = f"{full}, {called if working.events else 'no events'}"
+    yield line("capacity", priced.capacity.payment.amount, description)
+    if working.events:
+        paid = sum(priced.energy.kwh, Decimal(0))
+        yield line("energy", priced.energy.payment.amount, f"{trimmed(paid, 3):,} kWh reduced")
+    if priced.shortfall.payment.amount:
+        hours = [hour for event in working.events for hour in event.hours if hour.shortfall_usd]
+        short = sum(hour.short_kwh for hour in hours)
+        description = f"{short:,} kWh undelivered at market prices"
+        yield line("energy_shortfall", priced.shortfall.payment.amount, description)
+
+
+def _relied_on(group: Group) -> Iterator[str]:
+    yield from _ALWAYS
+    for call in group.calls:
+        yield from _WITH_EVENTS
+        if call.on_cpp_d is not None:
+            yield "cbp.cpp_limits_energy"
+        if call.event.ended_at:
+            yield "cbp.ended_early"
+        if any(price is not None for price in call.usd_per_mwh):
+            yield "cbp.energy_shortfall"
+    if group.calls and any(group.elected):
+        yield "cbp.adjustment"
+
+
+def add_product(draft: Draft, group: Group, sums: Sequence[EventSums]) -> None:
+    """`sums` has an item for each of the group's calls."""
+    tariff, portfolio = draft.tariff, draft.portfolio
+    rate = tariff.cbp.usd_per_kw_month[group.product][
+        month_name(pacific.first_day(portfolio.month))
+    ]
+    share = tariff.cbp.capacity_share[portfolio.participant_type]
+    priced = _price(tariff, group, rate * share, sums)
+    working = ProductWorking(
+        product=group.product,
+        accounts=len(group.accounts),
+        nominated_kw=group.nominated_kw,
+        usd_per_kw_month=trimmed(rate, 2),
+        share=trimmed(share, 2),
+        full_amount=trimmed(group.nominated_kw * rate * share, 2),
+        event_hours=len(priced.reduction_wh),
+        events=list(_events(tariff, group, sums, priced)),
+    )
+    draft.products.append(working)
+    draft.lines += _lines(working, priced)
+    draft.relied_on.update(_relied_on(group))
+    draft.bands_reached.update(priced.capacity.band)
+    for call, summed in zip(group.calls, sums, strict=True):
+        name = f"{group.product} on {call.event.day}"
+        draft.note_gaps(name, summed.gaps, tariff.cbp.baseline_days)
+        if late := late_notice(tariff, call.event):
+            draft.warnings.append(f"{name}: {late}")

@@ -1,0 +1,1 @@
+"""Optional Binding Mandatory Curtailment (Schedule OBMC)."""

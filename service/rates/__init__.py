@@ -1,1 +1,0 @@
-"""The rate calculators as users meet them: inputs read, results written, routes."""

@@ -1,1 +1,0 @@
-"""Turns people's files into validated records and packed reads. Stores nothing."""

@@ -1,0 +1,27 @@
+"""What the operations run on. Each shell opens one and passes it down."""
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+
+from service.base import pacific
+from service.base.settings import Settings
+from service.inputs.tariffs import book
+from service.inputs.tariffs.book import TariffBook
+from service.store.database import Store
+
+
+@dataclass(frozen=True)
+class Runtime:
+    settings: Settings
+    store: Store
+    tariffs: TariffBook
+
+
+@contextmanager
+def open_runtime(
+    settings: Settings, clock: pacific.Clock = pacific.system_clock, *, create: bool = False
+) -> Iterator[Runtime]:
+    tariffs = book.load(settings.config_dir)
+    with closing(Store.open(settings.database_url, clock, create=create)) as store:
+        yield Runtime(settings, store, tariffs)

@@ -1,1 +1,0 @@
-"""The HTTP app, and the conventions that every noun's routes share."""

@@ -1,0 +1,112 @@
+"""The byte scanner against the general path, and the spool at a small scale."""
+
+import csv
+import io
+import random
+from datetime import UTC, datetime, timedelta
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from service.base.errors import Refused
+from service.files.meters import fast, file, rows, spool
+
+
+@pytest.fixture
+def small(monkeypatch):
+    """Many blocks, loads and batches, and a spool on disk."""
+    monkeypatch.setattr(fast, "BLOCK_BYTES", 2000)
+    monkeypatch.setattr(fast, "_NAMES", 64)
+    monkeypatch.setattr(spool, "_LOAD_READS", 100)
+    monkeypatch.setattr(file, "_IN_MEMORY", 1000)
+    monkeypatch.setattr(file, "_BATCH_DAYS", 7)
+
+
+def portfolio(accounts):
+    first = datetime(2010, 11, 7, 6, tzinfo=UTC)
+    return [
+        (f"{account:09}", first + timedelta(minutes=15 * quarter), account * 1000 + quarter)
+        for account in range(accounts)
+        for quarter in range(20)
+    ]
+
+
+def text_of(reads):
+    lines = (
+        f"{account},{start.isoformat()},{wh // 1000}.{wh % 1000:03}\n"
+        for account, start, wh in reads
+    )
+    return "account,start,kwh\n" + "".join(lines)
+
+
+@pytest.mark.parametrize("accounts", [40, 80])
+@pytest.mark.parametrize("order", ["account", "time", "none"])
+def test_any_order_gives_the_same_reads(read, small, order, accounts):
+    reads = portfolio(accounts)
+    expected = {
+        (account, f"{start:%Y-%m-%d %H:%M}"): (wh * 1000, 0) for account, start, wh in reads
+    }
+    if order == "time":
+        reads.sort(key=lambda read: read[1])
+    elif order == "none":
+        random.Random(1).shuffle(reads)
+    assert read(text_of(reads)).slots == expected
+
+
+def test_clean_lines_never_reach_the_general_path(read, small, monkeypatch):
+    monkeypatch.delattr(rows.RowReader, "read")
+    content = text_of(portfolio(40)) + '"x",2010-08-17 13:00,NaN\nx,2010-08-17 13:15:00.000-0700,-1'
+    assert read(content.replace("\n", "\r\n")).report.intervals == 801
+
+
+def test_a_conflict_is_found_however_far_apart(refusal, small):
+    reads = portfolio(40)
+    message = refusal(text_of([*reads, (*reads[1][:2], 7)]))
+    assert "0.001 kWh on line 3 and 0.007 kWh on line 802" in message
+
+
+@pytest.mark.parametrize(
+    "odd", ['x,2010-08-17 13:00,1,"two\nlines"\n', "x,2010-08-17 13:00,1,\r\r\n"]
+)
+def test_the_general_path_takes_over_midway_with_the_right_lines(refusal, small, odd):
+    lines = [f"{line},\n" for line in text_of(portfolio(10)).splitlines()]
+    lines[0] = "account,start,kwh,remarks\n"
+    lines[100] += odd
+    assert refusal("".join(lines) + "x,never,1,\n").startswith("f, line 204: ")
+
+
+CELLS = st.tuples(
+    st.sampled_from(
+        ["a", "b", "abcdefghi", "abcdefghj", "Total", "=x", "a,b", 'q"q', " a", "é", ""]
+    ),
+    st.builds(
+        "{}{}{}{}".format,
+        st.sampled_from(
+            ["2010-08-17T", "2010-11-07 ", "2012-02-29T", "2010-03-14T", "2011-02-29T"]
+        ),
+        st.sampled_from(["00:00", "01:00", "03:00", "13:00", "13:15", "23:45", "24:00", "13:07"]),
+        st.sampled_from(["", ":00", ":00.000", ":00.000000000", ":30"]),
+        st.sampled_from(["", "Z", "-07:00", "-0800", "+05:30", "-07"]),
+    ),
+    st.sampled_from(["", "nan", "-", "1.", ".5", "1e2", "007", "1,000", "99999999"])
+    | st.decimals(-30_000, 30_000, places=11).map("{:f}".format),
+    st.sampled_from(["15", "15", "15", "60", "5", "", "15.5"]),
+    st.sampled_from(["yes", "no", "", "Y", "nope"]),
+)
+
+
+@settings(max_examples=300)
+@given(cells=st.lists(CELLS, min_size=1, max_size=3), quoting=st.sampled_from([0, csv.QUOTE_ALL]))
+def test_the_scanner_agrees_with_the_general_path(read, cells, quoting):
+    text = io.StringIO()
+    header = ["account", "start", "kwh", "minutes", "estimated"]
+    csv.writer(text, quoting=quoting).writerows([header, *cells])
+
+    def outcome(encoding):
+        try:
+            return read(text.getvalue().encode(encoding)).slots
+        except Refused:
+            return "refused"
+
+    assert outcome("utf-8") == outcome("utf-16")
