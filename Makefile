@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 INITDB := $(wildcard /usr/lib/postgresql/*/bin/initdb $(shell pg_config --bindir 2>/dev/null)/initdb)
-WITH_POSTGRESQL := $(if $(INITDB),.ci/with-postgresql)
+WITH_POSTGRESQL := $(if $(TEST_POSTGRESQL_URL),,$(if $(INITDB),.ci/with-postgresql))
 
 .PHONY: demo test lint bench soak
 
@@ -11,7 +11,7 @@ demo: $(VENV)/run
 	@echo "(First run: . $(BIN)/activate)"
 
 test: $(VENV)/dev
-	$(BIN)/pytest -n auto $(ARGS)
+	$(WITH_POSTGRESQL) $(BIN)/pytest -n auto $(ARGS)
 
 # A longer walk of the fault simulation, and more generated requests: about 15 minutes.
 soak: $(VENV)/dev

@@ -13,10 +13,10 @@ from benchmarks.report import Row
 from benchmarks.rig import Rig, expect, opened, peak_mib, timed
 from calculators.units import scaled
 from service.base import pacific
+from service.programs.statement_table import statements, tariffs
 from service.settlement.operations import Settled, settle_month
 from service.settlement.runtime import Runtime
 from service.settlement.statement import Statement
-from service.settlement.tables import statements, tariffs
 
 _ROUNDS = 15
 

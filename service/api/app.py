@@ -1,6 +1,6 @@
 """Puts the HTTP app together."""
 
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, nullcontext
 from importlib.metadata import version
 from typing import Any
@@ -9,31 +9,12 @@ from fastapi import APIRouter, Depends, FastAPI, Request, Response
 from fastapi.security import HTTPBearer
 from fastapi_offline import FastAPIOffline
 
-from service.api import guard, observe, problems
-from service.api.programs import cbp as nominations
-from service.api.programs import obmc
-from service.api.routes import (
-    access,
-    documents,
-    enrollment,
-    events,
-    invoices,
-    nightly,
-    prices,
-    tariffs,
-)
-from service.api.routes import calculators as rates
-from service.api.routes import statements as settlement
-from service.api.routes import uploads as intake
+from service.api import guard, observe, problems, programs, routes
 from service.api.writes import Replay
+from service.base.resources import modules_in
 from service.jobs.nightly.scheduler import scheduled
-from service.portal import app as portal
 from service.settlement.runtime import Runtime
 
-_NOUNS = (
-    *(nominations, settlement, invoices, documents, events, enrollment, intake),
-    *(prices, obmc, nightly, tariffs, rates, access),
-)
 _DESCRIPTION = """\
 Nominations in, nightly settlement, invoices out.
 
@@ -47,7 +28,7 @@ def _api() -> APIRouter:
     # This only documents the scheme. The guard has checked the key before routing.
     bearer = Depends(HTTPBearer(auto_error=False, scheme_name="ApiKey"))
     api = APIRouter(prefix="/v1", dependencies=[bearer], responses=problems.DOCUMENTED)
-    for noun in _NOUNS:
+    for noun in (*modules_in(programs), *modules_in(routes)):
         api.include_router(noun.router)
     return api
 
@@ -66,7 +47,9 @@ def _document_problems(app: FastAPI) -> None:
     app.openapi = openapi  # type: ignore[method-assign]
 
 
-def create_app(runtime: Runtime, *, nightly_job: bool = True) -> FastAPI:
+def create_api(runtime: Runtime, mount: Callable[[FastAPI], None], *, nightly_job: bool) -> FastAPI:
+    """`mount` adds what is served beside the API, between the guard and the log."""
+
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         with scheduled(runtime) if nightly_job else nullcontext():
@@ -87,7 +70,7 @@ def create_app(runtime: Runtime, *, nightly_job: bool = True) -> FastAPI:
     app.include_router(_api())
     app.include_router(observe.router)
     app.add_middleware(guard.Guard, runtime=runtime, rate=app.state.rate)
-    portal.mount(app)
+    mount(app)
     app.add_middleware(observe.Observer, registry=app.state.metrics)
     problems.install(app)
     _document_problems(app)

@@ -1,4 +1,4 @@
-"""How figures, days and times are set on a page."""
+"""How figures, days and times are set for people to read."""
 
 from collections.abc import Callable
 from datetime import date, datetime
@@ -6,9 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from service.base import pacific, wording
-from service.base.records import plain
-from service.inputs.tariffs.parameters import Band
-from service.settlement.statement import trimmed
+from service.base.records import plain, trimmed
 
 _MINUS = "\N{MINUS SIGN}"
 _MISSING = "\N{EM DASH}"
@@ -86,21 +84,10 @@ def words(name: str) -> str:
     return name.replace("_", " ").capitalize()
 
 
-def pays(rule: str) -> str:
-    """What a payment band pays, in a word or two."""
-    slope, constant = Band(pays=rule).terms
-    if not slope:
-        named = {Decimal(1): "Paid in full", Decimal(0): "Not paid"}
-        return named.get(constant, f"Paid {share(constant)}" if constant > 0 else "Penalty")
-    if constant < 0:
-        return "Penalty"
-    return "Pro rata" if slope == 1 and not constant else f"Paid {rule}"
-
-
 FILTERS: dict[str, Callable[..., str]] = {
     each.__name__: each
     for each in (
         *(usd, moved, figure, short, percent, share, month, brief_day, weekday, day),
-        *(pacific.clock_time, moment, hours, sentence, words, pays),
+        *(pacific.clock_time, moment, hours, sentence, words),
     )
 }

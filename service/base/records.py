@@ -150,3 +150,18 @@ def problem_of(fault: Mapping[str, Any], place: str) -> Problem:
 
 def problems_of(error: ValidationError, place: str) -> list[Problem]:
     return [problem_of(fault, place) for fault in error.errors()]
+
+
+Number = Annotated[Decimal, WITH_PLACES]
+
+
+def trimmed(number: Decimal, places: int) -> Decimal:
+    """The same number with no trailing zeros past `places`."""
+    whole, _, fraction = f"{number:f}".partition(".")
+    return Decimal(f"{whole}.{fraction.rstrip('0').ljust(places, '0')}")
+
+
+class Part(BaseModel):
+    """A piece of a result, as opposed to an input."""
+
+    model_config = ConfigDict(frozen=True)

@@ -1,6 +1,7 @@
-"""Each account's working for one event, made again from what its statement recorded."""
+"""Each account's working for one event, made from the snapshot that its statement read."""
 
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from typing import Literal
@@ -10,17 +11,15 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from calculators import baseline
+from calculators.intervals import NO_LOAD
 from calculators.units import unscaled
 from service.base import pacific
-from service.base.errors import NotFound
-from service.base.records import Instant
+from service.base.records import Instant, Number, Part
 from service.base.wording import some
-from service.baselines import chunks, measure
-from service.baselines import lookback as layout
-from service.inputs.reads import hourly
-from service.programs.obmc import pricing as circuits
-from service.settlement.portfolio import Basis, CbpCall, ExcludedDay, Group, ObmcCall, Portfolio
-from service.settlement.statement import Number, Part, kwh
+from service.baselines import measure
+from service.baselines.calls import Call
+from service.baselines.exclusions import ExcludedDay
+from service.inputs.tariffs.book import Tariff
 from service.store.change import Snapshot
 
 DayStatus = Literal["used", "not_similar", "excluded", "incomplete", "not_highest"]
@@ -78,6 +77,11 @@ class AccountWorking(Part):
     factor: Factor
     periods: list[AccountPeriod]
 
+    def part_of(self, period: AccountPeriod) -> str:
+        if period.settled:
+            return "Event"
+        return "Adjustment window" if period.adjusts and self.factor.elected else ""
+
 
 class AccountResult(Part):
     """One account's part in a CBP event, in brief."""
@@ -92,110 +96,65 @@ class AccountResult(Part):
     measured: bool = Field(description="It had a baseline and every read of the event.")
 
 
-def find_cbp_call(portfolio: Portfolio, event_id: str) -> tuple[Group, CbpCall]:
-    for group in portfolio.groups:
-        for call in group.calls:
-            if call.event.id == event_id:
-                return group, call
-    raise NotFound(f"{portfolio.participant} has no CBP event {event_id} in {portfolio.month}")
+def kwh(wh: int) -> Decimal | None:
+    return None if wh == NO_LOAD else unscaled(wh, 3)
 
 
-def _measurements(
-    snapshot: Snapshot, basis: Basis, group: Group, call: CbpCall, only: Collection[str] | None
-) -> Iterator[tuple[Sequence[int], measure.Measurement]]:
-    rows = [n for n, name in enumerate(group.accounts) if only is None or name in only]
-    plan = layout.for_cbp(basis.tariff, call.event)
-    barred = measure.barred(group.excluded, shared=basis.tariff.cbp.shared_exclusions)
-    for start in range(0, len(rows), chunks.ACCOUNTS):
-        part = rows[start : start + chunks.ACCOUNTS]
-        accounts, elected = [group.accounts[n] for n in part], [group.elected[n] for n in part]
-        hours = hourly.load(snapshot.as_of(basis.revision), accounts, *plan.span())
-        yield part, measure.from_hours(plan, accounts, elected, barred, hours)
+@dataclass(frozen=True)
+class Reductions:
+    """One event, by account and then by settled period."""
+
+    wh: NDArray[np.int64]
+    measured: NDArray[np.bool_]
+    factor: NDArray[np.int64]
 
 
-def account_results(
-    snapshot: Snapshot,
-    basis: Basis,
-    group: Group,
-    call: CbpCall,
-    only: Collection[str] | None = None,
-) -> Iterator[AccountResult]:
-    """For every account of the group in order, or `only` some."""
-    for part, found in _measurements(snapshot, basis, group, call, only):
-        reduction_wh, measured = baseline.reductions(found.adjusted_wh, found.load_wh)
-        for row, (index, hours) in enumerate(zip(part, reduction_wh.tolist(), strict=True)):
-            yield AccountResult(
-                account=group.accounts[index],
-                nominated_kw=unscaled(group.nominated_w[index], 3),
-                factor=unscaled(found.result.factor[row], 6),
-                reduction_kwh=[unscaled(wh, 3) for wh in hours],
-                short_kwh=unscaled(group.nominated_w[index] * len(hours) - sum(hours), 3),
-                measured=bool(measured[row].all()),
-            )
-
-
-def hourly_reductions(
-    snapshot: Snapshot, basis: Basis, group: Group, call: CbpCall
-) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
-    """By account and settled hour: the Wh reduced, and whether it was measured."""
+def reductions(snapshot: Snapshot, call: Call, only: Collection[str] | None = None) -> Reductions:
     parts = [
-        baseline.reductions(found.adjusted_wh, found.load_wh)
-        for _, found in _measurements(snapshot, basis, group, call, None)
+        (*baseline.reductions(found.adjusted_wh, found.load_wh), found.result.factor)
+        for _, found in measure.of_call(snapshot, call, only)
     ]
-    return np.concatenate([wh for wh, _ in parts]), np.concatenate([known for _, known in parts])
+    return Reductions(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def cbp_workings(
-    snapshot: Snapshot,
-    basis: Basis,
-    group: Group,
-    call: CbpCall,
-    only: Collection[str] | None = None,
+def results(
+    snapshot: Snapshot, call: Call, only: Collection[str] | None = None
+) -> Iterator[AccountResult]:
+    """For every nominated account of the call in order, or `only` some."""
+    nominated = zip(call.accounts, call.nominated_w or (), strict=False)
+    if not (asked := {name: watts for name, watts in nominated if only is None or name in only}):
+        return
+    found = reductions(snapshot, call, asked)
+    for row, (account, watts) in enumerate(asked.items()):
+        hours = found.wh[row].tolist()
+        yield AccountResult(
+            account=account,
+            nominated_kw=unscaled(watts, 3),
+            factor=unscaled(found.factor[row], 6),
+            reduction_kwh=[unscaled(wh, 3) for wh in hours],
+            short_kwh=unscaled(watts * len(hours) - sum(hours), 3),
+            measured=bool(found.measured[row].all()),
+        )
+
+
+def workings(
+    snapshot: Snapshot, tariff: Tariff, call: Call, only: Collection[str] | None = None
 ) -> Iterator[AccountWorking]:
-    """For every account of the group in order, or `only` some."""
-    for part, found in _measurements(snapshot, basis, group, call, only):
+    """For every account of the call in order, or `only` some."""
+    for part, found in measure.of_call(snapshot, call, only):
         estimated = found.rests_on_estimates()
         for row, index in enumerate(part):
             yield AccountWorking(
-                account=group.accounts[index],
-                subject=group.product,
+                account=call.accounts[index],
+                subject=call.subject,
                 event=call.event.id,
-                nominated_kw=unscaled(group.nominated_w[index], 3),
+                nominated_kw=unscaled(call.nominated_w[index], 3) if call.nominated_w else None,
                 has_baseline=bool(found.result.established[row]),
                 estimated=bool(estimated[row]),
-                days=list(_days(basis, found, row, group.excluded, basis.tariff.cbp.lookback_days)),
-                factor=_factor(found, row, group.elected[index]),
+                days=list(_days(tariff, found, row, call.excluded)),
+                factor=_factor(found, row, call.elected[index]),
                 periods=list(_periods(found, row)),
             )
-
-
-def obmc_working(snapshot: Snapshot, basis: Basis, call: ObmcCall) -> AccountWorking:
-    found, _ = circuits.measure_call(snapshot.as_of(basis.revision), basis.tariff, call)
-    return AccountWorking(
-        account=call.account,
-        subject=call.circuit,
-        event=call.event.id,
-        nominated_kw=None,
-        has_baseline=bool(found.result.established[0]),
-        estimated=bool(found.rests_on_estimates()[0]),
-        days=list(_days(basis, found, 0, call.excluded, basis.tariff.obmc.lookback_days)),
-        factor=_factor(found, 0, call.elected),
-        periods=list(_periods(found, 0)),
-    )
-
-
-def account_working(
-    snapshot: Snapshot, basis: Basis, portfolio: Portfolio, event_id: str, account: str
-) -> AccountWorking:
-    """For one account in one event of either program."""
-    for call in portfolio.obmc_calls:
-        if (call.event.id, call.account) == (event_id, account):
-            return obmc_working(snapshot, basis, call)
-    for group in portfolio.groups:
-        for cbp_call in group.calls:
-            if cbp_call.event.id == event_id and account in group.accounts:
-                return next(cbp_workings(snapshot, basis, group, cbp_call, {account}))
-    raise NotFound(f"the statement has no event {event_id} for account {account}")
 
 
 def _why_excluded(account: str, day: date, excluded: Sequence[ExcludedDay]) -> str:
@@ -206,19 +165,15 @@ def _why_excluded(account: str, day: date, excluded: Sequence[ExcludedDay]) -> s
 
 
 def _days(
-    basis: Basis,
-    found: measure.Measurement,
-    row: int,
-    excluded: Sequence[ExcludedDay],
-    lookback_days: int,
+    tariff: Tariff, found: measure.Measurement, row: int, excluded: Sequence[ExcludedDay]
 ) -> Iterator[BaselineDay]:
-    plan, verdicts, loads = found.layout, found.result.verdict[row], found.day_loads(row).tolist()
+    plan, verdicts, loads = found.lookback, found.result.verdict[row], found.day_loads(row).tolist()
     reached = {day: n for n, day in enumerate(plan.days) if verdicts[n] != baseline.NOT_REACHED}
-    limit = plan.days[0] - lookback_days * pacific.DAY
+    limit = plan.days[0] - plan.terms.lookback_days * pacific.DAY
     earliest = min(reached) if found.result.established[row] else limit
     for day in reversed(list(pacific.days(earliest, plan.days[0] - pacific.DAY))):
         if day not in reached:
-            name = basis.tariff.general.holidays.describe(day)
+            name = tariff.general.holidays.describe(day)
             yield BaselineDay(date=day, status="not_similar", reason=name, load_kwh=[])
             continue
         status = _STATUS[verdicts[reached[day]]]
@@ -233,8 +188,8 @@ def _days(
 
 
 def _factor(found: measure.Measurement, row: int, elected: bool) -> Factor:
-    result, terms = found.result, found.layout.adjustment
-    basis, hours = int(result.basis[row]), found.layout.roles & baseline.ADJUSTMENT > 0
+    result, terms = found.result, found.lookback.terms.adjustment
+    basis, hours = int(result.basis[row]), found.lookback.roles & baseline.ADJUSTMENT > 0
     summed = basis in {baseline.MEASURED, baseline.NOT_POSITIVE}
 
     def total(loads_wh: Sequence[int]) -> Decimal | None:
@@ -256,7 +211,7 @@ def _periods(found: measure.Measurement, row: int) -> Iterator[AccountPeriod]:
     result = found.result
     adjusted_wh, load_wh = result.adjusted_wh[row : row + 1], result.event_load_wh[row : row + 1]
     reduction_wh, _ = baseline.reductions(adjusted_wh, load_wh)
-    for n, period in enumerate(found.layout.periods):
+    for n, period in enumerate(found.lookback.periods):
         yield AccountPeriod(
             start=period.start,
             end=period.end,

@@ -1,4 +1,4 @@
-"""The unit of parallel work: some of a product's accounts, summed hour by hour for each event.
+"""The unit of parallel work: some accounts, summed hour by hour for each event.
 
 A chunk holds neighbouring account ids, whichever participants they belong to, because those
 lie together in the database. Sums are integers, so the cutting cannot change a cent.
@@ -16,17 +16,16 @@ from calculators.baseline import reductions
 from calculators.jit import kernel
 from service.base.errors import Unavailable
 from service.baselines import measure
+from service.baselines.calls import Call
 from service.baselines.gaps import Gaps
-from service.baselines.lookback import Layout
+from service.baselines.lookback import Lookback
 from service.inputs.reads import hourly
-from service.settlement.portfolio import Group
 from service.store.change import Snapshot
 from service.store.database import Store
 
-ACCOUNTS = 1_000
-"""Enough to outweigh Python's share of the work, and few enough to stay in the cache."""
+ACCOUNTS = measure.ACCOUNTS
 _SPARE_DAYS = 1
-_REDUCTION, _LOAD, _OFF_CPP_D, _MEASURED = _FIGURES = range(4)
+_REDUCTION, _LOAD, _OF_THE_REST, _MEASURED = _FIGURES = range(4)
 
 
 @dataclass(frozen=True)
@@ -34,13 +33,13 @@ class Chunk:
     """Each array has a value for each account."""
 
     revision: int
-    layouts: Sequence[Layout]
+    lookbacks: Sequence[Lookback]
     groups: int
     accounts: Sequence[str]
     group: NDArray[np.int64]
     elected: NDArray[np.bool_]
     barred: measure.Masks
-    on_cpp_d: Sequence[NDArray[np.bool_]]
+    set_aside: Sequence[NDArray[np.bool_]]
     """For each event."""
 
     def take(self, rows: NDArray[np.intp]) -> "Chunk":
@@ -50,7 +49,7 @@ class Chunk:
             group=self.group[rows],
             elected=self.elected[rows],
             barred={day: mask[rows] for day, mask in self.barred.items()},
-            on_cpp_d=[mask[rows] for mask in self.on_cpp_d],
+            set_aside=[mask[rows] for mask in self.set_aside],
         )
 
 
@@ -69,36 +68,42 @@ class EventSums:
 
     reduction_wh: NDArray[np.int64]
     load_wh: NDArray[np.int64]
-    off_cpp_d_wh: NDArray[np.int64]
-    """The reduction of the accounts not on CPP-D."""
+    of_the_rest_wh: NDArray[np.int64]
+    """The reduction of the accounts that are not set aside."""
     gaps: Gaps
 
 
 @dataclass(frozen=True)
-class Product:
-    """Groups that were called to the same events."""
+class Batch:
+    """Groups of accounts that were called to the same events: for each, its call to each event.
 
-    groups: Sequence[Group]
-    layouts: Sequence[Layout]
+    A group's calls share their accounts, elections and excluded days.
+    """
 
-    def cut(self, revision: int, *, shared: bool) -> Iterator[Chunk]:
-        groups, mask = self.groups, measure.mask
+    calls: Sequence[Sequence[Call]]
+
+    @cached_property
+    def groups(self) -> list[Call]:
+        return [own[0] for own in self.calls]
+
+    def cut(self, revision: int) -> Iterator[Chunk]:
+        groups = self.groups
         accounts = list(chain.from_iterable(group.accounts for group in groups))
-        bars = [measure.barred(group.excluded, shared=shared) for group in groups]
+        bars = [measure.barred(group.excluded, shared=group.shares_exclusions) for group in groups]
 
         def flags(each: Iterable[Collection[str] | None]) -> NDArray[np.bool_]:
             pairs = zip(each, groups, strict=True)
-            return np.concatenate([mask(who, group.accounts) for who, group in pairs])
+            return np.concatenate([measure.mask(who, group.accounts) for who, group in pairs])
 
         whole = Chunk(
             revision,
-            self.layouts,
+            [call.lookback for call in self.calls[0]],
             len(groups),
             accounts,
             np.repeat(np.arange(len(groups)), [len(group.accounts) for group in groups]),
             np.concatenate([np.frombuffer(bytes(group.elected), np.bool_) for group in groups]),
             {day: flags(own.get(day, ()) for own in bars) for day in set(chain(*bars))},
-            [flags(g.calls[n].on_cpp_d or () for g in groups) for n in range(len(self.layouts))],
+            [flags(call.set_aside for call in event) for event in zip(*self.calls, strict=True)],
         )
         order = np.array(sorted(range(len(accounts)), key=accounts.__getitem__))
         for start in range(0, len(order), ACCOUNTS):
@@ -117,7 +122,7 @@ class Product:
         split = []
         for group, own in zip(self.groups, sums.figures, strict=True):
             gaps = Gaps(len(group.accounts) * own.shape[1], int(own[_MEASURED].sum()))
-            split.append(EventSums(own[_REDUCTION], own[_LOAD], own[_OFF_CPP_D], gaps))
+            split.append(EventSums(own[_REDUCTION], own[_LOAD], own[_OF_THE_REST], gaps))
         sums.gaps.share_out(lambda account: split[self._group_of[account]].gaps)
         return split
 
@@ -150,23 +155,23 @@ def sum_chunk(store: Store, chunk: Chunk) -> list[ChunkSums]:
     return _total(parts)
 
 
-def _usual_depth(layout: Layout, barred: measure.Masks) -> int | None:
-    """How many of the layout's days an account with nearly complete reads needs."""
+def _usual_depth(lookback: Lookback, barred: measure.Masks) -> int | None:
+    """How many of the lookback's days an account with nearly complete reads needs."""
     shut = {day for day, mask in barred.items() if mask.any()}
-    open_days = [n for n, day in enumerate(layout.days) if n and day not in shut]
-    wanted = layout.baseline_days.of + _SPARE_DAYS
+    open_days = [n for n, day in enumerate(lookback.days) if n and day not in shut]
+    wanted = lookback.baseline_days.of + _SPARE_DAYS
     return open_days[wanted - 1] + 1 if len(open_days) >= wanted else None
 
 
 def _measure(snapshot: Snapshot, chunk: Chunk, *, whole: bool) -> list[measure.Measurement]:
-    depths = (None if whole else _usual_depth(each, chunk.barred) for each in chunk.layouts)
-    since = min(each.earliest(depth) for each, depth in zip(chunk.layouts, depths, strict=True))
+    depths = (None if whole else _usual_depth(each, chunk.barred) for each in chunk.lookbacks)
+    since = min(each.earliest(depth) for each, depth in zip(chunk.lookbacks, depths, strict=True))
     # Every event gets all its hours since then, or its walk back would skip a day as incomplete.
-    starts = np.unique(np.concatenate([each.starts.ravel() for each in chunk.layouts]))
+    starts = np.unique(np.concatenate([each.starts.ravel() for each in chunk.lookbacks]))
     hours = hourly.load_at(snapshot, chunk.accounts, starts[starts >= since])
     return [
-        measure.from_masked_hours(layout, chunk.accounts, chunk.elected, chunk.barred, hours)
-        for layout in chunk.layouts
+        measure.from_hours(lookback, chunk.accounts, chunk.elected, chunk.barred, hours)
+        for lookback in chunk.lookbacks
     ]
 
 
@@ -175,7 +180,7 @@ def _add_up(
     figures: NDArray[np.int64],
     group: NDArray[np.int64],
     counted: NDArray[np.bool_],
-    on_cpp_d: NDArray[np.bool_],
+    set_aside: NDArray[np.bool_],
     reduction_wh: NDArray[np.int64],
     load_wh: NDArray[np.int32],
     measured: NDArray[np.bool_],
@@ -185,7 +190,7 @@ def _add_up(
             if counted[row] and measured[row, hour]:
                 figures[own, _REDUCTION, hour] += reduction_wh[row, hour]
                 figures[own, _LOAD, hour] += load_wh[row, hour]
-                figures[own, _OFF_CPP_D, hour] += 0 if on_cpp_d[row] else reduction_wh[row, hour]
+                figures[own, _OF_THE_REST, hour] += 0 if set_aside[row] else reduction_wh[row, hour]
                 figures[own, _MEASURED, hour] += 1
 
 
@@ -193,10 +198,10 @@ def _sums(
     chunk: Chunk, measurements: Sequence[measure.Measurement], rows: NDArray[np.bool_]
 ) -> list[ChunkSums]:
     sums = []
-    for measurement, on_cpp_d in zip(measurements, chunk.on_cpp_d, strict=True):
+    for measurement, set_aside in zip(measurements, chunk.set_aside, strict=True):
         load_wh = measurement.load_wh
         reduction_wh, measured = reductions(measurement.adjusted_wh, load_wh)
         figures = np.zeros((chunk.groups, len(_FIGURES), load_wh.shape[1]), np.int64)
-        _add_up(figures, chunk.group, rows, on_cpp_d, reduction_wh, load_wh, measured)
+        _add_up(figures, chunk.group, rows, set_aside, reduction_wh, load_wh, measured)
         sums.append(ChunkSums(figures, Gaps.of(measurement, measured, rows)))
     return sums

@@ -5,11 +5,19 @@ from dataclasses import dataclass, field, fields
 
 import numpy as np
 from numpy.typing import NDArray
+from pydantic import Field
 
 from calculators import baseline
+from service.base.records import Part
 from service.baselines.measure import Measurement
-from service.inputs.tariffs.parameters import BaselineDays
-from service.settlement.statement import Coverage
+from service.baselines.terms import BaselineDays
+
+
+class Coverage(Part):
+    periods: int = Field(description="Event hours and periods, counted for each account.")
+    measured: int = Field(description="Those that had a baseline and all their reads.")
+    accounts_missing_data: list[str]
+    accounts_with_estimates: list[str]
 
 
 @dataclass

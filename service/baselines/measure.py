@@ -1,6 +1,6 @@
 """Runs the baseline kernel over stored reads. Settling and explaining both start here."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -9,10 +9,15 @@ from numpy.typing import ArrayLike, NDArray
 
 from calculators import baseline
 from calculators.units import scaled
-from service.baselines.lookback import NO_TIME, Layout
+from service.baselines.calls import Call
+from service.baselines.exclusions import ExcludedDay
+from service.baselines.lookback import NO_TIME, Lookback
+from service.inputs.reads import hourly, series
 from service.inputs.reads.hours import Hours
-from service.inputs.reads.series import Quarters
-from service.settlement.portfolio import ExcludedDay
+from service.store.change import Snapshot
+
+ACCOUNTS = 1_000
+"""Measured at once: enough to outweigh Python's share of the work, and few for the cache."""
 
 Barred = Mapping[date, frozenset[str] | None]
 """The accounts that may not use each day; None for all of them."""
@@ -36,7 +41,7 @@ def mask(who: Collection[str] | None, accounts: Sequence[str]) -> NDArray[np.boo
     return np.fromiter(map(frozenset(who).__contains__, accounts), np.bool_, len(accounts))
 
 
-def _masks(bars: Barred, accounts: Sequence[str]) -> Masks:
+def masks(bars: Barred, accounts: Sequence[str]) -> Masks:
     return {day: mask(who, accounts) for day, who in bars.items()}
 
 
@@ -44,7 +49,7 @@ def _masks(bars: Barred, accounts: Sequence[str]) -> Masks:
 class Measurement:
     """One event's baselines for some accounts, and the loads behind them."""
 
-    layout: Layout
+    lookback: Lookback
     accounts: Sequence[str]
     result: baseline.Baselines
     _load_wh: NDArray[np.int32]
@@ -54,14 +59,14 @@ class Measurement:
     @property
     def adjusted_wh(self) -> NDArray[np.int32]:
         """For the settled periods, as is `load_wh`."""
-        return self.result.adjusted_wh.take(self.layout.settled, axis=1)
+        return self.result.adjusted_wh.take(self.lookback.settled, axis=1)
 
     @property
     def load_wh(self) -> NDArray[np.int32]:
-        return self.result.event_load_wh.take(self.layout.settled, axis=1)
+        return self.result.event_load_wh.take(self.lookback.settled, axis=1)
 
     def day_loads(self, row: int) -> NDArray[np.int32]:
-        """One account's load on each of the layout's days, in each period."""
+        """One account's load on each of the lookback's days, in each period."""
         return self._load_wh[:, row].take(self._columns)
 
     def rests_on_estimates(self) -> NDArray[np.bool_]:
@@ -73,60 +78,74 @@ class Measurement:
         days = self.result.verdict[rows] == baseline.USED
         days[:, 0] = True
         adjusted = self.result.basis[rows] == baseline.MEASURED
-        periods = adjusted[:, None] & (self.layout.roles & baseline.ADJUSTMENT > 0)
-        periods[:, self.layout.settled] = True
+        periods = adjusted[:, None] & (self.lookback.roles & baseline.ADJUSTMENT > 0)
+        periods[:, self.lookback.settled] = True
         marks = (self._estimated[rows][:, self._columns] > 0) & (self._columns >= 0)
         rests[rows] = (marks & days[:, :, None] & periods[:, None, :]).any(axis=(1, 2))
         return rests
 
 
 def _measure(
-    layout: Layout,
+    lookback: Lookback,
     accounts: Sequence[str],
     elected: ArrayLike,
     masks: Masks,
     loads: tuple[NDArray[np.int32], NDArray[np.uint8]],
     columns: NDArray[np.int64],
 ) -> Measurement:
-    excluded = np.zeros((len(accounts), len(layout.days)), np.bool_)
-    for index, day in enumerate(layout.days):
+    excluded = np.zeros((len(accounts), len(lookback.days)), np.bool_)
+    for index, day in enumerate(lookback.days):
         if day in masks:
             excluded[:, index] = masks[day]
     result = baseline.baselines(
         loads[0],
         columns,
-        layout.roles,
+        lookback.roles,
         excluded,
         np.asarray(elected, np.bool_),
-        layout.baseline_days.highest,
-        layout.baseline_days.of,
-        scaled(layout.adjustment.floor, 6),
-        scaled(layout.adjustment.cap, 6),
+        lookback.baseline_days.highest,
+        lookback.baseline_days.of,
+        scaled(lookback.terms.adjustment.floor, 6),
+        scaled(lookback.terms.adjustment.cap, 6),
     )
-    return Measurement(layout, accounts, result, *loads, columns)
+    return Measurement(lookback, accounts, result, *loads, columns)
 
 
 def from_hours(
-    layout: Layout, accounts: Sequence[str], elected: Sequence[bool], bars: Barred, hours: Hours
+    lookback: Lookback, accounts: Sequence[str], elected: ArrayLike, masks: Masks, hours: Hours
 ) -> Measurement:
-    """For a layout of clock hours. Days outside `hours` count as incomplete."""
-    return from_masked_hours(layout, accounts, elected, _masks(bars, accounts), hours)
+    """For periods that are clock hours. Days outside `hours` count as incomplete."""
+    columns = hours.columns(lookback.starts)
+    return _measure(lookback, accounts, elected, masks, (hours.by_column, hours.estimated), columns)
 
 
-def from_masked_hours(
-    layout: Layout, accounts: Sequence[str], elected: ArrayLike, masks: Masks, hours: Hours
+def from_store(
+    snapshot: Snapshot,
+    lookback: Lookback,
+    accounts: Sequence[str],
+    elected: ArrayLike,
+    bars: Barred,
 ) -> Measurement:
-    columns = hours.columns(layout.starts)
-    return _measure(layout, accounts, elected, masks, (hours.by_column, hours.estimated), columns)
-
-
-def from_quarters(
-    layout: Layout, accounts: Sequence[str], elected: Sequence[bool], bars: Barred, reads: Quarters
-) -> Measurement:
-    """For periods of any length that start on any quarter hour."""
-    minutes = np.tile([period.minutes for period in layout.periods], len(layout.days))
-    load_wh, estimated = reads.loads(layout.starts.ravel(), minutes)
-    columns = np.arange(layout.starts.size).reshape(layout.starts.shape)
-    columns[layout.starts == NO_TIME] = -1
+    shut = masks(bars, accounts)
+    if not lookback.by_quarter:
+        hours = hourly.load(snapshot, accounts, *lookback.span())
+        return from_hours(lookback, accounts, elected, shut, hours)
+    reads = series.quarters(snapshot, accounts, *lookback.span())
+    minutes = np.tile([period.minutes for period in lookback.periods], len(lookback.days))
+    load_wh, estimated = reads.loads(lookback.starts.ravel(), minutes)
+    columns = np.arange(lookback.starts.size).reshape(lookback.starts.shape)
+    columns[lookback.starts == NO_TIME] = -1
     loads = baseline.by_column(load_wh), estimated.view(np.uint8)
-    return _measure(layout, accounts, elected, _masks(bars, accounts), loads, columns)
+    return _measure(lookback, accounts, elected, shut, loads, columns)
+
+
+def of_call(
+    snapshot: Snapshot, call: Call, only: Collection[str] | None = None
+) -> Iterator[tuple[list[int], Measurement]]:
+    """The call's accounts, or `only` some, a batch at a time, with their places in the call."""
+    rows = [n for n, name in enumerate(call.accounts) if only is None or name in only]
+    bars = barred(call.excluded, shared=call.shares_exclusions)
+    for start in range(0, len(rows), ACCOUNTS):
+        part = rows[start : start + ACCOUNTS]
+        accounts, elected = [call.accounts[n] for n in part], [call.elected[n] for n in part]
+        yield part, from_store(snapshot, call.lookback, accounts, elected, bars)

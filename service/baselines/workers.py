@@ -11,8 +11,8 @@ from typing import Any
 import sqlalchemy as sa
 
 from service.base.errors import Unavailable
+from service.base.settings import Settings
 from service.baselines.chunks import Chunk, ChunkSums, sum_chunk
-from service.settlement.runtime import Runtime
 from service.store.database import Store
 
 PATIENCE_SECONDS = 30.0
@@ -28,14 +28,14 @@ class ChunkError(Exception):
 
 
 @contextmanager
-def workers(runtime: Runtime) -> Iterator[Sum]:
-    if address := runtime.settings.dask_scheduler:
-        with closing(_Cluster(runtime.store, address)) as cluster:
+def workers(settings: Settings, store: Store) -> Iterator[Sum]:
+    if address := settings.dask_scheduler:
+        with closing(_Cluster(store, address)) as cluster:
             yield cluster.sums
         return
-    pool = ThreadPoolExecutor(runtime.settings.threads, thread_name_prefix="settle")
+    pool = ThreadPoolExecutor(settings.threads, thread_name_prefix="settle")
     try:
-        yield partial(pool.map, partial(sum_chunk, runtime.store))
+        yield partial(pool.map, partial(sum_chunk, store))
     finally:
         pool.shutdown(cancel_futures=True)
 

@@ -4,9 +4,9 @@ from typing import Literal
 
 from pydantic import Field
 
-from service.base.records import Instant
+from service.base.records import Instant, Number, Part
 from service.settlement.comparison import InputChange
-from service.settlement.statement import Line, Number, Part, Summary
+from service.settlement.statement import Line, Summary
 
 
 class InvoiceLine(Line):

@@ -9,7 +9,7 @@ from service.base.paging import Serial
 from service.base.records import Id, Month, Record, example
 from service.billing import ledger
 from service.billing.invoice import Invoice, InvoiceLine, Issued
-from service.billing.state import Position, has_ended, position
+from service.billing.state import BillingState, has_ended, of_version
 from service.settlement import versions
 from service.settlement.comparison import input_changes
 from service.settlement.operations import settle_month
@@ -38,7 +38,7 @@ class IssueResult(BaseModel):
     dry_run: bool
 
 
-def obstacle(change: Change, found: Position, *, accept_holds: bool) -> str | None:
+def obstacle(change: Change, found: BillingState, *, accept_holds: bool) -> str | None:
     """Why the statement may not be issued now."""
     if found.version.error:
         return f"it is not settled: {found.version.error}"
@@ -49,8 +49,8 @@ def obstacle(change: Change, found: Position, *, accept_holds: bool) -> str | No
     return None
 
 
-def issue(change: Change, found: Position, issuer: str | None) -> Invoice:
-    """Bill a position's unbilled lines. It must have been found within this change."""
+def issue(change: Change, found: BillingState, issuer: str | None) -> Invoice:
+    """Bill a statement's unbilled lines. It must have been found within this change."""
     statement, version, earlier = found.statement, found.version, found.invoices
     assert statement is not None  # see `obstacle`
     descriptions = {(line.kind, line.subject): line.description for line in statement.lines}
@@ -101,7 +101,7 @@ def issue_month(runtime: Runtime, change: Change, request: IssueRequest) -> Issu
         raise NotFound(f"there is no statement to issue for {request.month}")
     result = IssueResult(issued=[], skipped=[], dry_run=change.dry_run)
     for participant, version in latest.items():
-        found = position(runtime, change, version)
+        found = of_version(runtime, change, version)
         reason = obstacle(change, found, accept_holds=request.accept_holds)
         if request.version not in {None, version.version}:
             reason = f"its statement is now at version {version.version}; look at it again"

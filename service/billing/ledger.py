@@ -12,7 +12,7 @@ from service.base.paging import Page, Paging, Serial, cursor_at
 from service.billing.invoice import Acknowledgement, Invoice, Issued
 from service.billing.tables import acknowledgements, invoices, ledger_head
 from service.files.spreadsheets import csv_bytes
-from service.settlement.tables import statements
+from service.programs.statement_table import statements
 from service.store.change import Change, Snapshot
 
 _C, _ACK = invoices.c, acknowledgements.c

@@ -10,17 +10,18 @@ from pydantic import Field
 
 from service.base import pacific
 from service.base.paging import Page, Paging
-from service.base.records import Id, Instant, Month
+from service.base.records import Id, Instant, Month, Number, Part
 from service.base.wording import some
+from service.baselines.gaps import Coverage
 from service.billing import ledger
 from service.billing.invoice import Invoice
 from service.billing.tables import invoices
-from service.programs.cbp import nominating as nominations
+from service.programs.registry import PROGRAMS
+from service.programs.statement_table import statements
 from service.settlement import versions
 from service.settlement.comparison import LineChange, line_changes
 from service.settlement.runtime import Runtime
-from service.settlement.statement import Coverage, Number, Part, Statement
-from service.settlement.tables import statements
+from service.settlement.statement import Statement
 from service.settlement.versions import Version
 from service.store.change import Snapshot
 
@@ -50,7 +51,7 @@ class StatementView(Heading):
 
 
 @dataclass(frozen=True)
-class Position:
+class BillingState:
     version: Version
     statement: Statement | None
     invoices: list[Invoice]
@@ -96,24 +97,23 @@ def _holds(
     if was and now.periods - now.measured <= was.periods - was.measured:
         missing -= set(was.accounts_missing_data)
     holds = [f"reads are missing for {some(missing)}"] if missing else []
-    who, month = statement.participant, statement.month
-    if not last and (late := nominations.never_had_baseline(snapshot, runtime.tariffs, who, month)):
-        holds.append(f"no valid baseline on the nomination deadline for {some(late)}")
+    for program in () if last else PROGRAMS:
+        holds += program.holds(snapshot, runtime.tariffs, statement.participant, statement.month)
     return holds
 
 
-def position(runtime: Runtime, snapshot: Snapshot, version: Version) -> Position:
+def of_version(runtime: Runtime, snapshot: Snapshot, version: Version) -> BillingState:
     """For any version. An earlier one is `issued` if an invoice was made from it."""
     who, month = version.participant, version.month
     issued = ledger.of_month(snapshot, who, month)
     issue_on = pacific.last_day(month) + runtime.settings.issue_after_days * pacific.DAY
     if version.error:
-        return Position(version, None, issued, [], [], issue_on, "failed")
+        return BillingState(version, None, issued, [], [], issue_on, "failed")
     statement = versions.statement_of(snapshot, version)
     if any(invoice.statement_version == version.version for invoice in issued):
-        return Position(version, statement, issued, [], [], issue_on, "issued")
+        return BillingState(version, statement, issued, [], [], issue_on, "issued")
     if versions.latest(snapshot, month, [who])[who].id != version.id:
-        return Position(version, statement, issued, [], [], issue_on, "superseded")
+        return BillingState(version, statement, issued, [], [], issue_on, "superseded")
 
     if issued:
         billed = versions.find(snapshot, who, month, issued[-1].statement_version)
@@ -128,7 +128,7 @@ def position(runtime: Runtime, snapshot: Snapshot, version: Version) -> Position
         status = "issued" if issued else "empty"
     elif holds and has_ended(version, runtime.store.clock()):
         status = "held"
-    return Position(version, statement, issued, unbilled, holds, issue_on, status)
+    return BillingState(version, statement, issued, unbilled, holds, issue_on, status)
 
 
 def listing(
@@ -147,7 +147,7 @@ def listing(
     if after := paging.after(Month, Id):
         where.append(sa.tuple_(c.month, c.participant) > after)
     found = versions.select(snapshot, *where, limit=paging.limit + 1)
-    headings = [position(runtime, snapshot, version).heading() for version in found]
+    headings = [of_version(runtime, snapshot, version).heading() for version in found]
     return paging.page(headings, lambda heading: [heading.month, heading.participant])
 
 
@@ -159,10 +159,10 @@ def outstanding(runtime: Runtime, snapshot: Snapshot, limit: int) -> list[Headin
     )
     differs = c.error.is_not(None) | c.total.is_distinct_from(billed.scalar_subquery())
     found = versions.select(snapshot, versions.is_latest(), differs, limit=limit)
-    headings = (position(runtime, snapshot, version).heading() for version in found)
+    headings = (of_version(runtime, snapshot, version).heading() for version in found)
     return [heading for heading in headings if heading.status != "empty"]
 
 
 def history(runtime: Runtime, snapshot: Snapshot, participant: str, month: str) -> list[Heading]:
     every = versions.history(snapshot, participant, month)
-    return [position(runtime, snapshot, version).heading() for version in every]
+    return [of_version(runtime, snapshot, version).heading() for version in every]

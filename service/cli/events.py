@@ -8,7 +8,7 @@ from service.cli import console, context
 from service.cli.context import AnyTime, DayArgument
 from service.cli.listing import print_items
 
-events = typer.Typer(help="Call, end and list CBP, CPP and OBMC events.")
+events = typer.Typer(help="Call, end and list events.")
 exclusions = typer.Typer(help="Keep days out of an account's baseline.")
 
 EventArgument = Annotated[str, typer.Argument(metavar="EVENT", help="From `events list`.")]
@@ -16,13 +16,15 @@ EventArgument = Annotated[str, typer.Argument(metavar="EVENT", help="From `event
 
 @events.command()
 def call(
-    program: Annotated[str, typer.Argument(metavar="CBP|CPP|OBMC")],
+    program: Annotated[str, typer.Argument(help="A program, such as CBP, or CPP.")],
     start: Annotated[str, typer.Option(metavar="TIME", help="Like 2010-08-17T13:00.")],
     end: Annotated[str, typer.Option(metavar="TIME")],
     product: Annotated[str | None, typer.Option(metavar="ID", help="For CBP.")] = None,
-    level: Annotated[str | None, typer.Option(metavar="PERCENT", help="For OBMC.")] = None,
+    level: Annotated[
+        str | None, typer.Option(metavar="PERCENT", help="The cut called on circuits.")
+    ] = None,
     circuit: Annotated[
-        list[str] | None, typer.Option(metavar="ID", help="For OBMC; repeatable. Default: all.")
+        list[str] | None, typer.Option(metavar="ID", help="With --level; repeatable. Default: all.")
     ] = None,
     notified_at: AnyTime = None,
     test: Annotated[bool, typer.Option("--test", help="It is a test event.")] = False,
@@ -31,12 +33,11 @@ def call(
 ) -> None:
     """Call an event, within the tariff's limits."""
     from service.base.records import validated
-    from service.inputs.events import operations
-    from service.inputs.events.records import Event
+    from service.programs import event_rules
     from service.programs.event_views import Called
 
     row = validated(
-        Event,
+        event_rules.Event,
         "event",
         program=program.upper(),
         start=start,
@@ -51,7 +52,7 @@ def call(
         context.runtime() as runtime,
         runtime.store.write(context.actor(), "events call", dry_run=dry_run) as change,
     ):
-        called = Called.of(change, operations.call(change, runtime.tariffs, row))
+        called = Called.of(change, event_rules.call(change, runtime.tariffs, row))
     context.print_outcome(called, as_json=as_json, notes=[f"event {called.event.event}"])
 
 
@@ -92,21 +93,11 @@ def list_events(
     as_json: console.JsonFlag = False,
 ) -> None:
     """List the month's events."""
-    from service.programs import event_views as views
+    from service.programs import event_views
 
     with context.reading(participant) as (_, snapshot):
-        found = views.in_month(snapshot, month, participant)
+        found = event_views.in_month(snapshot, month, participant)
     print_items(found, "event start end ended_at notified_at >level circuits test", as_json=as_json)
-
-
-@events.command()
-def hours(month: context.MonthArgument, as_json: console.JsonFlag = False) -> None:
-    """Show the hours and tests that each product may still be called for."""
-    from service.programs import event_views as views
-
-    with context.reading() as (runtime, snapshot):
-        found = views.hours_left(snapshot, runtime.tariffs, month)
-    print_items(found, "product >hours_called >hours_left >tests_left", as_json=as_json)
 
 
 @exclusions.command("record")
@@ -146,8 +137,8 @@ def remove_exclusion(
 def list_exclusions(month: context.MonthArgument, as_json: console.JsonFlag = False) -> None:
     """List the month's recorded exclusions."""
     from service.base.paging import every
-    from service.programs import event_views as views
+    from service.inputs.events import operations
 
     with context.reading() as (_, snapshot):
-        found = list(every(lambda paging: views.excluded_in(snapshot, paging, month)))
+        found = list(every(lambda paging: operations.excluded_in(snapshot, paging, month)))
     print_items(found, "account date reason", as_json=as_json)

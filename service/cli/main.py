@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from service.base.errors import NegawattError
+from service.base.resources import modules_in
 from service.cli import (
     calc,
     console,
@@ -20,6 +21,7 @@ from service.cli import (
     invoices,
     keys,
     prices,
+    programs,
     reads,
     retract,
     serve,
@@ -28,8 +30,6 @@ from service.cli import (
     tariff,
     upkeep,
 )
-from service.cli.programs import cbp as nominations
-from service.cli.programs import obmc
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
@@ -42,19 +42,19 @@ _PANELS: dict[str, dict[str, Callable[..., None] | typer.Typer]] = {
         "import": settle.import_,
         "settle": settle.settle,
         "explain": explain.explain,
-        "baseline": statements.baseline,
         "tariff": tariff.tariff,
     },
     "Inputs": {
         "reads": reads.app,
         "participants": enrollment.participants,
         "accounts": enrollment.accounts,
-        "nominations": nominations.app,
         "events": events.events,
         "exclusions": events.exclusions,
         "prices": prices.app,
-        "obmc": obmc.app,
         "retract": retract.retract,
+    },
+    "Programs": {
+        name: command for each in modules_in(programs) for name, command in each.COMMANDS.items()
     },
     "Bill": {"statements": statements.app, "invoices": invoices.app, "export": documents.export},
     "Operate": {

@@ -8,7 +8,7 @@ from service.cli import console, context
 
 
 def retract(
-    table: Annotated[str, typer.Argument(help="Named as its file is, like events or obmc_plans.")],
+    table: Annotated[str, typer.Argument(help="Named as its file is, like events or gas_prices.")],
     key: Annotated[
         list[str],
         typer.Argument(metavar="FIELD=VALUE...", help="What identifies the row; for events, id."),

@@ -75,7 +75,9 @@ def settle(
     elif invoices:
         print_statements(invoices)
     elif not settled.failures:
-        console.say(f"Nothing to settle: {month} has no nominations and no OBMC events.")
+        console.say(
+            f"Nothing to settle: {month} has no nominations, and no event that applies to anyone."
+        )
     for failure in settled.failures:
         console.tell(f"error: {failure.participant} is not settled: {failure.message}", "red")
     if settled.failures:

@@ -22,10 +22,10 @@ def list_(
 ) -> None:
     """List each statement's latest version: provisional, held, issued or failed."""
     from service.base.paging import every
-    from service.billing import state as position
+    from service.billing import state
 
     with context.reading(participant) as (runtime, snapshot):
-        found = list(every(lambda at: position.listing(runtime, snapshot, at, month, participant)))
+        found = list(every(lambda at: state.listing(runtime, snapshot, at, month, participant)))
     print_items(found, _FIELDS, as_json=as_json)
 
 
@@ -37,13 +37,13 @@ def show(
     as_json: console.JsonFlag = False,
 ) -> None:
     """Show a stored statement, and list its versions."""
-    from service.billing import state as position
+    from service.billing import state
     from service.settlement import versions
 
     with context.reading(participant) as (runtime, snapshot):
         found = versions.find(snapshot, participant, month, version)
-        view = position.position(runtime, snapshot, found).view()
-        history = position.history(runtime, snapshot, participant, month)
+        view = state.of_version(runtime, snapshot, found).view()
+        history = state.history(runtime, snapshot, participant, month)
     if as_json:
         console.print_json(view)
         return
@@ -80,7 +80,7 @@ def earnings(
     as_json: console.JsonFlag = False,
 ) -> None:
     """Work out month-to-date earnings from the events that have ended, storing nothing."""
-    from service.settlement.earnings import month_to_date
+    from service.settlement.compute import month_to_date
 
     with context.reading(participant) as (runtime, snapshot):
         statement = month_to_date(runtime, snapshot, participant, month)
@@ -88,20 +88,3 @@ def earnings(
         console.print_json(statement)
     else:
         print_statements([statement])
-
-
-def baseline(account: str, date: context.DayArgument, as_json: console.JsonFlag = False) -> None:
-    """Show an account's CBP baseline for any day, before any adjustment."""
-    from service.base.records import Day, parsed
-    from service.programs.cbp import day_baselines as outlook
-
-    day = parsed(Day, "date", date)
-    with context.reading() as (runtime, snapshot):
-        found = outlook.day_baseline(snapshot, runtime.tariffs.nearest(day), account, day)
-    if as_json:
-        console.print_json(found)
-        return
-    lead = "From" if found.has_baseline else "No baseline. The only usable days:"
-    console.say(f"{lead} {', '.join(map(str, found.days)) or 'none'}")
-    if found.has_baseline:
-        print_items(found.hours, "start >baseline_kwh", as_json=False)

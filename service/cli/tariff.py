@@ -7,9 +7,9 @@ def tariff(month: context.MonthArgument, as_json: console.JsonFlag = False) -> N
     """Check the tariff config, and show a month's parameters with their sources."""
     import yaml
 
-    from service.inputs.tariffs import book
+    from service.programs.registry import tariff_files
 
-    entries = book.load(context.settings().config_dir).for_month(month).entries
+    entries = tariff_files.load(context.settings().config_dir).for_month(month).entries
     if as_json:
         console.print_json({"month": month, "parameters": entries})
         return

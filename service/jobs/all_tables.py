@@ -7,9 +7,8 @@ import service.inputs.events.tables
 import service.inputs.prices.tables
 import service.inputs.reads.tables
 import service.jobs.nightly.tables
-import service.programs.cbp.tables
-import service.programs.obmc.tables
-import service.settlement.tables  # noqa: F401
+import service.programs.registry
+import service.programs.statement_table  # noqa: F401
 from service.store.columns import metadata
 
 __all__ = ["metadata"]

@@ -22,11 +22,11 @@ from service.billing.invoice import Issued
 from service.billing.tables import invoices
 from service.inputs.reads import hourly
 from service.inputs.reads.tables import hourly_months, read_days
+from service.programs.statement_table import tariffs
 from service.settlement import versions
 from service.settlement.compute import Failure, recompute
 from service.settlement.runtime import Runtime
 from service.settlement.statement import Line, Summary
-from service.settlement.tables import tariffs
 from service.store.change import Snapshot, changes
 
 Amounts = dict[tuple[str, str], Decimal]

@@ -12,17 +12,19 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from service.api.app import create_api
 from service.api.guard import MAX_BODY_MIB, MIB, needs_key
 from service.api.problems import status_of
 from service.base.errors import NegawattError, Problem, Refused, Unavailable
 from service.base.records import problem_of
-from service.portal import calculators as rates
-from service.portal import door, drill, invoices, lists, operator, statements
+from service.base.resources import modules_in
+from service.portal import calculators, door, drill, invoices, lists, operator, programs, statements
 from service.portal.pages import STATIC, redirect, render, url
-from service.portal.programs import cbp as nominations
+from service.settlement.runtime import Runtime
 
 ROUTERS = [
-    each.router for each in (statements, drill, invoices, nominations, operator, lists, rates)
+    each.router
+    for each in (statements, drill, invoices, operator, lists, calculators, *modules_in(programs))
 ]
 _HEADERS = {
     "Content-Security-Policy": (
@@ -113,8 +115,8 @@ class _TooLarge:
         await answer(scope, receive, send)
 
 
-def mount(app: FastAPI) -> None:
-    """Serve the portal at every address that is not the API's. Call it after adding the guard."""
+def _mount(app: FastAPI) -> None:
+    """Serve the portal at every address that is not the API's."""
     pages = FastAPI(openapi_url=None, redirect_slashes=False)
     pages.state = app.state
     pages.include_router(door.router)
@@ -139,3 +141,8 @@ def mount(app: FastAPI) -> None:
 
     app.router.default = serve
     app.add_middleware(_TooLarge)
+
+
+def create_app(runtime: Runtime, *, nightly_job: bool = True) -> FastAPI:
+    """The API and the portal."""
+    return create_api(runtime, _mount, nightly_job=nightly_job)

@@ -11,8 +11,10 @@ from service.analysis.rate_calculators import operations, output
 from service.base.errors import Problem, Refused
 from service.portal.door import Form
 from service.portal.pages import attachment, file_of, render, text_of
+from service.portal.panels import add_to_menu
 
 router = APIRouter()
+add_to_menu(80, "calculators", "Calculators", "operator", "billing", "meter_feed")
 
 _MOST_LINES = 3000
 """A longer worksheet is cut short on the page, and whole in its downloads."""

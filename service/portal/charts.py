@@ -13,9 +13,8 @@ from itertools import groupby
 from typing import NamedTuple
 
 from service.base import formats, pacific
-from service.baselines.account_working import AccountPeriod, AccountWorking
-from service.inputs.tariffs.parameters import Band
-from service.settlement.statement import CircuitEvent, ProductEvent
+from service.baselines.account_working import AccountPeriod
+from service.programs.report import BandChart, LoadChart
 
 HEIGHT = 280
 _MOST_RATIO = 1.6
@@ -43,7 +42,7 @@ class Series(NamedTuple):
 
 
 @dataclass(frozen=True)
-class LoadChart:
+class LoadPlot:
     x_ticks: list[Tick]
     y_ticks: list[Tick]
     windows: list[Box]
@@ -53,7 +52,7 @@ class LoadChart:
 
 
 @dataclass(frozen=True)
-class BandChart:
+class BandPlot:
     y_ticks: list[Tick]
     bands: list[Box]
     bars: list[tuple[Box, str]]
@@ -127,8 +126,8 @@ class _Plot:
         return "".join(moves)
 
 
-def load_chart(working: AccountWorking, obmc: CircuitEvent | None = None) -> LoadChart:
-    """An account's day. With `obmc`, against the MLL; otherwise against its baseline."""
+def load_plot(chart: LoadChart) -> LoadPlot:
+    working = chart.working
     periods = working.periods
     settled = [period for period in periods if period.settled]
 
@@ -139,21 +138,16 @@ def load_chart(working: AccountWorking, obmc: CircuitEvent | None = None) -> Loa
     if working.factor.elected:
         lines["adjusted", "Adjusted baseline"] = steps(periods, "adjusted_baseline_kwh")
     adjusted, load = steps(settled, "adjusted_baseline_kwh"), steps(settled, "load_kwh")
-    if obmc:
-        limit = [_Step(period.start, period.end, period.mll_kwh) for period in obmc.periods]
-        lines["limit", "Maximum load level (MLL)"] = limit
-        gaps = [("over", "Load above the MLL", load, limit)]
-    else:
-        offered = working.nominated_kw or 0
-        lines["target", "Target load"] = [
-            step._replace(kwh=step.kwh - offered) for step in adjusted if step.kwh is not None
-        ]
-        gaps = [("saved", "Reduction", adjusted, load), ("over", "Increase", load, adjusted)]
+    line = [_Step(p.start, p.end, kwh) for p, kwh in zip(settled, chart.line_kwh, strict=False)]
+    lines["limit" if chart.excess_label else "target", chart.line_label] = line
+    gaps = [("saved", "Reduction", adjusted, load), ("over", "Increase", load, adjusted)]
+    if chart.excess_label:
+        gaps = [("over", chart.excess_label, load, line)]
     lines["load", "Metered load"] = steps(periods, "load_kwh")
 
     plot = _Plot([step for line in lines.values() for step in line])
     adjusting = [period for period in periods if period.adjusts and working.factor.elected]
-    return LoadChart(
+    return LoadPlot(
         plot.x_ticks(),
         plot.y_ticks(),
         [
@@ -170,11 +164,11 @@ def load_chart(working: AccountWorking, obmc: CircuitEvent | None = None) -> Loa
     )
 
 
-def band_chart(events: Sequence[ProductEvent], bands: Sequence[Band]) -> BandChart:
+def band_plot(chart: BandChart) -> BandPlot:
     """A bar for each event hour's delivery, in front of the payment bands."""
-    edges = [band.at_least or Decimal(0) for band in bands]
-    hours = [(event, hour) for event in events for hour in event.hours]
-    tallest = min(max(float(hour.ratio) for _, hour in hours), _MOST_RATIO)
+    edges = [edge for edge, _ in chart.bands]
+    hours = chart.hours
+    tallest = min(max(float(ratio) for _, ratio in hours), _MOST_RATIO)
     top = max(tallest, float(edges[0]), 1) + 0.15
 
     def y(ratio: Decimal) -> float:
@@ -184,19 +178,19 @@ def band_chart(events: Sequence[ProductEvent], bands: Sequence[Band]) -> BandCha
     slot = 100 / len(hours)
     width = min(slot * 0.6, 12)
     bars, days = [], []
-    for n, (_, hour) in enumerate(hours):
-        kind = "met" if hour.ratio >= 1 else "short"
-        left, level = round((n + 0.5) * slot - width / 2, 3), y(hour.ratio)
-        box = Box(kind, formats.percent(hour.ratio), left, width, level, round(HEIGHT - level, 1))
-        bars.append((box, pacific.clock_time(hour.start)))
-    for day, group in groupby(enumerate(hours), lambda each: formats.brief_day(each[1][0].start)):
+    for n, (start, ratio) in enumerate(hours):
+        kind = "met" if ratio >= 1 else "short"
+        left, level = round((n + 0.5) * slot - width / 2, 3), y(ratio)
+        box = Box(kind, formats.percent(ratio), left, width, level, round(HEIGHT - level, 1))
+        bars.append((box, pacific.clock_time(start)))
+    for day, group in groupby(enumerate(hours), lambda each: formats.brief_day(each[1][0])):
         places = [n for n, _ in group]
         days.append(Box("day", day, round(places[0] * slot, 3), round(len(places) * slot, 3)))
-    return BandChart(
+    return BandPlot(
         [Tick(y(edge), formats.share(edge)) for edge in edges],
         [
-            Box(f"band-{min(n, 4)}", formats.pays(band.pays), 0, 100, upper, y(edge) - upper)
-            for n, (band, edge, upper) in enumerate(zip(bands, edges, uppers, strict=True))
+            Box(f"band-{min(n, 4)}", pays, 0, 100, upper, y(edge) - upper)
+            for n, ((edge, pays), upper) in enumerate(zip(chart.bands, uppers, strict=True))
         ],
         bars,
         days,

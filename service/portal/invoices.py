@@ -14,10 +14,12 @@ from service.billing.documents.operations import invoice_file
 from service.billing.issuing import IssueRequest, IssueResult
 from service.portal.door import Form
 from service.portal.pages import Cursor, Search, render, text_of
+from service.portal.panels import add_to_menu
 from service.portal.statements import render_version
 from service.settlement import versions
 
 router = APIRouter()
+add_to_menu(30, "invoices", "Invoices", "participant", "operator", "billing")
 
 
 @router.get("/invoices")

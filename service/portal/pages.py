@@ -16,20 +16,11 @@ from service.base.errors import Forbidden
 from service.base.paging import Paging
 from service.base.records import MAX_ID_LENGTH
 from service.inputs.access.callers import Caller, Role
+from service.portal.panels import menu_of
 
 T = TypeVar("T")
 ROWS = 50
 STATIC = Path(__file__).with_name("static")
-
-_MENUS: dict[Role, tuple[str, ...]] = {
-    "participant": ("season", "nominations", "invoices", "accounts", "plans"),
-    "operator": (
-        *("overview", "statements", "invoices", "participants"),
-        *("accounts", "plans", "runs", "calculators"),
-    ),
-    "billing": ("statements", "invoices", "participants", "calculators"),
-    "meter_feed": ("calculators",),
-}
 
 
 def url(path: str, /, **query: object) -> str:
@@ -39,7 +30,7 @@ def url(path: str, /, **query: object) -> str:
 
 
 def home_of(caller: Caller) -> str:
-    return f"/{_MENUS[caller.role][0]}"
+    return f"/{menu_of(caller.role)[0].name}"
 
 
 def allows(caller: Caller, *roles: Role) -> bool:
@@ -51,6 +42,10 @@ def allows(caller: Caller, *roles: Role) -> bool:
     return True
 
 
+def kind_of(value: object) -> str:
+    return type(value).__name__
+
+
 _templates = jinja2.Environment(
     loader=jinja2.PackageLoader("service.portal"),
     autoescape=True,
@@ -59,7 +54,8 @@ _templates = jinja2.Environment(
     auto_reload=False,
 )
 _templates.filters |= formats.FILTERS | {"counted": wording.counted, "some": wording.some}
-_templates.globals |= {"url": url, "allows": allows}
+_templates.filters["kind_of"] = kind_of
+_templates.globals |= {"url": url, "allows": allows, "kind_of": kind_of}
 
 
 def render(request: Request, template: str, status: int = 200, /, **context: Any) -> Response:
@@ -70,7 +66,7 @@ def render(request: Request, template: str, status: int = 200, /, **context: Any
 
     page = _templates.get_template(template).render(
         key=caller,
-        menu=_MENUS[caller.role] if caller else (),
+        menu=menu_of(caller.role) if caller else (),
         form_token=getattr(request.state, "form_token", ""),
         query=request.query_params,
         here=here,

@@ -5,9 +5,9 @@ import socket
 
 import uvicorn
 
-from service.api.app import create_app
 from service.api.observe import log_as_json
 from service.base.errors import Refused
+from service.portal.app import create_app
 from service.settlement.runtime import Runtime
 
 _SHUTDOWN_SECONDS = 60

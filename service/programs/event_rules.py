@@ -1,128 +1,79 @@
-"""The tariff's limits on events.
+"""Calling and recording events, under the limits of their programs."""
 
-Schedule CBP, Special Conditions 1, 4 and 14; Schedule OBMC, Special Conditions 11.b.v and 15.
-"""
+from collections.abc import Collection, Iterator, Sequence
+from datetime import date, timedelta
 
-from collections.abc import Collection, Iterator
-from datetime import datetime, timedelta
-
-from service.base import pacific
-from service.base.records import plain
-from service.base.wording import counted
-from service.inputs.events.records import Event
-from service.inputs.tariffs.book import Tariff, TariffBook
+from service.base.errors import Conflict
+from service.base.records import Placed, example
+from service.inputs.events import records
+from service.inputs.events.operations import between
+from service.inputs.events.tables import events
+from service.inputs.tariffs.book import TariffBook
+from service.programs.registry import BY_NAME, PROGRAMS, EventProgram
+from service.store.change import Change
 
 LONGEST = timedelta(hours=24)
 """Our own limit, on any event. A longer one is entered a day at a time."""
 
 
-def _is_multiple(instant: datetime, step: timedelta) -> bool:
-    return not (instant - pacific.midnight(pacific.day_of(instant))) % step
+class Event(records.Event):
+    """A call to cut load. `end` is the end as called; `ended_at` an earlier, actual one."""
+
+    model_config = example(
+        program="CBP", product="DA-1-4", start="2010-08-17T13:00", end="2010-08-17T17:00"
+    )
+
+    program: EventProgram
+
+    def _faults(self) -> dict[str, object]:
+        misfits = (program.misfits(self).items() for program in PROGRAMS)
+        return dict(item for items in misfits for item in items) | super()._faults()
 
 
-def settled_hours(event: Event) -> int:
-    """A CBP event's completed hours."""
-    return (event.actual_end - event.start) // pacific.HOUR
+def _as_stored(event: records.Event) -> records.Event:
+    return records.Event.model_construct(event.model_fields_set, **dict(event))
 
 
-def faults(
-    tariffs: TariffBook, event: Event, others: Collection[Event], circuits: Collection[str]
+def _faults(
+    change: Change, tariffs: TariffBook, event: records.Event, others: Collection[records.Event]
 ) -> Iterator[str]:
-    """Why the event cannot stand beside the others. `circuits` have a plan on its day."""
     if event.end - event.start > LONGEST:
         yield "an event lasts at most 24 hours; enter a longer one a day at a time"
-    elif event.program == "CBP" and not tariffs.covers(event.month):
-        yield f"no tariff is in force before {tariffs.first_month}"
-    elif event.program == "CBP":
-        tariff = tariffs.for_month(event.month)
-        yield from _cbp_faults(tariff, event)
-        yield from _cbp_totals(tariff, event, [e for e in others if e.product == event.product])
-    elif event.program == "OBMC":
-        siblings = [other for other in others if other.program == "OBMC"]
-        yield from _obmc_faults(tariffs.nearest(event.day), event, siblings, circuits)
+    elif program := BY_NAME.get(event.program):
+        yield from program.event_faults(change, tariffs, event, program.own(others))
 
 
-def _cbp_faults(tariff: Tariff, event: Event) -> Iterator[str]:
-    cbp, holidays, day = tariff.cbp, tariff.general.holidays, event.day
-    if not cbp.in_season(day):
-        yield f"{day} is outside the season ({', '.join(cbp.season)})"
-    if not holidays.is_workday(day):
-        yield f"{day} is {holidays.describe(day)}; events fall on non-holiday weekdays"
-    if not (_is_multiple(event.start, pacific.HOUR) and _is_multiple(event.end, pacific.HOUR)):
-        yield "a CBP event starts and ends on the hour"
-    opens, closes = pacific.at_hour(day, cbp.hours.start), pacific.at_hour(day, cbp.hours.end)
-    if event.start < opens or event.end > closes:
-        yield f"a CBP event lies within {cbp.hours.start}:00-{cbp.hours.end}:00 Pacific time"
-    hours = (event.end - event.start) / pacific.HOUR
-    if not (product := cbp.products.get(event.product or "")):
-        yield f"there is no product {event.product}; use one of {', '.join(cbp.products)}"
-    elif not product.min_hours <= hours <= product.max_hours:
-        yield (
-            f"a {event.product} event lasts {product.min_hours} to {product.max_hours} hours, "
-            f"not {hours:g}"
-        )
+def record_events(
+    change: Change, tariffs: TariffBook, rows: Sequence[Placed[records.Event]]
+) -> None:
+    """Store the events that keep the tariff's limits, counting those already stored."""
+    given = events.resolve(change, (Placed(row.place, _as_stored(row.record)) for row in rows))
+    if not given:
+        return
+    given.sort(key=lambda row: row.record.start)
+    first, last = given[0].record.day.year, given[-1].record.day.year
+    stored = {e.id: e for e in between(change, date(first - 1, 12, 31), date(last + 1, 1, 1))}
+    fresh = [row for row in given if stored.get(row.record.id) != row.record]
+    standing = {key: stored[key] for key in stored.keys() - {row.record.id for row in fresh}}
+    for row in fresh:
+        event = row.record
+        found = list(_faults(change, tariffs, event, standing.values()))
+        for fault in found:
+            change.refuse(row.place, fault)
+        # A refused event still counts toward the limits, so that one pass finds every fault.
+        standing[event.id] = event
+        if not found and (program := BY_NAME.get(event.program)):
+            for warning in program.event_warnings(tariffs.nearest(event.day), event):
+                change.warn(row.place, warning)
+    events.put(change, [row.record for row in given])
 
 
-def _overlap(one: Event, other: Event) -> bool:
-    return one.start < other.actual_end and other.start < one.actual_end
-
-
-def _cbp_totals(tariff: Tariff, event: Event, siblings: list[Event]) -> Iterator[str]:
-    limits, product = tariff.cbp.event_limits, event.product
-    same_day = [other for other in siblings if other.day == event.day]
-    if len(same_day) >= limits.events_a_day:
-        most = counted(limits.events_a_day, "event")
-        yield f"{product} may have {most} a day, and {event.day} already has that"
-    elif any(_overlap(event, other) for other in same_day):
-        yield f"it overlaps another {product} event"
-    hours = sum(settled_hours(e) for e in (event, *siblings) if e.month == event.month)
-    if hours > limits.hours_a_month:
-        yield (
-            f"it brings {product} to {hours} event hours in {event.month}; the limit is "
-            f"{limits.hours_a_month} hours a month"
-        )
-    tests = sum(other.test and other.day.year == event.day.year for other in siblings)
-    if event.test and tests >= limits.tests_a_season:
-        yield f"{product} has had its {counted(limits.tests_a_season, 'test')} this season"
-
-
-def _obmc_faults(
-    tariff: Tariff, event: Event, siblings: list[Event], circuits: Collection[str]
-) -> Iterator[str]:
-    obmc = tariff.obmc
-    if event.level is not None and event.level not in obmc.levels:
-        levels = ", ".join(map(plain, obmc.levels))
-        yield f"an OBMC level is one of {levels} percent, not {plain(event.level)}"
-    if not all(_is_multiple(t, pacific.QUARTER) for t in (event.start, event.end)):
-        yield "an OBMC event starts and ends on a quarter hour"
-    for circuit in event.circuits:
-        if circuit not in circuits:
-            yield f"circuit {circuit} has no OBMC plan in force on {event.day}"
-
-    # "" stands for a circuit that no event names.
-    reached = event.circuits or ("", *(name for other in siblings for name in other.circuits))
-    for other in siblings:
-        if _overlap(event, other) and any(map(other.reaches, reached)):
-            yield f"it overlaps the OBMC event of {pacific.show(other.start)}; end that one first"
-    if event.test:
-        if event.end - event.start > obmc.tests.max_hours * pacific.HOUR:
-            yield f"an OBMC test lasts at most {obmc.tests.max_hours} hours"
-        tests = [other for other in siblings if other.test and other.day.year == event.day.year]
-        if max(sum(test.reaches(name) for test in tests) for name in reached) >= obmc.tests.a_year:
-            yield f"a circuit has at most {counted(obmc.tests.a_year, 'OBMC test')} a year"
-
-
-def late_notice(tariff: Tariff, event: Event) -> str | None:
-    """A warning if a CBP event's notice came after it was due (Special Condition 4.a)."""
-    product, times = tariff.cbp.products.get(event.product or ""), tariff.cbp.notice
-    if not product or not event.notified_at:
-        return None
-    if product.notice == "day_ahead":
-        eve = tariff.general.holidays.workday_before(event.day)
-        due = pacific.at_hour(eve, times.day_ahead_by_hour)
-    else:
-        latest = event.start - times.day_of_hours_before * pacific.HOUR
-        due = min(pacific.at_hour(event.day, times.day_of_by_hour), latest)
-    if event.notified_at <= due:
-        return None
-    return f"late notice: given {pacific.show(event.notified_at)}, due {pacific.show(due)}"
+def call(change: Change, tariffs: TariffBook, row: Placed[Event]) -> Event:
+    """Call an event. Notice of one that is not over is taken as given now, unless it says when."""
+    event = row.record
+    if events.select(change, events.c.id == event.id):
+        raise Conflict(f"event {event.id} has been called already")
+    if not event.notified_at and change.now < event.end:
+        event = event.model_copy(update={"notified_at": change.now})
+    record_events(change, tariffs, [Placed(row.place, event)])
+    return event

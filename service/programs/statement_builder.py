@@ -1,64 +1,40 @@
-"""A statement while its products and circuits are added."""
+"""A statement while the programs add to it."""
 
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from decimal import Decimal
 
-from service.base import pacific
-from service.baselines import gaps
+from service.baselines.gaps import Gaps
+from service.baselines.terms import BaselineDays
+from service.inputs.enrollment.records import ParticipantType
 from service.inputs.tariffs.book import Tariff
-from service.inputs.tariffs.parameters import BaselineDays
-from service.settlement.portfolio import Portfolio
-from service.settlement.statement import Assumption, CircuitWorking, Line, ProductWorking, Statement
+from service.inputs.tariffs.parameters import Standing
+from service.store.change import Snapshot
+
+Reader = Callable[[], AbstractContextManager[Snapshot]]
 
 
 @dataclass
-class Draft:
-    portfolio: Portfolio
+class StatementBuilder:
+    read: Reader
+    """Opens the store at the revision settled, for calls that go by quarter."""
     tariff: Tariff
-    lines: list[Line] = field(default_factory=list)
-    products: list[ProductWorking] = field(default_factory=list)
-    circuits: list[CircuitWorking] = field(default_factory=list)
+    month: str
+    participant_type: ParticipantType
+    lines: list[dict[str, object]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    gaps: list[Gaps] = field(default_factory=list)
     relied_on: set[str] = field(default_factory=set)
     """The tariff parameters that the amounts depend on."""
-    bands_reached: set[int] = field(default_factory=set)
-    _gaps: list[gaps.Gaps] = field(default_factory=list)
+    relied_in_part: dict[tuple[str, int], tuple[Standing, str]] = field(default_factory=dict)
+    """By parameter and place in it, the parts used that have a standing of their own."""
 
-    def note_gaps(self, event: str, found: gaps.Gaps, days: BaselineDays) -> None:
-        self._gaps.append(found)
+    def add_line(self, kind: str, subject: str, amount: Decimal, description: str) -> None:
+        line = {"kind": kind, "subject": subject, "description": description}
+        self.lines.append({**line, "amount": amount})
+
+    def note_gaps(self, event: str, found: Gaps, days: BaselineDays) -> None:
+        self.gaps.append(found)
         self.warnings += found.warnings(event, days)
         self.relied_on.update(found.relied_on())
-
-    def _assumptions(self) -> list[Assumption]:
-        entries = {name: self.tariff.entries[name] for name in sorted(self.relied_on)}
-        cited = [(name, entry.standing, entry.source) for name, entry in entries.items()]
-        for index in sorted(self.bands_reached):
-            band, where = self.tariff.cbp.capacity_bands[index], self.tariff.cbp.band_range(index)
-            if band.standing:
-                cited.append(("cbp.capacity_bands", band.standing, f"r {where} pays {band.pays}"))
-        return [
-            Assumption(parameter=name, standing=standing, source=source)
-            for name, standing, source in cited
-            if standing != "filing"
-        ]
-
-    def finish(self) -> Statement:
-        portfolio = self.portfolio
-        pending = [
-            f"the {event.product or event.program} event of {pacific.show(event.start)} had not "
-            "ended, and is not counted yet"
-            for event in portfolio.pending
-        ]
-        lapsed = self.tariff.lapsed(portfolio.month, sorted(self.relied_on))
-        return Statement(
-            participant=portfolio.participant,
-            participant_type=portfolio.participant_type,
-            month=portfolio.month,
-            total=sum((line.amount for line in self.lines), Decimal("0.00")),
-            lines=self.lines,
-            warnings=[*lapsed, *self.warnings, *pending],
-            assumptions=self._assumptions(),
-            coverage=gaps.coverage(self._gaps),
-            products=self.products,
-            circuits=self.circuits,
-        )

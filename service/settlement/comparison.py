@@ -4,34 +4,20 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import Literal
 
 import sqlalchemy as sa
 
-from calculators.units import unscaled
-from service.base import pacific
-from service.base.records import plain
+from service.base.records import Number, Part
 from service.base.wording import counted, some
-from service.inputs.events.records import Event
 from service.inputs.reads.tables import read_days
-from service.settlement import gather, versions
-from service.settlement.portfolio import Basis, Portfolio
-from service.settlement.statement import TITLES, Line, LineKind, Number, Part
+from service.programs.registry import TITLES, InputKind, LineKind
+from service.settlement import versions
+from service.settlement.portfolio import Basis, Portfolio, portfolio_of
+from service.settlement.statement import Line
 from service.settlement.versions import Version
 from service.store import bulk
 from service.store.change import Snapshot
 
-InputKind = Literal[
-    "tariff",
-    "participant",
-    "nomination",
-    "event",
-    "exclusion",
-    "plan",
-    "gas_price",
-    "market_price",
-    "reads",
-]
 MOST_OF_A_KIND = 100
 _ZERO = Decimal("0.00")
 
@@ -81,45 +67,15 @@ def line_changes(before: Sequence[Line], after: Sequence[Line]) -> list[LineChan
     ]
 
 
-def _event(event: Event) -> str:
-    text = f"{pacific.show(event.start)} to {pacific.clock_time(event.actual_end)}"
-    text += f", level {plain(event.level)}%" if event.level else ""
-    text += f", notice {pacific.show(event.notified_at)}" if event.notified_at else ""
-    return text + (", a test" if event.test else "")
-
-
 def _facts(portfolio: Portfolio) -> dict[tuple[InputKind, str], str]:
     """Each input in words, so that comparing two portfolios is comparing two dicts."""
     facts: dict[tuple[InputKind, str], str] = {
         ("participant", portfolio.participant): portfolio.participant_type
     }
-    excluded = [item for call in portfolio.obmc_calls for item in call.excluded]
-    for group in portfolio.groups:
-        excluded += group.excluded
-        for account, watts, elected in zip(
-            group.accounts, group.nominated_w, group.elected, strict=True
-        ):
-            adjusted = ", adjusted" if elected else ""
-            facts["nomination", account] = (
-                f"{plain(unscaled(watts, 3))} kW {group.product}{adjusted}"
-            )
-        for call in group.calls:
-            on_cpp_d = f", a CPP day for {some(call.on_cpp_d)}" if call.on_cpp_d else ""
-            facts["event", call.event.id] = _event(call.event) + on_cpp_d
-            if call.usd_per_mmbtu is not None:
-                facts["gas_price", str(call.event.day)] = f"${plain(call.usd_per_mmbtu)}/MMBtu"
-            for hour, price in enumerate(call.usd_per_mwh):
-                if price is not None:
-                    start = pacific.show(call.event.start + hour * pacific.HOUR)
-                    facts["market_price", start] = f"${plain(price)}/MWh"
-    for obmc in portfolio.obmc_calls:
-        ramp = f", in the ramp-{obmc.ramp.direction} from {obmc.ramp.date}" if obmc.ramp else ""
-        facts["event", f"{obmc.event.id} on {obmc.circuit}"] = _event(obmc.event) + ramp
-        facts["plan", obmc.circuit] = (
-            f"account {obmc.account}{', adjusted' if obmc.elected else ''}"
-        )
+    for _, subject in portfolio.subjects():
+        facts.update({(fact.kind, fact.subject): fact.description for fact in subject.facts()})
     accounts: dict[str, set[str]] = defaultdict(set)
-    for item in excluded:
+    for item in {item for call in portfolio.calls for item in call.excluded}:
         accounts[f"{item.day}, {item.reason}"].update(item.accounts)
     return facts | {("exclusion", cause): some(names) for cause, names in accounts.items()}
 
@@ -146,7 +102,7 @@ def _tariff_changes(before: Basis, after: Basis) -> Iterator[InputChange]:
 def _read_changes(
     snapshot: Snapshot, before: Basis, after: Basis, portfolio: Portfolio
 ) -> Iterator[InputChange]:
-    if not (span := portfolio.read_span(after.tariff)):
+    if not (span := portfolio.read_span()):
         return
     c = read_days.c
     low, high = sorted((before.revision, after.revision))
@@ -166,7 +122,7 @@ def _read_changes(
 def input_changes(snapshot: Snapshot, before: Version, after: Version) -> list[InputChange]:
     """What differs between the inputs of two versions. A long run of one kind is cut short."""
     bases = [versions.basis_of(snapshot, version) for version in (before, after)]
-    old, new = (gather.portfolio_of(snapshot, basis) for basis in bases)
+    old, new = (portfolio_of(snapshot, basis) for basis in bases)
     by_kind: dict[InputKind, list[InputChange]] = defaultdict(list)
     for change in (
         *_tariff_changes(*bases),

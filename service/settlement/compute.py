@@ -3,29 +3,30 @@
 import logging
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import partial
-from itertools import groupby
 from typing import TypeVar
 
-from service.base.errors import Unavailable
+from service.base import pacific
+from service.base.errors import Conflict, Unavailable
 from service.base.progress import Progress, silent
-from service.baselines import chunks
-from service.baselines import lookback as layout
+from service.baselines import chunks, gaps
+from service.baselines.calls import Call
 from service.baselines.workers import Sum, workers
 from service.inputs.events.records import Event
 from service.inputs.tariffs.book import Tariff
-from service.programs.cbp import pricing as products
-from service.programs.obmc import pricing as circuits
-from service.programs.statement_builder import Draft
-from service.settlement import gather
-from service.settlement.portfolio import Basis, Group, Portfolio
+from service.programs.statement_builder import Reader, StatementBuilder
+from service.settlement.portfolio import Basis, Portfolio, portfolio_of
 from service.settlement.runtime import Runtime
-from service.settlement.statement import Statement
+from service.settlement.statement import Assumption, Line, Statement
+from service.store.change import Snapshot
 
 T = TypeVar("T")
-Sums = dict[tuple[str, str], list[chunks.EventSums]]
-"""By participant and product."""
+_Key = tuple[str, str, str]
+"""A participant, a program and a subject."""
+Sums = dict[_Key, list[chunks.EventSums]]
 
 _log = logging.getLogger(__name__)
 
@@ -48,7 +49,7 @@ def compute(
     """A result for each portfolio. One participant's failure does not stop the others."""
     if not portfolios:
         return []
-    with workers(runtime) as summing:
+    with workers(runtime.settings, runtime.store) as summing:
         sum_groups = partial(_sum_groups, summing, tariff, revision)
         try:
             sums = sum_groups(portfolios, progress)
@@ -61,7 +62,7 @@ def compute(
         for portfolio in portfolios:
             try:
                 own = sum_groups([portfolio], silent) if sums is None else sums
-                results.append(_statement(runtime, tariff, revision, portfolio, own))
+                results.append(_statement(partial(_reading, runtime, revision), portfolio, own))
             except Unavailable:
                 raise
             except Exception as error:
@@ -76,22 +77,23 @@ def compute(
 def _sum_groups(
     summing: Sum, tariff: Tariff, revision: int, portfolios: Sequence[Portfolio], progress: Progress
 ) -> Sums:
-    called: dict[tuple[Event, ...], dict[tuple[str, str], Group]] = defaultdict(dict)
+    """Subjects that were called to the same events are summed together, whoever holds them."""
+    called: dict[tuple[Event, ...], dict[_Key, list[Call]]] = defaultdict(dict)
     for portfolio in portfolios:
-        for group in portfolio.groups:
-            if events := tuple(call.event for call in group.calls):
-                called[events][portfolio.participant, group.product] = group
-
+        for program, subject in portfolio.subjects():
+            calls = subject.calls(tariff)
+            if calls and not calls[0].lookback.by_quarter:
+                events = tuple(call.event for call in calls)
+                called[events][portfolio.participant, program.name, subject.name] = calls
     started = []
-    for events, groups in called.items():
-        layouts = [layout.for_cbp(tariff, event) for event in events]
-        product = chunks.Product(list(groups.values()), layouts)
-        cut = list(product.cut(revision, shared=tariff.cbp.shared_exclusions))
-        parts = _reported(summing(cut), progress, f"measuring {events[0].product}", len(cut))
-        started.append((groups, product, parts))
+    for groups in called.values():
+        batch = chunks.Batch(list(groups.values()))
+        cut = list(batch.cut(revision))
+        parts = _reported(summing(cut), progress, f"measuring {batch.groups[0].subject}", len(cut))
+        started.append((groups, batch, parts))
     sums: Sums = {}
-    for groups, product, parts in started:
-        sums.update(zip(groups, product.by_group(parts), strict=True))
+    for groups, batch, parts in started:
+        sums.update(zip(groups, batch.by_group(parts), strict=True))
     return sums
 
 
@@ -101,24 +103,65 @@ def _reported(items: Iterable[T], progress: Progress, label: str, count: int) ->
         yield item
 
 
-def _statement(
-    runtime: Runtime, tariff: Tariff, revision: int, portfolio: Portfolio, sums: Sums
-) -> Statement | Failure:
-    if obstacles := list(products.obstacles(portfolio, tariff)):
-        return Failure(portfolio.participant, "; ".join(obstacles))
-    draft = Draft(portfolio, tariff)
-    for group in portfolio.groups:
-        own = sums[portfolio.participant, group.product] if group.calls else []
-        products.add_product(draft, group, own)
-    if portfolio.obmc_calls:
-        with runtime.store.read() as snapshot:
-            for _, calls in groupby(portfolio.obmc_calls, lambda call: call.circuit):
-                circuits.add_circuit(draft, snapshot.as_of(revision), list(calls))
-    return draft.finish()
+@contextmanager
+def _reading(runtime: Runtime, revision: int) -> Iterator[Snapshot]:
+    with runtime.store.read() as snapshot:
+        yield snapshot.as_of(revision)
+
+
+def _statement(read: Reader, portfolio: Portfolio, sums: Sums) -> Statement | Failure:
+    who, tariff, month = portfolio.participant, portfolio.tariff, portfolio.month
+    programs = portfolio.by_program.items()
+    if obstacles := [text for each, own in programs for text in each.obstacles(tariff, month, own)]:
+        return Failure(who, "; ".join(obstacles))
+    built = StatementBuilder(read, tariff, month, portfolio.participant_type)
+    results = {
+        program.results_field: [
+            program.price(built, each, sums.get((who, program.name, each.name), [])) for each in own
+        ]
+        for program, own in programs
+    }
+    lines = [Line.model_validate(line) for line in built.lines]
+    pending = [
+        f"the {event.product or event.program} event of {pacific.show(event.start)} had not "
+        "ended, and is not counted yet"
+        for event in portfolio.pending
+    ]
+    return Statement(
+        participant=who,
+        participant_type=portfolio.participant_type,
+        month=month,
+        total=sum((line.amount for line in lines), Decimal("0.00")),
+        lines=lines,
+        warnings=[*tariff.lapsed(month, sorted(built.relied_on)), *built.warnings, *pending],
+        assumptions=_assumptions(built),
+        coverage=gaps.coverage(built.gaps),
+        **results,
+    )
+
+
+def _assumptions(built: StatementBuilder) -> list[Assumption]:
+    entries = {name: built.tariff.entries[name] for name in sorted(built.relied_on)}
+    cited = [(name, entry.standing, entry.source) for name, entry in entries.items()]
+    cited += [(name, *part) for (name, _), part in sorted(built.relied_in_part.items())]
+    return [
+        Assumption(parameter=name, standing=standing, source=source)
+        for name, standing, source in cited
+        if standing != "filing"
+    ]
 
 
 def recompute(runtime: Runtime, basis: Basis) -> Statement | Failure:
     """Settle a participant's month again from the inputs that a statement recorded."""
     with runtime.store.read() as snapshot:
-        portfolio = gather.portfolio_of(snapshot, basis)
+        portfolio = portfolio_of(snapshot, basis)
     return compute(runtime, basis.tariff, basis.revision, [portfolio])[0]
+
+
+def month_to_date(runtime: Runtime, snapshot: Snapshot, participant: str, month: str) -> Statement:
+    """What the month has earned so far, from the inputs as they are now."""
+    tariff, now = runtime.tariffs.for_month(month), runtime.store.clock()
+    result = recompute(runtime, Basis(participant, month, snapshot.revision, tariff, now))
+    if isinstance(result, Failure):
+        raise Conflict(f"{participant} cannot be settled for {month} yet: {result.message}")
+    return result

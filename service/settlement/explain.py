@@ -1,20 +1,23 @@
 """Chooses the part of a month's working that someone asked about."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pydantic import Field
 
 from service.base.errors import Conflict, NotFound, Refused
-from service.baselines import account_working as working
+from service.base.records import Part
+from service.baselines import account_working
 from service.inputs.events.records import Event
 from service.inputs.tariffs.book import Tariff
-from service.settlement import gather, versions
+from service.programs.interface import AnyProgram, Subject
+from service.programs.report import Page
+from service.settlement import versions
 from service.settlement.compute import Failure, compute
 from service.settlement.operations import cutoff
-from service.settlement.portfolio import Basis, Portfolio
+from service.settlement.portfolio import Basis, Gathered, Portfolio, portfolio_of
 from service.settlement.runtime import Runtime
-from service.settlement.statement import Part, Statement
+from service.settlement.statement import Statement
 from service.store.change import Snapshot
 
 MOST_IN_FULL = 10
@@ -30,7 +33,7 @@ class Focus:
     event: str | None = None
     version: int | None = None
 
-    def takes(self, subject: str, event: Event | None, accounts: tuple[str, ...]) -> bool:
+    def takes(self, subject: str, event: Event | None, accounts: Sequence[str]) -> bool:
         subjects = {self.product, self.circuit} - {None}
         names = {event.id, str(event.day)} if event else set()
         return (
@@ -39,12 +42,17 @@ class Focus:
             and (self.account is None or self.account in accounts)
         )
 
+    def takes_any(self, subject: Subject, tariff: Tariff) -> bool:
+        if not (calls := subject.calls(tariff)):
+            return self.takes(subject.name, None, subject.accounts)
+        return any(self.takes(subject.name, call.event, call.accounts) for call in calls)
+
 
 class EventDetail(Part):
     subject: str
     event: str
-    results: list[working.AccountResult] = Field(description="Every account, for CBP.")
-    accounts: list[working.AccountWorking]
+    results: list[account_working.AccountResult] = Field(description="Every account, for CBP.")
+    accounts: list[account_working.AccountWorking]
 
 
 class Explained(Part):
@@ -57,38 +65,41 @@ class Explained(Part):
 class Explanation:
     document: Explained
     tariff: Tariff
+    pages: list[tuple[AnyProgram, str, list[Page]]]
+    """For each subject asked about."""
 
 
-def _subjects(portfolio: Portfolio, focus: Focus) -> Iterator[str]:
-    for group in portfolio.groups:
-        events = [call.event for call in group.calls]
-        if any(focus.takes(group.product, event, group.accounts) for event in (None, *events)):
-            yield group.product
-    for call in portfolio.obmc_calls:
-        if focus.takes(call.circuit, call.event, (call.account,)):
-            yield call.circuit
-
-
-def _details(
-    snapshot: Snapshot, basis: Basis, portfolio: Portfolio, focus: Focus
-) -> Iterator[EventDetail]:
-    for group in portfolio.groups:
-        few = group.accounts if len(group.accounts) <= MOST_IN_FULL else ()
-        shown = [focus.account] if focus.account else few
-        for call in group.calls:
-            if focus.takes(group.product, call.event, group.accounts):
-                yield EventDetail(
-                    subject=group.product,
-                    event=call.event.id,
-                    results=list(working.account_results(snapshot, basis, group, call)),
-                    accounts=list(working.cbp_workings(snapshot, basis, group, call, shown)),
-                )
-    for obmc in portfolio.obmc_calls:
-        if focus.takes(obmc.circuit, obmc.event, (obmc.account,)):
-            accounts = [working.obmc_working(snapshot, basis, obmc)]
-            yield EventDetail(
-                subject=obmc.circuit, event=obmc.event.id, results=[], accounts=accounts
+def _explain(
+    snapshot: Snapshot,
+    statement: Statement,
+    tariff: Tariff,
+    chosen: Sequence[tuple[AnyProgram, Subject]],
+    focus: Focus,
+) -> Explanation:
+    details, described = [], []
+    for program, subject in chosen:
+        result = next(each for each in statement.results(program) if each.subject == subject.name)
+        calls = {call.event.id: call for call in subject.calls(tariff)}
+        pages = [] if calls else [*program.describe(statement.view(tariff), result)]
+        for event, call in calls.items():
+            if not focus.takes(subject.name, call.event, call.accounts):
+                continue
+            few = call.accounts if len(call.accounts) <= MOST_IN_FULL else ()
+            shown = [focus.account] if focus.account else few
+            in_full = list(account_working.workings(snapshot, tariff, call, shown))
+            results = list(account_working.results(snapshot, call))
+            details.append(
+                EventDetail(subject=subject.name, event=event, results=results, accounts=in_full)
             )
+            view = statement.view(
+                tariff, event=event, snapshot=snapshot, calls=calls, in_full=in_full
+            )
+            pages += program.describe(view, result)
+        described.append((program, subject.name, pages))
+    names = [subject.name for _, subject in chosen]
+    return Explanation(
+        Explained(statement=statement, subjects=names, events=details), tariff, described
+    )
 
 
 def _candidates(
@@ -99,11 +110,11 @@ def _candidates(
             raise Refused.at("--version", "a version is one participant's; add --participant")
         version = versions.find(snapshot, focus.participant, month, focus.version)
         basis = versions.basis_of(snapshot, version)
-        return [(basis, gather.portfolio_of(snapshot, basis))]
+        return [(basis, portfolio_of(snapshot, basis))]
     tariff = runtime.tariffs.for_month(month)
     until = cutoff(month, runtime.store.clock())
     only = [focus.participant] if focus.participant else None
-    inputs = gather.MonthInputs(snapshot, tariff, month, only, until)
+    inputs = Gathered(snapshot, tariff, month, only, until)
     return [
         (Basis(name, month, snapshot.revision, tariff, until), inputs.portfolio(name))
         for name in only or sorted(inputs.participants)
@@ -115,14 +126,16 @@ def explain_month(runtime: Runtime, month: str, focus: Focus) -> list[Explanatio
     explanations = []
     with runtime.store.read() as snapshot:
         for basis, portfolio in _candidates(runtime, snapshot, month, focus):
-            if not (subjects := list(dict.fromkeys(_subjects(portfolio, focus)))):
+            chosen = [
+                pair for pair in portfolio.subjects() if focus.takes_any(pair[1], basis.tariff)
+            ]
+            if not chosen:
                 continue
             statement = compute(runtime, basis.tariff, basis.revision, [portfolio])[0]
             if isinstance(statement, Failure):
                 raise Conflict(f"{statement.participant} is not settled: {statement.message}")
-            events = list(_details(snapshot, basis, portfolio, focus))
-            document = Explained(statement=statement, subjects=subjects, events=events)
-            explanations.append(Explanation(document, basis.tariff))
+            then = snapshot.as_of(basis.revision)
+            explanations.append(_explain(then, statement, basis.tariff, chosen, focus))
     if not explanations:
         asked = "".join(f", {name} {value}" for name, value in vars(focus).items() if value)
         raise NotFound(f"there is nothing to explain for {month}{asked}")

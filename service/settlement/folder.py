@@ -7,7 +7,6 @@ from dataclasses import replace
 from difflib import SequenceMatcher
 from functools import cached_property, partial
 from pathlib import Path
-from typing import Any
 
 from service.base.errors import Problem, Refused, refuse_if_any
 from service.base.progress import Progress, silent
@@ -21,8 +20,8 @@ from service.files.sources import is_not_data
 from service.files.tables import read_table
 from service.inputs.enrollment import operations as enrollment
 from service.inputs.reads.uploading import store_meter_file
-from service.inputs.tariffs import book
-from service.settlement.input_tables import MODELS, Tables, store_tables
+from service.programs.registry import tariff_files
+from service.settlement.input_tables import MODELS, store_tables
 from service.settlement.runtime import Runtime
 from service.store.change import Change, Outcome
 from service.store.database import Store
@@ -166,7 +165,7 @@ def import_folder(
     action = f"import {folder.root.resolve().name}"
     with runtime.store.write(actor, action, dry_run=dry_run) as change:
         reading = _Reading(change, folder, options)
-        rows: dict[str, Any] = {kind: reading.rows(kind, p) for kind, p in folder.tables.items()}
+        rows = {kind: reading.rows(kind, p) for kind, p in folder.tables.items()}
         for path in folder.skipped:
             change.warn(
                 path.relative_to(folder.root).as_posix(), "skipped, as it is not a data file"
@@ -175,7 +174,7 @@ def import_folder(
             if path.suffix.lower() in _DATA_SUFFIXES:
                 cause = "ignored: no input has this name, and meter files go under reads/"
                 change.warn(path.name, cause)
-        store_tables(change, runtime.tariffs, Tables(**rows))
+        store_tables(change, runtime.tariffs, **rows)
         reading.store_reads(progress)
     return change.outcome
 
@@ -190,9 +189,9 @@ def scratch_runtime(
     """
     folder, pinned = Folder(root), root / TARIFF_FILE
     if pinned.is_file():
-        tariffs = book.pinned(pinned.read_bytes(), TARIFF_FILE)
+        tariffs = tariff_files.pinned(pinned.read_bytes(), TARIFF_FILE)
     else:
-        tariffs = book.load(settings.config_dir)
+        tariffs = tariff_files.load(settings.config_dir)
     with tempfile.TemporaryDirectory(prefix="negawatt-") as directory:
         url = f"sqlite:///{Path(directory, 'scratch.db')}"
         local = settings.model_copy(update={"database_url": url, "dask_scheduler": None})

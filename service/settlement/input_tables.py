@@ -1,9 +1,8 @@
 """The input tables, stored together in the order their rules need."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from service.base.records import Placed, R, Record
 from service.base.wording import counted
@@ -13,74 +12,50 @@ from service.inputs.enrollment import operations as enrollment
 from service.inputs.enrollment.records import AccountRow, Enrollment
 from service.inputs.enrollment.tables import enrollments, participants
 from service.inputs.events import operations as event_operations
-from service.inputs.events.records import Event, Exclusion
+from service.inputs.events.records import Exclusion
 from service.inputs.events.tables import events, exclusions
 from service.inputs.prices import operations as prices
 from service.inputs.prices.records import GasPrice, MarketPrice
 from service.inputs.prices.tables import gas_prices, market_prices
 from service.inputs.tariffs.book import TariffBook
-from service.programs.cbp import eligibility as nomination_rules
-from service.programs.cbp.records import Nomination
-from service.programs.cbp.tables import nominations
-from service.programs.obmc import plans as obmc
-from service.programs.obmc.records import Plan, Ramp
-from service.programs.obmc.tables import plans, ramps
+from service.programs import event_rules
+from service.programs.interface import InputTable
+from service.programs.registry import PROGRAMS
 from service.store.change import Change
 from service.store.history import History
 
-TableName = Literal[
-    "accounts",
-    "nominations",
-    "obmc_plans",
-    "obmc_ramps",
-    "events",
-    "exclusions",
-    "gas_prices",
-    "market_prices",
-]
-MODELS: dict[str, type[Record]] = {
-    "accounts": AccountRow,
-    "nominations": Nomination,
-    "obmc_plans": Plan,
-    "obmc_ramps": Ramp,
-    "events": Event,
-    "exclusions": Exclusion,
-    "gas_prices": GasPrice,
-    "market_prices": MarketPrice,
-}
+
+def _untariffed(store: Callable[[Change, Any], None]) -> Callable[[Change, TariffBook, Any], None]:
+    return lambda change, _, rows: store(change, rows)
+
+
+_SHARED = (
+    InputTable(events, event_rules.Event, event_rules.record_events),
+    InputTable(exclusions, Exclusion, _untariffed(event_operations.record_exclusions)),
+    InputTable(gas_prices, GasPrice, _untariffed(prices.record_gas_prices)),
+    InputTable(market_prices, MarketPrice, _untariffed(prices.record_market_prices)),
+)
+_TABLES = (*(table for program in PROGRAMS for table in program.tables), *_SHARED)
+
+MODELS: dict[str, type[Record]] = {"accounts": AccountRow, **{t.name: t.model for t in _TABLES}}
 """The record of each table. A table's file has its name."""
-STORED: dict[str, History[Any]] = {
-    history.table.name: history
-    for history in (
-        *(enrollments, nominations, plans, ramps),
-        *(events, exclusions, gas_prices, market_prices),
-    )
-}
+STORED: dict[str, History[Any]] = {"accounts": enrollments, **{t.name: t.history for t in _TABLES}}
+
+if TYPE_CHECKING:
+    TableName = str
+else:
+    TableName = Literal[*MODELS]
 
 
-@dataclass(frozen=True)
-class Tables:
-    accounts: Sequence[Placed[AccountRow]] = ()
-    nominations: Sequence[Placed[Nomination]] = ()
-    obmc_plans: Sequence[Placed[Plan]] = ()
-    obmc_ramps: Sequence[Placed[Ramp]] = ()
-    events: Sequence[Placed[Event]] = ()
-    exclusions: Sequence[Placed[Exclusion]] = ()
-    gas_prices: Sequence[Placed[GasPrice]] = ()
-    market_prices: Sequence[Placed[MarketPrice]] = ()
-
-
-def store_tables(change: Change, tariffs: TariffBook, tables: Tables) -> None:
+def store_tables(change: Change, tariffs: TariffBook, **rows: Sequence[Placed[Any]]) -> None:
     """Store the operator's tables. Their nominations are history: no deadline applies."""
-    changed = enrollment.enroll_accounts(change, tables.accounts)
-    nomination_rules.import_history(change, tariffs, tables.nominations)
-    nomination_rules.check_still_allowed(change, tariffs, changed)
-    obmc.record_plans(change, tariffs, tables.obmc_plans)
-    obmc.record_ramps(change, tariffs, tables.obmc_ramps)
-    event_operations.record_events(change, tariffs, tables.events)
-    event_operations.record_exclusions(change, tables.exclusions)
-    prices.record_gas_prices(change, tables.gas_prices)
-    prices.record_market_prices(change, tables.market_prices)
+    changed = enrollment.enroll_accounts(change, rows.get("accounts", ()))
+    for program in PROGRAMS:
+        for table in program.tables:
+            table.store(change, tariffs, rows.get(table.name, ()))
+        program.check_accounts(change, tariffs, changed)
+    for table in _SHARED:
+        table.store(change, tariffs, rows.get(table.name, ()))
     for name, tally in change.outcome.counts.items():
         if name in STORED and tally.added and (count := STORED[name].brought_back(change)):
             change.warn(name, f"it brings back {counted(count, 'row')} withdrawn or removed before")
@@ -99,8 +74,8 @@ def read_rows(
 def store_table_file(
     change: Change, tariffs: TariffBook, table: str, path: Path, options: ReadOptions, name: str
 ) -> None:
-    rows: Any = read_rows(change, MODELS[table], path, options, name)
-    store_tables(change, tariffs, Tables(**{table: rows}))
+    rows = read_rows(change, MODELS[table], path, options, name)
+    store_tables(change, tariffs, **{table: rows})
 
 
 def enroll_with_known_participants(
@@ -115,4 +90,4 @@ def enroll_with_known_participants(
             accounts.append(Placed(row.place, AccountRow(**stated, participant_type=kind)))
         else:
             change.refuse(row.place, str(enrollment.no_participant(row.record.participant)))
-    store_tables(change, tariffs, Tables(accounts=accounts))
+    store_tables(change, tariffs, accounts=accounts)

@@ -13,11 +13,11 @@ from service.base.progress import Progress, silent
 from service.base.records import check_month
 from service.inputs.enrollment import operations as enrollment
 from service.inputs.tariffs.book import Tariff
+from service.programs.statement_table import statements
 from service.settlement import staleness, versions
 from service.settlement.compute import Failure, compute
 from service.settlement.runtime import Runtime
 from service.settlement.statement import Statement
-from service.settlement.tables import statements
 from service.store.change import Change
 
 

@@ -1,101 +1,26 @@
 """Everything, bar the reads, that one participant's month is settled from."""
 
 import hashlib
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
-from decimal import Decimal
+from functools import cached_property
 
 from pydantic_core import to_json
 
-from calculators.units import unscaled
 from service.base import pacific
+from service.base.errors import NotFound
+from service.baselines.calls import Call
+from service.baselines.terms import reach
+from service.inputs.enrollment import operations as enrollment
 from service.inputs.enrollment.records import ParticipantType
+from service.inputs.enrollment.tables import participants
 from service.inputs.events.records import Event
 from service.inputs.tariffs.book import Tariff
-from service.programs.obmc.records import Ramp
-
-
-@dataclass(frozen=True)
-class ExcludedDay:
-    day: date
-    reason: str
-    accounts: tuple[str, ...]
-    foreign: bool = False
-    """It arose while another participant held the accounts, so its cause is not told."""
-
-
-@dataclass(frozen=True)
-class CbpCall:
-    """A CBP event as one group meets it."""
-
-    event: Event
-    usd_per_mmbtu: Decimal | None
-    usd_per_mwh: tuple[Decimal | None, ...]
-    """The market price of each settled hour."""
-    on_cpp_d: tuple[str, ...] | None
-    """The group's CPP-D accounts, where Special Condition 11 limits the day's energy."""
-
-
-@dataclass(frozen=True)
-class Group:
-    """The accounts that a participant nominated to one product, in order, and their events."""
-
-    product: str
-    accounts: tuple[str, ...]
-    nominated_w: tuple[int, ...]
-    elected: tuple[bool, ...]
-    calls: tuple[CbpCall, ...]
-    excluded: tuple[ExcludedDay, ...]
-
-    @property
-    def nominated_kw(self) -> Decimal:
-        return unscaled(sum(self.nominated_w), 3)
-
-
-@dataclass(frozen=True)
-class ObmcCall:
-    """An OBMC event as one plan meets it."""
-
-    event: Event
-    circuit: str
-    account: str
-    elected: bool
-    ramp: Ramp | None
-    excluded: tuple[ExcludedDay, ...]
-
-
-@dataclass(frozen=True)
-class Portfolio:
-    participant: str
-    participant_type: ParticipantType
-    month: str
-    groups: tuple[Group, ...]
-    obmc_calls: tuple[ObmcCall, ...]
-    pending: tuple[Event, ...]
-    """Its events that are left out because they had not ended."""
-
-    def digest(self, tariff: Tariff) -> str:
-        return hashlib.sha256(to_json([self, tariff.history.as_json])).hexdigest()
-
-    @property
-    def metered_accounts(self) -> set[str]:
-        """The accounts whose reads the amounts depend on."""
-        accounts = {call.account for call in self.obmc_calls}
-        return accounts.union(*(group.accounts for group in self.groups if group.calls))
-
-    def read_span(self, tariff: Tariff) -> tuple[date, date] | None:
-        """The first and last day whose reads the amounts can depend on."""
-        events = [call.event for call in self.obmc_calls]
-        events += [call.event for group in self.groups for call in group.calls]
-        if not events:
-            return None
-        first = min(event.day for event in events) - reach(tariff) * pacific.DAY
-        return first, max(event.days[-1] for event in events)
-
-
-def reach(tariff: Tariff) -> int:
-    """Days before an event that can matter: adjustment hours may fall on a baseline day's eve."""
-    return max(tariff.cbp.lookback_days, tariff.obmc.lookback_days) + 1
+from service.programs.interface import AnyProgram, Subject
+from service.programs.month_inputs import MonthInputs
+from service.programs.registry import PROGRAMS
+from service.store.change import Snapshot
 
 
 @dataclass(frozen=True)
@@ -108,3 +33,85 @@ class Basis:
     tariff: Tariff
     until: datetime | None = None
     """Events that end after this are left out."""
+
+
+@dataclass(frozen=True)
+class Portfolio:
+    participant: str
+    participant_type: ParticipantType
+    month: str
+    tariff: Tariff
+    by_program: dict[AnyProgram, Sequence[Subject]]
+    pending: tuple[Event, ...]
+    """Its events that are left out because they had not ended."""
+
+    def subjects(self) -> Iterator[tuple[AnyProgram, Subject]]:
+        return ((program, each) for program, own in self.by_program.items() for each in own)
+
+    def digest(self) -> str:
+        subjects = [subject for _, subject in self.subjects()]
+        inputs = self.participant_type, subjects, self.pending, self.tariff.history.as_json
+        return hashlib.sha256(to_json(inputs)).hexdigest()
+
+    @cached_property
+    def calls(self) -> list[Call]:
+        return [call for _, subject in self.subjects() for call in subject.calls(self.tariff)]
+
+    def find_call(self, event: str, account: str | None = None) -> Call:
+        """The one that has the account or, if none is named, the nominated accounts."""
+        for call in self.calls:
+            if call.event.id == event and (
+                account in call.accounts if account else call.nominated_w
+            ):
+                return call
+        whose = f"account {account}" if account else "nominated accounts"
+        raise NotFound(f"the statement has no event {event} for {whose}")
+
+    @property
+    def metered_accounts(self) -> set[str]:
+        """The accounts whose reads the amounts depend on."""
+        called = (each.accounts for _, each in self.subjects() if each.calls(self.tariff))
+        return set().union(*called)
+
+    def read_span(self) -> tuple[date, date] | None:
+        """The first and last day whose reads the amounts can depend on."""
+        if not (days := [day for call in self.calls for day in call.event.days]):
+            return None
+        return min(days) - reach(self.tariff) * pacific.DAY, max(days)
+
+
+class Gathered:
+    """One month's portfolios at a snapshot, for every participant or `only` some."""
+
+    def __init__(
+        self,
+        snapshot: Snapshot,
+        tariff: Tariff,
+        month: str,
+        only: Collection[str] | None = None,
+        until: datetime | None = None,
+    ) -> None:
+        self._inputs = inputs = MonthInputs(snapshot, tariff, month, only, until)
+        self._types = {p.participant: p.participant_type for p in participants.select(snapshot)}
+        self._subjects = {program: program.gather(inputs) for program in PROGRAMS}
+        self.participants = set(inputs.pending).union(*self._subjects.values())
+        self.warnings = inputs.warnings
+
+    def portfolio(self, participant: str) -> Portfolio:
+        if participant not in self._types:
+            raise enrollment.no_participant(participant)
+        return Portfolio(
+            participant,
+            self._types[participant],
+            self._inputs.month,
+            self._inputs.tariff,
+            {program: found.get(participant, ()) for program, found in self._subjects.items()},
+            tuple(dict.fromkeys(self._inputs.pending.get(participant, ()))),
+        )
+
+
+def portfolio_of(snapshot: Snapshot, basis: Basis) -> Portfolio:
+    """The portfolio as it was when a statement was settled."""
+    then = snapshot.as_of(basis.revision)
+    gathered = Gathered(then, basis.tariff, basis.month, [basis.participant], basis.until)
+    return gathered.portfolio(basis.participant)

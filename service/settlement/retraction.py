@@ -6,7 +6,7 @@ from service.base.errors import NotFound, Refused
 from service.base.records import Id, Record, example, parsed
 from service.inputs.enrollment.tables import enrollments
 from service.inputs.tariffs.book import TariffBook
-from service.programs.cbp import eligibility as rules
+from service.programs.registry import PROGRAMS
 from service.settlement.input_tables import STORED, TableName
 from service.store.change import Change
 
@@ -34,5 +34,6 @@ def retract(change: Change, tariffs: TariffBook, request: Retraction) -> None:
     if not history.remove(change, *(history.c[name] == value for name, value in values.items())):
         raise NotFound(f"{request.table} has no row with {row}")
     if history is enrollments:
-        rules.check_still_allowed(change, tariffs, [values["account"]])
+        for program in PROGRAMS:
+            program.check_accounts(change, tariffs, [values["account"]])
     change.note(f"retracted {row}: {request.reason}")

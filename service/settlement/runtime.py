@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from service.base import pacific
 from service.base.settings import Settings
-from service.inputs.tariffs import book
 from service.inputs.tariffs.book import TariffBook
+from service.programs.registry import tariff_files
 from service.store.database import Store
 
 
@@ -22,6 +22,6 @@ class Runtime:
 def open_runtime(
     settings: Settings, clock: pacific.Clock = pacific.system_clock, *, create: bool = False
 ) -> Iterator[Runtime]:
-    tariffs = book.load(settings.config_dir)
+    tariffs = tariff_files.load(settings.config_dir)
     with closing(Store.open(settings.database_url, clock, create=create)) as store:
         yield Runtime(settings, store, tariffs)

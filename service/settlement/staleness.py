@@ -8,8 +8,8 @@ from service.base import pacific
 from service.base.wording import some
 from service.inputs.reads import hourly
 from service.inputs.tariffs.book import Tariff
-from service.settlement import gather, versions
-from service.settlement.portfolio import Portfolio
+from service.settlement import versions
+from service.settlement.portfolio import Gathered, Portfolio
 from service.settlement.versions import Version
 from service.store.change import Snapshot
 
@@ -40,14 +40,14 @@ def survey(
     until: datetime | None = None,
 ) -> Survey:
     """Everyone who has something to settle in the month, or once had."""
-    inputs = gather.MonthInputs(snapshot, tariff, month, only, until)
+    inputs = Gathered(snapshot, tariff, month, only, until)
     latest = versions.latest(snapshot, month, only)
     portfolios = [inputs.portfolio(name) for name in sorted(inputs.participants | set(latest))]
-    new_reads = _new_reads(snapshot, tariff, portfolios, latest)
+    new_reads = _new_reads(snapshot, portfolios, latest)
     tariff_digest = versions.tariff_digest(tariff)
     states = []
     for portfolio in portfolios:
-        digest, version = portfolio.digest(tariff), latest.get(portfolio.participant)
+        digest, version = portfolio.digest(), latest.get(portfolio.participant)
         reasons = []
         if not version:
             reasons.append("first settlement")
@@ -63,7 +63,7 @@ def survey(
 
 
 def _new_reads(
-    snapshot: Snapshot, tariff: Tariff, portfolios: list[Portfolio], latest: dict[str, Version]
+    snapshot: Snapshot, portfolios: list[Portfolio], latest: dict[str, Version]
 ) -> dict[str, list[str]]:
     """By participant, its accounts with reads newer than its statement, in months it draws on."""
     behind = [
@@ -71,7 +71,7 @@ def _new_reads(
         for portfolio in portfolios
         if (version := latest.get(portfolio.participant))
         and version.revision < snapshot.inputs_revision
-        and (span := portfolio.read_span(tariff))
+        and (span := portfolio.read_span())
     ]
     if not behind:
         return {}

@@ -10,11 +10,11 @@ from functools import lru_cache
 import sqlalchemy as sa
 
 from service.base.errors import Conflict, NotFound
-from service.inputs.tariffs import book
-from service.inputs.tariffs.book import Tariff
+from service.inputs.tariffs.book import Tariff, TariffBook
+from service.programs.registry import tariff_files
+from service.programs.statement_table import statements, tariffs
 from service.settlement.portfolio import Basis
 from service.settlement.statement import Statement
-from service.settlement.tables import statements, tariffs
 from service.store import bulk
 from service.store.change import Change, Snapshot
 
@@ -107,8 +107,8 @@ def statement_of(snapshot: Snapshot, version: Version) -> Statement:
 
 
 @lru_cache(maxsize=32)
-def _stored_book(document: str) -> book.TariffBook:
-    return book.pinned(document, "the stored tariff")
+def _stored_book(document: str) -> TariffBook:
+    return tariff_files.pinned(document, "the stored tariff")
 
 
 def basis_of(snapshot: Snapshot, version: Version) -> Basis:

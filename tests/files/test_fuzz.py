@@ -17,8 +17,8 @@ from pyarrow import parquet
 from service.base.errors import Refused
 from service.files.options import ReadOptions
 from service.files.tables import read_table
-from service.inputs.events.records import Event
 from service.programs.cbp.records import Nomination
+from service.programs.event_rules import Event
 
 EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", 40))
 

@@ -7,7 +7,7 @@ import pytest
 
 from service.base import pacific
 from service.base.errors import Refused
-from service.inputs.tariffs import book
+from service.programs.registry import tariff_files as book
 from tests.support import reference, worlds
 
 

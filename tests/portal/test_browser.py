@@ -9,6 +9,8 @@ from tests.support.api import new_key, serving
 
 # These keep Chromium from calling home.
 QUIET = "gpu", "quic", "background-networking", "component-update", "sync"
+PATIENCE_MS = 120_000  # it is only used up when a test fails, or on a very busy machine
+expect.set_options(timeout=PATIENCE_MS)
 
 
 @pytest.fixture(scope="module")
@@ -27,6 +29,7 @@ def sign_in(browser, demo):
         serving(demo.desk.runtime) as url,
         browser.new_context(base_url=url, java_script_enabled=False) as context,
     ):
+        context.set_default_timeout(PATIENCE_MS)
         page, complaints = context.new_page(), []
         page.on("console", lambda m: "Content Security" in m.text and complaints.append(m.text))
         page.on("request", lambda r: r.url.startswith(url) or complaints.append(r.url))

@@ -7,9 +7,9 @@ from contextlib import contextmanager
 import httpx2
 from starlette.testclient import TestClient
 
-from service.api.app import create_app
 from service.inputs.access import keys
 from service.portal import server
+from service.portal.app import create_app
 
 
 def new_key(store, role, participant=None):

@@ -5,8 +5,8 @@ from html.parser import HTMLParser
 
 from starlette.testclient import TestClient
 
-from service.api.app import create_app
 from service.api.guard import RateLimit
+from service.portal.app import create_app
 from tests.support.api import new_key
 
 

@@ -10,10 +10,10 @@ from pathlib import Path
 
 import typer
 
-from service.api.app import create_app
 from service.base.settings import Settings
 from service.cli.main import app
-from service.inputs.tariffs import book
+from service.portal.app import create_app
+from service.programs.registry import tariff_files as book
 from service.settlement.runtime import Runtime
 from service.store.database import Store
 

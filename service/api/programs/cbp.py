@@ -3,18 +3,27 @@ from typing import Annotated
 from fastapi import Query
 from pydantic import Field, SkipValidation
 
-from service.api.routing import MOST_ROWS, App, Pages, Participant, Whose, new_router, placed
+from service.api.routing import (
+    MOST_ROWS,
+    App,
+    Operator,
+    Pages,
+    Participant,
+    Whose,
+    new_router,
+    placed,
+)
 from service.api.writes import Write
-from service.base.paging import Page
-from service.base.records import Id, Month, Record, example
+from service.base.paging import Page, whole
+from service.base.records import Day, Id, Month, Record, example
 from service.inputs.access.callers import Caller
-from service.programs.cbp import nominating as operations
+from service.programs.cbp import day_baselines, events, nominating
 from service.programs.cbp.nominating import Window
 from service.programs.cbp.records import HeldNomination, Nomination, Offer
 from service.settlement.runtime import Runtime
 from service.store.change import Change, Outcome
 
-router = new_router("nominations", "/nominations/{month}")
+router = new_router("nominations")
 
 
 class Offers(Record):
@@ -30,15 +39,15 @@ class NominationPage(Window, Page[HeldNomination]):
     pass
 
 
-@router.get("")
+@router.get("/nominations/{month}")
 def list_nominations(
     caller: Participant, runtime: App, paging: Pages, month: Month, participant: Whose = None
 ) -> NominationPage:
     """The month's nominations, with its deadline and each product's total."""
     with runtime.store.read() as snapshot:
         whose = caller.scope(snapshot, participant)
-        window = operations.window(snapshot, runtime.tariffs, month, whose, runtime.store.clock())
-        page = operations.listing(snapshot, paging, month, whose)
+        window = nominating.window(snapshot, runtime.tariffs, month, whose, runtime.store.clock())
+        page = nominating.listing(snapshot, paging, month, whose)
     return NominationPage(**dict(window), **dict(page))
 
 
@@ -54,10 +63,10 @@ def _submit(
 ) -> None:
     whose = caller.one(change, participant)
     rows = placed(change, Nomination, body.nominations, "nominations", month=month)
-    operations.submit(change, runtime.tariffs, whose, month, rows, replace=replace)
+    nominating.submit(change, runtime.tariffs, whose, month, rows, replace=replace)
 
 
-@router.put("")
+@router.put("/nominations/{month}")
 def replace_nominations(
     caller: Participant,
     runtime: App,
@@ -72,7 +81,7 @@ def replace_nominations(
     )
 
 
-@router.post("")
+@router.post("/nominations/{month}")
 def submit_nominations(
     caller: Participant,
     runtime: App,
@@ -87,7 +96,7 @@ def submit_nominations(
     )
 
 
-@router.delete("")
+@router.delete("/nominations/{month}")
 def withdraw_nominations(
     caller: Participant,
     runtime: App,
@@ -101,7 +110,7 @@ def withdraw_nominations(
     if override_deadline:
         caller.require()
     return write.outcome(
-        lambda change: operations.withdraw(
+        lambda change: nominating.withdraw(
             change,
             runtime.tariffs,
             caller.one(change, participant),
@@ -110,3 +119,20 @@ def withdraw_nominations(
             override_deadline=override_deadline,
         )
     )
+
+
+@router.get("/event-hours")
+def list_event_hours(_: Operator, runtime: App, month: Month) -> Page[events.HoursLeft]:
+    """The hours and tests that each product may still be called for."""
+    with runtime.store.read() as snapshot:
+        return whole(events.hours_left(snapshot, runtime.tariffs, month))
+
+
+@router.get("/baselines/{date}")
+def get_baseline(
+    caller: Participant, runtime: App, date: Day, account: Id
+) -> day_baselines.DayBaseline:
+    """An account's CBP baseline for any day, before any adjustment."""
+    with runtime.store.read() as snapshot:
+        tariff = runtime.tariffs.nearest(date)
+        return day_baselines.day_baseline(snapshot, tariff, account, date, caller.participant)

@@ -5,8 +5,7 @@ from service.api.writes import Write
 from service.base import pacific
 from service.base.paging import Page, whole
 from service.base.records import Placed, Record, example
-from service.programs.obmc import plans as operations
-from service.programs.obmc import standing
+from service.programs.obmc import plans, ramping, standing
 from service.programs.obmc.records import NewPlan, Ramp
 from service.programs.obmc.standing import PlanStanding, Termination
 from service.store.change import Outcome
@@ -37,7 +36,7 @@ def list_plans(caller: Participant, runtime: App, participant: Whose = None) -> 
 def record_plan(_: Operator, runtime: App, write: Write, body: NewPlan) -> Outcome:
     """Start or correct a plan. A customer within a waiting period is refused."""
     rows = [Placed("plan", body.plan)]
-    return write.outcome(lambda change: operations.record_plans(change, runtime.tariffs, rows))
+    return write.outcome(lambda change: plans.record_plans(change, runtime.tariffs, rows))
 
 
 @router.post("/terminations")
@@ -50,7 +49,7 @@ def terminate_plan(_: Operator, runtime: App, write: Write, body: Termination) -
 def declare_ramps(_: Operator, runtime: App, write: Write, body: Ramps) -> Outcome:
     """Declare ramp periods. A ramp-up comes with its ramp-down."""
     return write.outcome(
-        lambda change: standing.declare_ramps(
+        lambda change: ramping.declare_ramps(
             change, runtime.tariffs, placed(change, Ramp, body.ramps, "ramps")
         )
     )

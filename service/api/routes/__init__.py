@@ -1,1 +1,1 @@
-"""A file of routes for each noun."""
+"""A file for each noun. Each has a `router`."""

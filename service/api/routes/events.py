@@ -14,9 +14,10 @@ from service.api.writes import Write
 from service.base.paging import Page, whole
 from service.base.records import Day, Id, Instant, Month, Placed, Record, example
 from service.inputs.events import operations
-from service.inputs.events.records import Event, Exclusion
-from service.programs import event_views as views
-from service.programs.event_views import Called, HoursLeft, ShownEvent
+from service.inputs.events.records import Exclusion
+from service.programs import event_rules, event_views
+from service.programs.event_rules import Event
+from service.programs.event_views import Called, ShownEvent
 from service.store.change import Outcome
 
 router = new_router("events")
@@ -40,15 +41,15 @@ def list_events(
 ) -> Page[ShownEvent]:
     """The month's events. A participant gets those that its accounts were subject to."""
     with runtime.store.read() as snapshot:
-        return whole(views.in_month(snapshot, month, caller.scope(snapshot, participant)))
+        return whole(event_views.in_month(snapshot, month, caller.scope(snapshot, participant)))
 
 
 @router.post("/events")
 def call_event(_: Operator, runtime: App, write: Write, body: Event) -> Called:
-    """Call a CBP, CPP or OBMC event, within the tariff's limits."""
+    """Call an event of any program, or a CPP event, within the tariff's limits."""
     row = Placed("event", body)
     return write.reply(
-        lambda change: Called.of(change, operations.call(change, runtime.tariffs, row))
+        lambda change: Called.of(change, event_rules.call(change, runtime.tariffs, row))
     )
 
 
@@ -65,17 +66,10 @@ def cancel_event(_: Operator, write: Write, event: Id) -> Outcome:
     return write.outcome(lambda change: operations.cancel(change, event))
 
 
-@router.get("/event-hours")
-def list_event_hours(_: Operator, runtime: App, month: Month) -> Page[HoursLeft]:
-    """The hours and tests that each product may still be called for."""
-    with runtime.store.read() as snapshot:
-        return whole(views.hours_left(snapshot, runtime.tariffs, month))
-
-
 @router.get("/exclusions")
 def list_exclusions(_: Operator, runtime: App, paging: Pages, month: Month) -> Page[Exclusion]:
     with runtime.store.read() as snapshot:
-        return views.excluded_in(snapshot, paging, month)
+        return operations.excluded_in(snapshot, paging, month)
 
 
 @router.post("/exclusions")

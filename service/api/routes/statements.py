@@ -4,14 +4,13 @@ from fastapi import Query
 
 from service.api.routing import App, Pages, Participant, ParticipantOrBilling, Whose, new_router
 from service.base.paging import Page, Serial, whole
-from service.base.records import Day, Id, Month
-from service.baselines import account_working as working
-from service.billing import state as position
+from service.base.records import Id, Month
+from service.baselines import account_working
+from service.billing import state
 from service.billing.state import Heading, StatementView
 from service.inputs.access.callers import Caller
-from service.programs.cbp import day_baselines as outlook
-from service.settlement import comparison, earnings, gather, versions
-from service.settlement.portfolio import Basis
+from service.settlement import comparison, compute, versions
+from service.settlement.portfolio import Basis, portfolio_of
 from service.settlement.statement import Statement
 from service.store.change import Snapshot
 
@@ -31,7 +30,7 @@ def list_statements(
     """Where each month stands: provisional, held, issued or failed."""
     with runtime.store.read() as snapshot:
         whose = caller.scope(snapshot, participant)
-        return position.listing(runtime, snapshot, paging, month, whose)
+        return state.listing(runtime, snapshot, paging, month, whose)
 
 
 @router.get("/statements/{month}")
@@ -45,7 +44,7 @@ def get_statement(
     """A statement with its coverage, warnings, and each product's and circuit's hours."""
     with runtime.store.read() as snapshot:
         found = versions.find(snapshot, caller.one(snapshot, participant), month, version)
-        return position.position(runtime, snapshot, found).view()
+        return state.of_version(runtime, snapshot, found).view()
 
 
 @router.get("/statements/{month}/versions")
@@ -53,7 +52,7 @@ def list_statement_versions(
     caller: ParticipantOrBilling, runtime: App, month: Month, participant: Whose = None
 ) -> Page[Heading]:
     with runtime.store.read() as snapshot:
-        return whole(position.history(runtime, snapshot, caller.one(snapshot, participant), month))
+        return whole(state.history(runtime, snapshot, caller.one(snapshot, participant), month))
 
 
 @router.get("/statements/{month}/comparison")
@@ -88,14 +87,14 @@ def list_account_results(
     event: Id,
     participant: Whose = None,
     version: Number = None,
-) -> Page[working.AccountResult]:
+) -> Page[account_working.AccountResult]:
     """Each account's factor and hourly reductions in a CBP event."""
     with runtime.store.read() as snapshot:
         basis = _basis(snapshot, caller, participant, month, version)
-        group, call = working.find_cbp_call(gather.portfolio_of(snapshot, basis), event)
+        call = portfolio_of(snapshot, basis).find_call(event)
         (after,) = paging.after(Id) or ("",)
-        accounts = [name for name in group.accounts if name > after][: paging.limit + 1]
-        results = list(working.account_results(snapshot, basis, group, call, set(accounts)))
+        accounts = [name for name in call.accounts if name > after][: paging.limit + 1]
+        results = list(account_working.results(snapshot.as_of(basis.revision), call, set(accounts)))
     return paging.page(results, lambda result: [result.account])
 
 
@@ -108,12 +107,14 @@ def get_account_working(
     account: Id,
     participant: Whose = None,
     version: Number = None,
-) -> working.AccountWorking:
+) -> account_working.AccountWorking:
     """One account in one event: the days used and skipped, the factor, and every period."""
     with runtime.store.read() as snapshot:
         basis = _basis(snapshot, caller, participant, month, version)
-        portfolio = gather.portfolio_of(snapshot, basis)
-        return working.account_working(snapshot, basis, portfolio, event, account)
+        call = portfolio_of(snapshot, basis).find_call(event, account)
+        return next(
+            account_working.workings(snapshot.as_of(basis.revision), basis.tariff, call, {account})
+        )
 
 
 @router.get("/earnings/{month}")
@@ -122,12 +123,4 @@ def get_earnings(
 ) -> Statement:
     """Month-to-date earnings, worked out now from the events that have ended."""
     with runtime.store.read() as snapshot:
-        return earnings.month_to_date(runtime, snapshot, caller.one(snapshot, participant), month)
-
-
-@router.get("/baselines/{date}")
-def get_baseline(caller: Participant, runtime: App, date: Day, account: Id) -> outlook.DayBaseline:
-    """An account's CBP baseline for any day, before any adjustment."""
-    with runtime.store.read() as snapshot:
-        tariff = runtime.tariffs.nearest(date)
-        return outlook.day_baseline(snapshot, tariff, account, date, caller.participant)
+        return compute.month_to_date(runtime, snapshot, caller.one(snapshot, participant), month)

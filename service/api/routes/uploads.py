@@ -5,7 +5,7 @@ from service.api.routing import App, MeterFeed, Operator, new_router
 from service.api.uploads import Options, Upload
 from service.api.writes import Write
 from service.files.meters import MeterReport
-from service.inputs.reads import uploading as reads
+from service.inputs.reads import uploading
 from service.settlement.input_tables import TableName, store_table_file
 from service.settlement.retraction import Retraction, retract
 from service.store.change import Change, Outcome
@@ -29,11 +29,11 @@ def upload_reads(
     with ExitStack() as stack:
         # The file is read and checked before the write lock is taken.
         with runtime.store.read() as snapshot:
-            checked = reads.checked_file(snapshot, upload.path, options, name=upload.name)
+            checked = uploading.checked_file(snapshot, upload.path, options, name=upload.name)
             file = stack.enter_context(checked)
 
         def store(change: Change) -> ReadsOutcome:
-            reads.store_checked(change, file, upload.name)
+            uploading.store_checked(change, file, upload.name)
             return ReadsOutcome(**dict(change.outcome), report=file.report)
 
         return write.reply(store)

@@ -12,7 +12,7 @@ from service.base import pacific
 from service.base.wording import usd
 from service.billing.documents import inputs
 from service.billing.documents.source import Source
-from service.settlement import folder_writing as writing
+from service.settlement import folder_writing
 from service.settlement.folder import TARIFF_FILE
 
 _README = """\
@@ -58,15 +58,18 @@ def _files(source: Source) -> Iterator[tuple[str, Iterable[bytes]]]:
         issued = source.invoice.model_dump_json(indent=2, exclude={"acknowledgement"})
         yield "invoice.json", [issued.encode()]
     yield TARIFF_FILE, [_tariff(source)]
-    for table, records in inputs.Tables(source).by_name().items():
-        yield f"{table}.csv", [writing.table_csv(table, records)]
+    for table, records in inputs.tables(source).items():
+        yield f"{table}.csv", [folder_writing.table_csv(table, records)]
     reads = inputs.Reads(source)
-    yield "reads.csv", writing.reads_csv(reads, detailed=any(map(writing.needs_details, reads)))
+    yield (
+        "reads.csv",
+        folder_writing.reads_csv(reads, detailed=any(map(folder_writing.needs_details, reads))),
+    )
 
 
 def write_folder(source: Source, folder: Path) -> None:
     """All of it or none: a folder that lacked some reads would still settle, to other amounts."""
-    writing.make_empty(folder)
+    folder_writing.make_empty(folder)
     written = []
     try:
         for name, content in _files(source):

@@ -1,17 +1,14 @@
 """An invoice or an adjustment as a PDF."""
 
 from collections.abc import Iterator, Sequence
-from datetime import datetime
-from decimal import ROUND_DOWN, ROUND_HALF_UP, Decimal
 from itertools import groupby
 from typing import IO
 
 from reportlab.platypus import CondPageBreak, Flowable, KeepTogether
 
 from service.base import pacific
-from service.base.pacific import clock_time
-from service.base.records import plain
 from service.base.wording import counted, some, usd
+from service.baselines.gaps import Coverage
 from service.billing.documents import typesetting
 from service.billing.documents.source import Source
 from service.billing.documents.typesetting import (
@@ -24,31 +21,15 @@ from service.billing.documents.typesetting import (
     text,
 )
 from service.billing.invoice import Invoice
-from service.settlement.statement import (
-    CircuitWorking,
-    Coverage,
-    EventHour,
-    ProductWorking,
-    Statement,
-    trimmed,
-)
+from service.programs.on_paper import Paper, PlainTable
+from service.programs.registry import BY_LINE_KIND
+from service.programs.report import Page, Text
+from service.settlement.statement import Statement
 
 MOST_WARNINGS = 30
 MOST_CHANGES_OF_A_KIND = 12
 _LONGEST_REMARK = 420
-
-
-def _figure(number: Decimal | None, absent: str = "no data") -> str:
-    return absent if number is None else f"{number:,f}"
-
-
-def _dollars(amount: Decimal) -> str:
-    """An hour's share of a line, which is not rounded to the cent."""
-    return f"{amount.quantize(Decimal('0.0001'), ROUND_HALF_UP) + 0:,f}"
-
-
-def _day(instant: datetime) -> str:
-    return f"{pacific.local(instant):%b} {pacific.day_of(instant).day}"
+_PAPER = Paper(places=4, separator=",")
 
 
 def _brief(remark: str) -> str:
@@ -79,7 +60,8 @@ def _opening(source: Source, invoice: Invoice) -> Iterator[Flowable]:
     who, issued = invoice.participant, pacific.day_of(invoice.issued_at)
     yield text(source.name, TITLE)
     sender = f", from {invoice.issuer}" if invoice.issuer else ""
-    yield text(f"Demand-response settlement under Schedules CBP and OBMC{sender}", NOTE)
+    programs = " and ".join(dict.fromkeys(BY_LINE_KIND[line.kind].name for line in invoice.lines))
+    yield text(f"Demand-response settlement under {programs}{sender}", NOTE)
     kind = "Aggregator" if invoice.participant_type == "aggregator" else "Direct participant"
     yield typesetting.facts(
         {
@@ -136,107 +118,26 @@ def _changes(invoice: Invoice) -> Iterator[Flowable]:
         yield table({"Input": 1.15, "Of": 2, "Change": 4.6}, rows)
 
 
-def _hour(hour: EventHour) -> str:
-    return f"{_day(hour.start)}, {clock_time(hour.start)}"
+def _working(page: Page) -> Iterator[Flowable]:
+    yield from _heading(page.title)
+    yield text(page.note, NOTE)
+    for block in _PAPER.blocks(page.blocks):
+        match block:
+            case str():
+                yield from _heading(block, minor=True)
+            case Text(words):
+                yield text(words, NOTE)
+            case PlainTable(_, rows, total):
+                yield table(_widths(block), rows, total)
 
 
-def _capacity(product: ProductWorking, amount: Decimal) -> Flowable:
-    columns = {"Hour from": 1.15, ">Adjusted baseline, kWh": 1.25, ">Load, kWh": 1.2}
-    columns |= {">Reduction, kWh": 1.2, ">Delivered (r)": 0.95, ">Band": 1.45, ">Pays": 0.7}
-    rows = [
-        [
-            _hour(hour) + " test" * event.test,
-            *map(_figure, (hour.adjusted_baseline_kwh, hour.load_kwh, hour.reduction_kwh)),
-            # Cut off, so that a ratio just under a band's edge never shows as the edge.
-            _figure(hour.ratio.quantize(Decimal("0.0001"), ROUND_DOWN)),
-            *(hour.band, hour.pays, _dollars(hour.capacity_usd)),
-        ]
-        for event in product.events
-        for hour in event.hours
-    ]
-    return table(columns | {">Capacity, $": 1.2}, rows, ["Capacity", *[""] * 6, usd(amount)])
-
-
-def _energy(product: ProductWorking, amount: Decimal, shortfall: Decimal | None) -> Flowable:
-    columns = {"Hour from": 1.15, ">Paid, kWh": 1.2, ">Gas, $/MMBtu": 1.2, ">Price, $/kWh": 1.2}
-    columns[">Energy, $"] = 1.2
-    total = ["Energy", "", "", "", usd(amount)]
-    if shortfall is not None:
-        columns |= {">Short, kWh": 1.2, ">Market, $/MWh": 1.2, ">Shortfall, $": 1.2}
-        total += ["", "", usd(shortfall)]
-    rows = [
-        [
-            _hour(hour),
-            *map(_figure, (hour.paid_kwh, event.usd_per_mmbtu, event.usd_per_kwh)),
-            _dollars(hour.energy_usd),
-            _figure(hour.short_kwh),
-            _figure(hour.market_usd_per_mwh, "no price"),
-            _dollars(hour.shortfall_usd),
-        ][: len(columns)]
-        for event in product.events
-        for hour in event.hours
-    ]
-    return table(columns, rows, total)
-
-
-def _product(source: Source, product: ProductWorking) -> Iterator[Flowable]:
-    lines = source.statement.lines
-    amounts = {line.kind: line.amount for line in lines if line.subject == product.product}
-    nominated = f"{trimmed(product.nominated_kw, 0):,f} kW"
-    share = "" if product.share == 1 else f" x {plain(product.share * 100)}%"
-    full = f"{nominated} x {usd(product.usd_per_kw_month)}{share} = {usd(product.full_amount)}"
-    yield from _heading(f"Product {product.product}")
-    opening = f"{counted(product.accounts, 'account')} nominated. The full amount is {full}."
-    if not product.events:
-        yield text(f"{opening} No event hour counted, so it is paid whole.", NOTE)
-        return
-    yield text(
-        f"{opening} It is spread over {counted(product.event_hours, 'event hour')}, and each earns "
-        f"its share times what its band pays. r is the reduction over the {nominated} nominated.",
-        NOTE,
-    )
-    yield _capacity(product, amounts["capacity"])
-    limits = f"Energy is paid on the reduction, up to {plain(source.basis.tariff.cbp.energy_cap)}"
-    limits += " times the nomination."
-    if days := [_day(e.start) for e in product.events if e.hours[0].off_cpp_d_kwh is not None]:
-        limits += f" On CPP event days ({', '.join(days)}) accounts on CPP-D earn none."
-    if shortfall := amounts.get("energy_shortfall"):
-        limits += " Each kWh short is charged the market price less the energy price, if positive."
-    yield KeepTogether([text(limits, NOTE), _energy(product, amounts["energy"], shortfall)])
-
-
-def _circuit(circuit: CircuitWorking) -> Iterator[Flowable]:
-    yield from _heading(f"Circuit {circuit.circuit}")
-    yield text(
-        "The maximum load level (MLL) is the adjusted baseline less the reduction called. Each "
-        f"kWh above it costs {usd(circuit.usd_per_kwh)}.",
-        NOTE,
-    )
-    columns = {"Period": 1.2, ">Adjusted baseline, kWh": 1.5, ">MLL, kWh": 1.2, ">Load, kWh": 1.2}
-    columns |= {">Above the MLL, kWh": 1.4, ">Penalty, $": 1.2}
-    for event in circuit.events:
-        yield from _heading(
-            f"{_day(event.start)}, {clock_time(event.start)} to {clock_time(event.end)}: "
-            f"{plain(event.level)}% {'test' if event.test else 'reduction'}, account "
-            f"{event.account}{', failed' if event.failed else ''}",
-            minor=True,
-        )
-        if event.notified_at and event.periods and event.periods[0].start > event.start:
-            since = clock_time(event.periods[0].start)
-            yield text(
-                f"Notice came at {clock_time(event.notified_at)}, so it counts from {since}.", NOTE
-            )
-        rows = [
-            [
-                f"{clock_time(period.start)} to {clock_time(period.end)}",
-                *map(_figure, (period.adjusted_baseline_kwh, period.mll_kwh, period.load_kwh)),
-                *(_figure(period.excess_kwh), _dollars(period.penalty_usd)),
-            ]
-            for period in event.periods
-        ]
-        excess = sum((period.excess_kwh for period in event.periods), Decimal("0.000"))
-        penalty = sum((period.penalty_usd for period in event.periods), Decimal(0))
-        yield table(columns, rows, ["Event", "", "", "", _figure(excess), _dollars(penalty)])
+def _widths(plain: PlainTable) -> dict[str, float]:
+    """A heading may wrap, and a cell should not."""
+    rows = [*plain.rows, *filter(None, [plain.total])]
+    return {
+        heading: 2 + max(*map(len, heading.split()), *(len(row[n]) for row in rows), 0)
+        for n, heading in enumerate(plain.headings)
+    }
 
 
 def _coverage(coverage: Coverage) -> Iterator[str]:
@@ -288,10 +189,10 @@ def _story(source: Source, invoice: Invoice) -> Iterator[Flowable]:
         )
     if statement.coverage.periods:
         yield CondPageBreak(450)  # so that the invoice proper usually has its page to itself
-    for product in statement.products:
-        yield from _product(source, product)
-    for circuit in statement.circuits:
-        yield from _circuit(circuit)
+    view = statement.view(source.basis.tariff)
+    for program, result in statement.subjects():
+        for page in program.describe(view, result):
+            yield from _working(page)
     yield from _assumptions(statement)
 
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from service.billing.invoice import Invoice
-from service.settlement import gather, versions
-from service.settlement.portfolio import Basis, Portfolio
+from service.settlement import versions
+from service.settlement.portfolio import Basis, Portfolio, portfolio_of
 from service.settlement.statement import Statement
 from service.settlement.versions import Version
 from service.store.change import Snapshot
@@ -38,7 +38,7 @@ class Source:
 
     @cached_property
     def portfolio(self) -> Portfolio:
-        return gather.portfolio_of(self.snapshot, self.basis)
+        return portfolio_of(self.snapshot, self.basis)
 
     @property
     def name(self) -> str:

@@ -39,8 +39,7 @@ def plan(
 ) -> None:
     """Start or correct a plan."""
     from service.base.records import validated
-    from service.programs.obmc import plans as operations
-    from service.programs.obmc import records
+    from service.programs.obmc import plans, records
 
     row = validated(
         records.Plan,
@@ -55,7 +54,7 @@ def plan(
         runtime,
         change,
     ):
-        operations.record_plans(change, runtime.tariffs, [row])
+        plans.record_plans(change, runtime.tariffs, [row])
 
 
 @app.command()
@@ -89,7 +88,7 @@ def ramp(
 ) -> None:
     """Declare a ramp-down, or a ramp-up with its ramp-down."""
     from service.base.records import validated
-    from service.programs.obmc import records, standing
+    from service.programs.obmc import ramping, records
 
     rows = [
         validated(records.Ramp, f"--{direction}", circuit=circuit, direction=direction, date=day)
@@ -100,4 +99,7 @@ def ramp(
         runtime,
         change,
     ):
-        standing.declare_ramps(change, runtime.tariffs, rows)
+        ramping.declare_ramps(change, runtime.tariffs, rows)
+
+
+COMMANDS = {"obmc": app}

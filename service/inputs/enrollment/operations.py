@@ -69,6 +69,17 @@ def holder(history: Iterable[Enrollment], first: date, last: date) -> str | None
     return None
 
 
+def on_cpp_d(snapshot: Snapshot, day: date) -> set[str]:
+    c = enrollments.c
+    query = sa.select(c.account).where(enrollments.in_force(snapshot), c.cpp_d, covers(day))
+    return set(snapshot.connection.scalars(query))
+
+
+def covers(day: date) -> sa.ColumnElement[bool]:
+    first, last = enrollments.c.enrolled_from, enrollments.c.enrolled_through
+    return (sa.func.coalesce(first, day) <= day) & (sa.func.coalesce(last, day) >= day)
+
+
 def meter_numbers(snapshot: Snapshot) -> dict[str, str]:
     """The account that each recorded meter number belongs to."""
     rows = enrollments.select(snapshot, enrollments.c.meter.is_not(None))

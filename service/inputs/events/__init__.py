@@ -1,1 +1,1 @@
-"""CBP, CPP and OBMC events, and the days recorded as excluded from baselines."""
+"""Events as they are stored, and the days recorded as excluded from baselines."""

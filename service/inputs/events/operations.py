@@ -1,17 +1,15 @@
-"""Recording events and excluded days."""
+"""Finding, ending and cancelling events, and recording excluded days."""
 
 from collections.abc import Sequence
 from datetime import date, datetime
 
 from service.base import pacific
 from service.base.errors import Conflict, NotFound
+from service.base.paging import Page, Paging
 from service.base.records import Placed
 from service.inputs.enrollment import operations as enrollment
 from service.inputs.events.records import Event, Exclusion
 from service.inputs.events.tables import events, exclusions
-from service.inputs.tariffs.book import TariffBook
-from service.programs import event_rules as rules
-from service.programs.obmc.tables import plans
 from service.store.change import Change, Snapshot
 
 
@@ -21,46 +19,10 @@ def between(snapshot: Snapshot, first: date, last: date) -> list[Event]:
     return sorted(found, key=lambda event: event.start)
 
 
-def record_events(change: Change, tariffs: TariffBook, rows: Sequence[Placed[Event]]) -> None:
-    """Store the events that keep the tariff's limits, counting those already stored."""
-    given = sorted(events.resolve(change, rows), key=lambda row: row.record.start)
-    if not given:
-        return
-    first, last = given[0].record.day.year, given[-1].record.day.year
-    stored = {e.id: e for e in between(change, date(first - 1, 12, 31), date(last + 1, 1, 1))}
-    fresh = [row for row in given if stored.get(row.record.id) != row.record]
-    standing = {key: stored[key] for key in stored.keys() - {row.record.id for row in fresh}}
-    all_plans = plans.select(change)
-    for row in fresh:
-        event = row.record
-        circuits = {plan.circuit for plan in all_plans if plan.in_force(event.day)}
-        found = list(rules.faults(tariffs, event, standing.values(), circuits))
-        for fault in found:
-            change.refuse(row.place, fault)
-        # A refused event still counts toward the limits, so that one pass finds every fault.
-        standing[event.id] = event
-        if not found and (late := rules.late_notice(tariffs.nearest(event.day), event)):
-            change.warn(row.place, late)
-        if event.program == "OBMC" and not event.notified_at:
-            change.warn(row.place, "it has no notified_at, so compliance is due from its start")
-    events.put(change, [row.record for row in given])
-
-
 def find(snapshot: Snapshot, event_id: str) -> Event:
     if found := events.select(snapshot, events.c.id == event_id):
         return found[0]
     raise NotFound(f"there is no event {event_id}")
-
-
-def call(change: Change, tariffs: TariffBook, row: Placed[Event]) -> Event:
-    """Call an event. Notice of one that is not over is taken as given now, unless it says when."""
-    event = row.record
-    if events.select(change, events.c.id == event.id):
-        raise Conflict(f"event {event.id} has been called already")
-    if not event.notified_at and change.now < event.end:
-        event = event.model_copy(update={"notified_at": change.now})
-    record_events(change, tariffs, [Placed(row.place, event)])
-    return event
 
 
 def end_early(change: Change, event_id: str, at: datetime | None = None) -> Event:
@@ -95,3 +57,8 @@ def record_exclusions(change: Change, rows: Sequence[Placed[Exclusion]]) -> None
         if row.record.account not in known:
             change.refuse(row.place, enrollment.not_enrolled(row.record.account))
     exclusions.put(change, [row.record for row in exclusions.resolve(change, rows)])
+
+
+def excluded_in(snapshot: Snapshot, paging: Paging, month: str) -> Page[Exclusion]:
+    days = exclusions.c.date.between(pacific.first_day(month), pacific.last_day(month))
+    return exclusions.page(snapshot, paging, days)

@@ -8,19 +8,17 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from service.base import pacific
-from service.base.records import AS_TEXT, Day, Id, Instant, Record, example
+from service.base.records import AS_TEXT, Day, Id, Instant, Record, plain
 
-Program = Literal["CBP", "OBMC", "CPP"]
+CPP = "CPP"
+"""Critical peak pricing: its events bear on settlement, but are not settled here."""
 ExclusionReason = Literal["rotating_outage", "interruption", "other_program"]
 
 
 class Event(Record):
     """A call to cut load. `end` is the end as called; `ended_at` an earlier, actual one."""
 
-    model_config = example(
-        program="CBP", product="DA-1-4", start="2010-08-17T13:00", end="2010-08-17T17:00"
-    )
-    program: Program
+    program: str
     product: Id | None = None
     level: Annotated[Decimal, Field(gt=0, lt=100, decimal_places=2), AS_TEXT] | None = None
     start: Instant
@@ -33,21 +31,18 @@ class Event(Record):
     ended_at: Instant | None = None
 
     @model_validator(mode="after")
-    def _fits_its_program(self) -> Self:
-        faults = {
-            "a CBP event needs a product": self.program == "CBP" and not self.product,
-            "only a CBP event has a product": self.program != "CBP" and self.product,
-            "an OBMC event needs a level": self.program == "OBMC" and not self.level,
-            "only an OBMC event has a level": self.program != "OBMC" and self.level,
-            "only an OBMC event names circuits": self.program != "OBMC" and self.circuits,
+    def _is_sound(self) -> Self:
+        if found := [message for message, broken in self._faults().items() if broken]:
+            raise ValueError("; ".join(found))
+        return self
+
+    def _faults(self) -> dict[str, object]:
+        return {
             "end is not after start": self.end <= self.start,
             "ended_at is not between start and end": (
                 self.ended_at and not self.start <= self.ended_at <= self.end
             ),
         }
-        if found := [message for message, broken in faults.items() if broken]:
-            raise ValueError("; ".join(found))
-        return self
 
     @property
     def id(self) -> str:
@@ -72,9 +67,29 @@ class Event(Record):
 
     @property
     def days(self) -> list[date]:
-        """Each day it touches: an OBMC event may run past midnight."""
+        """Each day it touches: an event may run past midnight."""
         last = pacific.day_of(max(self.start, self.actual_end - timedelta(microseconds=1)))
         return list(pacific.days(self.day, last))
+
+    @property
+    def hours(self) -> list[datetime]:
+        """The start of each hour that it completed."""
+        count = (self.actual_end - self.start) // pacific.HOUR
+        return [self.start + hour * pacific.HOUR for hour in range(count)]
+
+    def overlaps(self, other: "Event") -> bool:
+        return self.start < other.actual_end and other.start < self.actual_end
+
+    def falls_on(self, step: timedelta) -> bool:
+        """Whether it starts and ends a whole number of steps after midnight."""
+        ends = self.start, self.end
+        return not any((at - pacific.midnight(pacific.day_of(at))) % step for at in ends)
+
+    def describe(self) -> str:
+        text = f"{pacific.show(self.start)} to {pacific.clock_time(self.actual_end)}"
+        text += f", level {plain(self.level)}%" if self.level else ""
+        text += f", notice {pacific.show(self.notified_at)}" if self.notified_at else ""
+        return text + (", a test" if self.test else "")
 
     def reaches(self, circuit: str) -> bool:
         return not self.circuits or circuit in self.circuits

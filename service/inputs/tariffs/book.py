@@ -1,28 +1,17 @@
 """Every dated value of every parameter, and the tariff they make for a month."""
 
-import difflib
 import json
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
-from functools import cache, cached_property
-from pathlib import Path
+from functools import cached_property
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, Field, TypeAdapter, ValidationError
+from pydantic import AfterValidator, Field, ValidationError
 
-from service.base import pacific, resources
-from service.base.errors import Problem, Refused, refuse_if_any
+from service.base import pacific
+from service.base.errors import Refused, refuse_if_any
 from service.base.records import Day, Record, problems_of
-from service.base.yamlfile import parse_yaml
-from service.inputs.tariffs.parameters import Cbp, General, Obmc, Standing
-
-_GROUPS: dict[str, type[Record]] = {"general": General, "cbp": Cbp, "obmc": Obmc}
-_FIELDS = {
-    f"{group}.{name}": field
-    for group, model in _GROUPS.items()
-    for name, field in model.model_fields.items()
-}
+from service.inputs.tariffs.parameters import General, Parameters, Standing
 
 
 def _first_of_month(day: date) -> date:
@@ -44,16 +33,20 @@ class Entry(Record):
 Entries = dict[str, dict[date, Entry]]
 
 
-@dataclass(frozen=True)
 class Tariff:
-    """The parameters in force in one month, and where each comes from."""
+    """The parameters in force in one month, and where each comes from.
+
+    Each group is the attribute of its name. `Parameters.of` gives it with its type.
+    """
 
     general: General
-    cbp: Cbp
-    obmc: Obmc
-    entries: dict[str, Entry]
-    history: "TariffBook"
-    """The book as far as this month: all that its settlement and its inputs' checks need."""
+
+    def __init__(
+        self, groups: Sequence[Parameters], entries: dict[str, Entry], history: "TariffBook"
+    ) -> None:
+        vars(self).update({each.group: each for each in groups})
+        self.groups, self.entries, self.history = groups, entries, history
+        """`history` is the book up to this month: all that its settlement and checks need."""
 
     def cite(self, name: str) -> str:
         entry = self.entries[name]
@@ -68,8 +61,8 @@ class Tariff:
 
 
 class TariffBook:
-    def __init__(self, entries: Entries) -> None:
-        self._entries = entries
+    def __init__(self, groups: Sequence[type[Parameters]], entries: Entries) -> None:
+        self._groups, self._entries = groups, entries
         self._tariffs: dict[date, Tariff] = {}
         self._dates = sorted({day for dated in entries.values() for day in dated})
         self.first_month = pacific.month_of(max(min(dated) for dated in entries.values()))
@@ -95,16 +88,15 @@ class TariffBook:
             for name, dated in self._entries.items()
         }
         entries = {name: dated[max(dated)] for name, dated in known.items()}
-        groups: dict[str, Any] = {}
-        problems = []
-        for group, model in _GROUPS.items():
-            values = {name: entries[f"{group}.{name}"].value for name in model.model_fields}
+        groups, problems = [], []
+        for model in self._groups:
+            values = {name: entries[f"{model.group}.{name}"].value for name in model.model_fields}
             try:
-                groups[group] = model.model_validate(values)
+                groups.append(model.model_validate(values))
             except ValidationError as error:
-                problems += problems_of(error, f"tariff {group} from {since}")
+                problems += problems_of(error, f"tariff {model.group} from {since}")
         refuse_if_any(problems)
-        return Tariff(**groups, entries=entries, history=TariffBook(known))
+        return Tariff(groups, entries, TariffBook(self._groups, known))
 
     def checked(self) -> "TariffBook":
         """Refuse parameters that contradict each other on any date."""
@@ -114,7 +106,7 @@ class TariffBook:
 
     @cached_property
     def as_json(self) -> str:
-        """In the config files' format. `pinned` reads it back."""
+        """In the config files' format. `TariffFiles.pinned` reads it back."""
         return json.dumps(
             {
                 name: [
@@ -123,77 +115,3 @@ class TariffBook:
                 for name, dated in sorted(self._entries.items())
             }
         )
-
-
-@cache
-def _adapter(name: str) -> TypeAdapter[Any]:
-    return TypeAdapter(_FIELDS[name].rebuild_annotation())
-
-
-def _entry(name: str, item: Any, place: str) -> Entry:
-    try:
-        entry = Entry.model_validate(item)
-        value = _adapter(name).validate_python(entry.value)
-    except ValidationError as error:
-        raise Refused(problems_of(error, place)) from None
-    plain = _adapter(name).dump_python(value, mode="json", exclude_none=True)
-    return entry.model_copy(update={"value": plain})
-
-
-def _parse(documents: Iterable[tuple[str, Any]]) -> Entries:
-    entries: Entries = {}
-    problems: list[Problem] = []
-    for file, document in documents:
-        if not isinstance(document, dict):
-            problems.append(Problem(file, "expected parameter names, each with a list of entries"))
-            continue
-        for name, items in document.items():
-            place = f"{file}, {name}"
-            if name not in _FIELDS:
-                near = difflib.get_close_matches(str(name), _FIELDS, 1)
-                hint = f"; did you mean {near[0]}?" if near else ""
-                problems.append(Problem(place, f"there is no such parameter{hint}"))
-            elif not isinstance(items, list) or not items:
-                shape = "expected a list of entries, each with effective, standing, source, value"
-                problems.append(Problem(place, shape))
-            else:
-                problems += _add(entries.setdefault(name, {}), name, items, place)
-    refuse_if_any(problems)
-    return entries
-
-
-def _add(dated: dict[date, Entry], name: str, items: list[Any], place: str) -> list[Problem]:
-    problems: list[Problem] = []
-    for item in items:
-        try:
-            entry = _entry(name, item, place)
-        except Refused as refusal:
-            problems += refusal.problems
-            continue
-        if dated.setdefault(entry.effective, entry) is not entry:
-            problems.append(Problem(place, f"two entries take effect on {entry.effective}"))
-    return problems
-
-
-def _read(folder: Path) -> Entries:
-    files = sorted(path for path in folder.rglob("*") if path.suffix in {".yaml", ".yml"})
-    if not files:
-        raise Refused.at(str(folder), "this is not a folder with .yaml tariff files")
-    return _parse((path.name, parse_yaml(path.read_bytes(), path.name)) for path in files)
-
-
-@cache
-def _shipped() -> Entries:
-    return _read(resources.CONFIG / "tariffs")
-
-
-def load(folder: Path | None = None) -> TariffBook:
-    """The shipped tariffs and the operator's, whose entry wins where both have one for a date."""
-    own = _read(folder) if folder else {}
-    merged = {name: dated | own.get(name, {}) for name, dated in _shipped().items()}
-    return TariffBook(merged).checked()
-
-
-def pinned(content: str | bytes, name: str) -> TariffBook:
-    """A book as it once was. Parameters added since then take their shipped values."""
-    return TariffBook(_shipped() | _parse([(name, parse_yaml(content, name))])).checked()

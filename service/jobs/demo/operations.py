@@ -10,7 +10,7 @@ import sqlalchemy as sa
 from service.base.errors import Conflict
 from service.base.paging import Paging
 from service.base.settings import Settings
-from service.billing import state as position
+from service.billing import state
 from service.billing.state import Heading
 from service.files.options import ReadOptions
 from service.jobs.demo import scenario, simulation
@@ -83,6 +83,4 @@ def results(runtime: Runtime) -> tuple[list[Statement], list[Heading]]:
     """The month as it settles now, and how far each participant's is billed."""
     settled = settle_month(runtime, scenario.MONTH, ACTOR)
     with runtime.store.read() as snapshot:
-        return settled.statements, position.listing(
-            runtime, snapshot, Paging(), scenario.MONTH
-        ).items
+        return settled.statements, state.listing(runtime, snapshot, Paging(), scenario.MONTH).items

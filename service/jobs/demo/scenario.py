@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 from service.base.records import Record
 from service.inputs.enrollment.records import AccountRow, ParticipantType
-from service.inputs.events.records import Event, Exclusion
+from service.inputs.events.records import Exclusion
 from service.inputs.prices.records import GasPrice, MarketPrice
 from service.programs.cbp.records import Nomination
+from service.programs.event_rules import Event
 from service.programs.obmc.records import Plan
 
 MONTH = "2010-08"

@@ -12,7 +12,7 @@ from service.base import pacific
 from service.files.read_days import SLOTS, ReadDays
 from service.jobs.demo import scenario
 from service.jobs.demo.scenario import Site
-from service.settlement import folder_writing as writing
+from service.settlement import folder_writing
 
 _DAYS = list(pacific.days(scenario.FIRST_DAY, scenario.LAST_DAY))
 _HOUR = np.arange(96) / 4 + 1 / 8
@@ -101,7 +101,7 @@ def reads(*, misread: bool = False) -> ReadDays:
 
 
 def write_folder(folder: Path, *, misread: bool = False) -> None:
-    writing.make_empty(folder)
+    folder_writing.make_empty(folder)
     for table, records in scenario.tables().items():
-        writing.write_table(folder, table, records)
-    writing.write_reads(folder, [reads(misread=misread)], detailed=False)
+        folder_writing.write_table(folder, table, records)
+    folder_writing.write_reads(folder, [reads(misread=misread)], detailed=False)

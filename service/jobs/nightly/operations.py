@@ -72,7 +72,7 @@ def _run(runtime: Runtime, actor: str, trigger: Trigger, stop: Event) -> Run:
             if stop.is_set():
                 return _end_early(runtime, run_id, work, "interrupted", "the server was stopped")
             work.settle_and_issue(month)
-        work.check_plans()
+        work.note_alerts()
     except Exception as error:
         with suppress(Unavailable):  # then the next run marks this one interrupted
             _end_early(runtime, run_id, work, "failed", str(error))

@@ -11,16 +11,15 @@ from service.base import pacific
 from service.base.errors import NegawattError, Unavailable
 from service.base.wording import usd
 from service.billing import issuing
-from service.billing.state import Position, has_ended, position
+from service.billing.state import BillingState, has_ended, of_version
 from service.billing.tables import invoices
 from service.inputs.events.tables import events
 from service.jobs.nightly.history import Item
-from service.programs.cbp.tables import nominations
-from service.programs.obmc import standing
+from service.programs.registry import PROGRAMS
+from service.programs.statement_table import statements
 from service.settlement import versions
 from service.settlement.operations import settle_month
 from service.settlement.runtime import Runtime
-from service.settlement.tables import statements
 
 _log = logging.getLogger(__name__)
 
@@ -40,14 +39,11 @@ class Work:
     def months(self) -> list[str]:
         """Every month up to now that has, or had, something to settle."""
         with self._runtime.store.read() as snapshot:
-            nominated = sa.select(nominations.c.month).distinct()
-            found = set(snapshot.connection.scalars(nominated))
+            found = {month for program in PROGRAMS for month in program.months(snapshot)}
             found.update(snapshot.connection.scalars(sa.select(statements.c.month).distinct()))
-            obmc = events.select(snapshot, events.c.program == "OBMC")
             for event in events.select(snapshot, events.c.end > self._now):
                 self._expect_work(max(event.actual_end, self._now))
         first = max(self._runtime.settings.first_month or "", self._runtime.tariffs.first_month)
-        found.update(event.month for event in obmc)
         return sorted(month for month in found if first <= month <= self._month)
 
     def _note(self, month: str | None, participant: str | None, outcome: str, reason: str) -> None:
@@ -89,7 +85,7 @@ class Work:
             found = versions.select(snapshot, c.month == month, versions.is_latest(), ~billed)
         return [v.participant for v in found if not v.error and has_ended(v, self._now)]
 
-    def _is_due(self, found: Position) -> bool:
+    def _is_due(self, found: BillingState) -> bool:
         """An adjustment is due at once."""
         if found.unbilled and not found.invoices and self._today < found.issue_on:
             self._expect_work(pacific.midnight(found.issue_on))
@@ -98,7 +94,7 @@ class Work:
 
     def _issue_if_due(self, month: str, participant: str) -> None:
         with self._runtime.store.write(self._actor, f"issue {month}") as change:
-            found = position(self._runtime, change, versions.find(change, participant, month))
+            found = of_version(self._runtime, change, versions.find(change, participant, month))
             if not self._is_due(found):
                 return
             if reason := issuing.obstacle(change, found, accept_holds=False):
@@ -108,9 +104,8 @@ class Work:
         reason = f"{invoice.kind} {invoice.number}, {usd(invoice.total)}"
         self._note(month, participant, "issued", reason)
 
-    def check_plans(self) -> None:
-        with self._isolated(None), self._runtime.store.read() as snapshot:
-            for plan in standing.standings(snapshot, self._runtime.tariffs, self._today):
-                if plan.marked_for_termination and plan.last >= self._today:
-                    reason = f"the OBMC plan for {plan.circuit} is marked for termination"
-                    self._note(None, None, "warning", reason)
+    def note_alerts(self) -> None:
+        for program in PROGRAMS:
+            with self._isolated(None), self._runtime.store.read() as snapshot:
+                for alert in program.alerts(snapshot, self._runtime.tariffs, self._today):
+                    self._note(None, None, "warning", alert)

@@ -15,13 +15,14 @@ from service.inputs.enrollment.records import Enrollment
 from service.inputs.tariffs.book import TariffBook
 from service.programs.cbp.records import HeldNomination, Nomination
 from service.programs.cbp.tables import nominations
+from service.programs.cbp.terms import Cbp
 from service.store.change import Change
 
 
 def month_fault(tariffs: TariffBook, month: str) -> str | None:
     if not tariffs.covers(month):
         return f"no tariff is in force before {tariffs.first_month}"
-    cbp = tariffs.for_month(month).cbp
+    cbp = Cbp.of(tariffs.for_month(month))
     if not cbp.in_season(pacific.first_day(month)):
         return f"{month} is outside the season ({', '.join(cbp.season)})"
     return None
@@ -41,7 +42,7 @@ def faults(
         yield fault
         return
 
-    cbp = tariffs.for_month(month).cbp
+    cbp = Cbp.of(tariffs.for_month(month))
     product, eligible = cbp.products.get(nomination.product), cbp.eligibility
     rows = enrollment.during(history, first, last)
     if not product:

@@ -10,17 +10,16 @@ from pydantic import BaseModel, Field
 from service.base import pacific
 from service.base.errors import Refused
 from service.base.paging import Page, Paging
-from service.base.records import Placed
+from service.base.records import Number, Placed
 from service.base.wording import some
 from service.inputs.enrollment import operations as enrollment
 from service.inputs.enrollment.records import Enrollment
 from service.inputs.enrollment.tables import enrollments
 from service.inputs.tariffs.book import TariffBook
-from service.programs.cbp import day_baselines as outlook
-from service.programs.cbp import eligibility as rules
+from service.programs.cbp import day_baselines, eligibility
 from service.programs.cbp.records import HeldNomination, Nomination
 from service.programs.cbp.tables import nominations, unproven_baselines
-from service.settlement.statement import Number
+from service.programs.cbp.terms import Cbp
 from service.store import bulk
 from service.store.change import Change, Snapshot
 
@@ -35,9 +34,9 @@ class Window(BaseModel):
 
 
 def deadline(tariffs: TariffBook, month: str) -> date:
-    if fault := rules.month_fault(tariffs, month):
+    if fault := eligibility.month_fault(tariffs, month):
         raise Refused.at("month", fault)
-    lead = tariffs.for_month(month).cbp.nomination_lead_days
+    lead = Cbp.of(tariffs.for_month(month)).nomination_lead_days
     return pacific.first_day(month) - lead * pacific.DAY
 
 
@@ -45,7 +44,7 @@ def open_months(tariffs: TariffBook, now: datetime) -> list[str]:
     """The months of the coming year that can still be nominated for."""
     today = pacific.day_of(now)
     coming = (pacific.add_months(pacific.month_of(today), n) for n in range(12))
-    in_season = (month for month in coming if not rules.month_fault(tariffs, month))
+    in_season = (month for month in coming if not eligibility.month_fault(tariffs, month))
     return [month for month in in_season if today <= deadline(tariffs, month)]
 
 
@@ -104,8 +103,7 @@ def candidates(
         paging,
         c.participant == participant,
         c.account.icontains(search, autoescape=True),
-        sa.func.coalesce(c.enrolled_from, first) <= first,
-        sa.func.coalesce(c.enrolled_through, first) >= first,
+        enrollment.covers(first),
     )
 
 
@@ -135,7 +133,7 @@ def submit(
         others = ~nominations.among(change, "account", accounts)
         nominations.remove(change, *_of(month, participant), others)
     histories = enrollment.held_by(change, participant, accounts)
-    held = rules.store_allowed(change, tariffs, rows, histories)
+    held = eligibility.store_allowed(change, tariffs, rows, histories)
     _check_baselines(change, tariffs, month, held)
     unstated = [
         account
@@ -151,7 +149,7 @@ def _check_baselines(
 ) -> None:
     """A baseline is due on the deadline (Special Condition 5); before it, lacking one warns."""
     due, places = deadline(tariffs, month), {row.record.account: row.place for row in held}
-    lacking = outlook.without_baseline(change, tariffs.for_month(month), sorted(places), due)
+    lacking = day_baselines.without_baseline(change, tariffs.for_month(month), sorted(places), due)
     if pacific.day_of(change.now) >= due:
         for account in lacking:
             change.refuse(places[account], f"account {account} has no valid baseline on {due}")
@@ -176,7 +174,7 @@ def never_had_baseline(
     if not (accounts := sorted(snapshot.connection.scalars(query))):
         return []
     due = deadline(tariffs, month)
-    return outlook.without_baseline(snapshot, tariffs.for_month(month), accounts, due)
+    return day_baselines.without_baseline(snapshot, tariffs.for_month(month), accounts, due)
 
 
 def withdraw(

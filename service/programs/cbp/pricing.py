@@ -10,22 +10,16 @@ from numpy.typing import NDArray
 from calculators import cbp
 from calculators.units import unscaled
 from service.base import pacific
-from service.base.records import plain
+from service.base.records import plain, trimmed
 from service.base.wording import counted, usd
 from service.baselines.chunks import EventSums
 from service.inputs.tariffs.book import Tariff
 from service.inputs.tariffs.parameters import month_name
-from service.programs.event_rules import late_notice
-from service.programs.statement_builder import Draft
-from service.settlement.portfolio import CbpCall, Group, Portfolio
-from service.settlement.statement import (
-    EventHour,
-    Line,
-    LineKind,
-    ProductEvent,
-    ProductWorking,
-    trimmed,
-)
+from service.programs.cbp.events import late_notice
+from service.programs.cbp.products import NominatedProduct, PricedEvent
+from service.programs.cbp.results import EventHour, ProductEvent, ProductWorking
+from service.programs.cbp.terms import Cbp
+from service.programs.statement_builder import StatementBuilder
 
 _ALWAYS = "general.rounding", "cbp.usd_per_kw_month", "cbp.capacity_share"
 _WITH_EVENTS = (
@@ -35,14 +29,13 @@ _WITH_EVENTS = (
 )
 
 
-def obstacles(portfolio: Portfolio, tariff: Tariff) -> Iterator[str]:
-    """Why the portfolio cannot be priced."""
-    month = month_name(pacific.first_day(portfolio.month))
-    for group in portfolio.groups:
-        if month not in tariff.cbp.usd_per_kw_month.get(group.product, {}):
-            yield f"the tariff has no rate for {group.product} in {portfolio.month}"
-    calls = (call for group in portfolio.groups for call in group.calls)
-    if unpriced := sorted({str(call.event.day) for call in calls if call.usd_per_mmbtu is None}):
+def obstacles(tariff: Tariff, month: str, subjects: Sequence[NominatedProduct]) -> Iterator[str]:
+    rates = Cbp.of(tariff).usd_per_kw_month
+    for product in subjects:
+        if month_name(pacific.first_day(month)) not in rates.get(product.name, {}):
+            yield f"the tariff has no rate for {product.name} in {month}"
+    events = (each for product in subjects for each in product.events)
+    if unpriced := sorted({str(each.event.day) for each in events if each.usd_per_mmbtu is None}):
         yield f"no gas price for {', '.join(unpriced)}"
 
 
@@ -57,20 +50,22 @@ class _Priced:
     shortfall: cbp.Energy
 
 
-def _energy_price(tariff: Tariff, call: CbpCall) -> Decimal:
+def _energy_price(tariff: Tariff, call: PricedEvent) -> Decimal:
     assert call.usd_per_mmbtu is not None  # see `obstacles`
-    return cbp.energy_price(call.usd_per_mmbtu, tariff.cbp.heat_rate_btu_per_kwh)
+    return cbp.energy_price(call.usd_per_mmbtu, Cbp.of(tariff).heat_rate_btu_per_kwh)
 
 
-def _price(tariff: Tariff, group: Group, usd_per_kw: Decimal, sums: Sequence[EventSums]) -> _Priced:
+def _price(
+    tariff: Tariff, product: NominatedProduct, usd_per_kw: Decimal, sums: Sequence[EventSums]
+) -> _Priced:
     def delivered(hours: list[NDArray[np.int64]]) -> NDArray[np.int64]:
         return cbp.delivered(np.concatenate([np.empty(0, np.int64), *hours]))
 
-    terms, nominated_kw = tariff.cbp, group.nominated_kw
+    terms, nominated_kw = Cbp.of(tariff), product.nominated_kw
     reduction_wh = delivered([each.reduction_wh for each in sums])
-    payable_wh = delivered([each.off_cpp_d_wh for each in sums])
+    payable_wh = delivered([each.of_the_rest_wh for each in sums])
     prices, premiums = [], []
-    for call in group.calls:
+    for call in product.events:
         for market in call.usd_per_mwh:
             prices.append(_energy_price(tariff, call))
             charged = market is not None and terms.energy_shortfall
@@ -86,10 +81,10 @@ def _price(tariff: Tariff, group: Group, usd_per_kw: Decimal, sums: Sequence[Eve
 
 
 def _events(
-    tariff: Tariff, group: Group, sums: Sequence[EventSums], priced: _Priced
+    tariff: Tariff, product: NominatedProduct, sums: Sequence[EventSums], priced: _Priced
 ) -> Iterator[ProductEvent]:
-    n, nominated_w = 0, sum(group.nominated_w)
-    for call, summed in zip(group.calls, sums, strict=True):
+    n, nominated_w = 0, sum(product.nominated_w)
+    for call, summed in zip(product.events, sums, strict=True):
         hours = []
         for hour, market in enumerate(call.usd_per_mwh):
             band, load_wh = priced.capacity.band[n], summed.load_wh[hour]
@@ -101,8 +96,8 @@ def _events(
                     load_kwh=unscaled(load_wh, 3),
                     reduction_kwh=unscaled(priced.reduction_wh[n], 3),
                     ratio=unscaled(int(priced.reduction_wh[n]) * 10**6 // nominated_w, 6),
-                    band=tariff.cbp.band_range(band),
-                    pays=tariff.cbp.capacity_bands[band].pays,
+                    band=Cbp.of(tariff).band_range(band),
+                    pays=Cbp.of(tariff).capacity_bands[band].pays,
                     earned_kw=trimmed(priced.capacity.earned_kw[n], 3),
                     capacity_usd=priced.capacity.payment.parts[n],
                     off_cpp_d_kwh=unscaled(priced.payable_wh[n], 3) if limited else None,
@@ -125,28 +120,28 @@ def _events(
         )
 
 
-def _lines(working: ProductWorking, priced: _Priced) -> Iterator[Line]:
-    def line(kind: LineKind, amount: Decimal, description: str) -> Line:
-        return Line(kind=kind, subject=working.product, amount=amount, description=description)
+def _add_lines(statement: StatementBuilder, working: ProductWorking, priced: _Priced) -> None:
+    def line(kind: str, amount: Decimal, description: str) -> None:
+        statement.add_line(kind, working.product, amount, description)
 
     full = f"{trimmed(working.nominated_kw, 0):,} kW x {usd(working.usd_per_kw_month)}"
     full += "" if working.share == 1 else f" x {plain(working.share * 100)}%"
     called = f"earned over {counted(working.event_hours, 'event hour')}"
     description = f"{full}, {called if working.events else 'no events'}"
-    yield line("capacity", priced.capacity.payment.amount, description)
+    line("capacity", priced.capacity.payment.amount, description)
     if working.events:
         paid = sum(priced.energy.kwh, Decimal(0))
-        yield line("energy", priced.energy.payment.amount, f"{trimmed(paid, 3):,} kWh reduced")
+        line("energy", priced.energy.payment.amount, f"{trimmed(paid, 3):,} kWh reduced")
     if priced.shortfall.payment.amount:
         hours = [hour for event in working.events for hour in event.hours if hour.shortfall_usd]
         short = sum(hour.short_kwh for hour in hours)
         description = f"{short:,} kWh undelivered at market prices"
-        yield line("energy_shortfall", priced.shortfall.payment.amount, description)
+        line("energy_shortfall", priced.shortfall.payment.amount, description)
 
 
-def _relied_on(group: Group) -> Iterator[str]:
+def _relied_on(product: NominatedProduct) -> Iterator[str]:
     yield from _ALWAYS
-    for call in group.calls:
+    for call in product.events:
         yield from _WITH_EVENTS
         if call.on_cpp_d is not None:
             yield "cbp.cpp_limits_energy"
@@ -154,34 +149,35 @@ def _relied_on(group: Group) -> Iterator[str]:
             yield "cbp.ended_early"
         if any(price is not None for price in call.usd_per_mwh):
             yield "cbp.energy_shortfall"
-    if group.calls and any(group.elected):
+    if product.events and any(product.elected):
         yield "cbp.adjustment"
 
 
-def add_product(draft: Draft, group: Group, sums: Sequence[EventSums]) -> None:
-    """`sums` has an item for each of the group's calls."""
-    tariff, portfolio = draft.tariff, draft.portfolio
-    rate = tariff.cbp.usd_per_kw_month[group.product][
-        month_name(pacific.first_day(portfolio.month))
-    ]
-    share = tariff.cbp.capacity_share[portfolio.participant_type]
-    priced = _price(tariff, group, rate * share, sums)
+def add_product(
+    statement: StatementBuilder, product: NominatedProduct, sums: Sequence[EventSums]
+) -> ProductWorking:
+    tariff, terms = statement.tariff, Cbp.of(statement.tariff)
+    rate = terms.usd_per_kw_month[product.name][month_name(pacific.first_day(statement.month))]
+    share = terms.capacity_share[statement.participant_type]
+    priced = _price(tariff, product, rate * share, sums)
     working = ProductWorking(
-        product=group.product,
-        accounts=len(group.accounts),
-        nominated_kw=group.nominated_kw,
+        product=product.name,
+        accounts=len(product.accounts),
+        nominated_kw=product.nominated_kw,
         usd_per_kw_month=trimmed(rate, 2),
         share=trimmed(share, 2),
-        full_amount=trimmed(group.nominated_kw * rate * share, 2),
+        full_amount=trimmed(product.nominated_kw * rate * share, 2),
         event_hours=len(priced.reduction_wh),
-        events=list(_events(tariff, group, sums, priced)),
+        events=list(_events(tariff, product, sums, priced)),
     )
-    draft.products.append(working)
-    draft.lines += _lines(working, priced)
-    draft.relied_on.update(_relied_on(group))
-    draft.bands_reached.update(priced.capacity.band)
-    for call, summed in zip(group.calls, sums, strict=True):
-        name = f"{group.product} on {call.event.day}"
-        draft.note_gaps(name, summed.gaps, tariff.cbp.baseline_days)
-        if late := late_notice(tariff, call.event):
-            draft.warnings.append(f"{name}: {late}")
+    _add_lines(statement, working, priced)
+    statement.relied_on.update(_relied_on(product))
+    for index in set(priced.capacity.band):
+        if standing := (band := terms.capacity_bands[index]).standing:
+            source = f"r {terms.band_range(index)} pays {band.pays}"
+            statement.relied_in_part["cbp.capacity_bands", index] = standing, source
+    for call, summed in zip(product.events, sums, strict=True):
+        name = f"{product.name} on {call.event.day}"
+        statement.note_gaps(name, summed.gaps, terms.baseline_days)
+        statement.warnings += (f"{name}: {late}" for late in late_notice(tariff, call.event))
+    return working

@@ -1,4 +1,4 @@
-"""Recording OBMC plans and ramp periods (Schedule OBMC, Special Conditions 6.b, 11.d and 17)."""
+"""Recording OBMC plans (Schedule OBMC, Special Conditions 11.d and 17)."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date
@@ -8,8 +8,9 @@ from service.base.records import Placed
 from service.inputs.enrollment import operations as enrollment
 from service.inputs.enrollment.tables import participants
 from service.inputs.tariffs.book import TariffBook
-from service.programs.obmc.records import Plan, Ramp
-from service.programs.obmc.tables import plans, ramps
+from service.programs.obmc.records import Plan
+from service.programs.obmc.tables import plans
+from service.programs.obmc.terms import Obmc
 from service.store.change import Change
 
 
@@ -63,30 +64,8 @@ def _clashes(tariffs: TariffBook, plan: Plan, other: Plan, same_customer: bool) 
 
 def next_plan_from(tariffs: TariffBook, plan: Plan) -> date | None:
     """The end of the wait that the plan's ending imposes on its customer, if it imposes one."""
-    terms = tariffs.nearest(plan.last).obmc.termination
+    terms = Obmc.of(tariffs.nearest(plan.last)).termination
     waits = {"customer": terms.customer_waits_months, "failures": terms.barred_months}
     if plan.ended_by not in waits:
         return None
     return pacific.months_later(plan.last, waits[plan.ended_by]) + pacific.DAY
-
-
-def record_ramps(change: Change, tariffs: TariffBook, rows: Sequence[Placed[Ramp]]) -> None:
-    given = ramps.resolve(change, rows)
-    ramps.put(change, [row.record for row in given])
-    circuits = {row.record.circuit for row in given}
-    its_plans = plans.select(change, plans.among(change, "circuit", circuits))
-    every = ramps.select(change, ramps.among(change, "circuit", circuits))
-    for row in given:
-        ramp, obmc = row.record, tariffs.nearest(row.record.date).obmc
-        if not any(p.circuit == ramp.circuit and p.in_force(ramp.date) for p in its_plans):
-            change.refuse(row.place, f"circuit {ramp.circuit} has no plan in force on {ramp.date}")
-        others = [other for other in every if other.circuit == ramp.circuit and other != ramp]
-        for other in others:
-            if abs((other.date - ramp.date).days) < obmc.ramp_period.days:
-                change.refuse(row.place, f"it overlaps the ramp period from {other.date}")
-        due = pacific.months_later(ramp.date, obmc.ramp_down.within_months)
-        following = next((other for other in others if other.date > ramp.date), None)
-        if ramp.direction == "up" and not (
-            following and following.direction == "down" and following.date <= due
-        ):
-            change.refuse(row.place, f"a ramp-up needs its own ramp-down, starting by {due}")

@@ -11,22 +11,19 @@ from calculators.baseline import reductions
 from calculators.intervals import CONTINUES
 from calculators.units import unscaled
 from service.base import pacific
+from service.base.records import trimmed
 from service.base.wording import counted, usd
-from service.baselines import lookback as layout
 from service.baselines import measure
+from service.baselines.account_working import kwh
+from service.baselines.calls import Call
+from service.baselines.chunks import EventSums
 from service.baselines.gaps import Gaps
 from service.inputs.reads import series
 from service.inputs.tariffs.book import Tariff
-from service.programs.statement_builder import Draft
-from service.settlement.portfolio import ObmcCall
-from service.settlement.statement import (
-    CircuitEvent,
-    CircuitPeriod,
-    CircuitWorking,
-    Line,
-    kwh,
-    trimmed,
-)
+from service.programs.obmc.circuits import Circuit
+from service.programs.obmc.results import CircuitEvent, CircuitPeriod, CircuitWorking
+from service.programs.obmc.terms import Obmc
+from service.programs.statement_builder import StatementBuilder
 from service.store.change import Snapshot
 
 _ALWAYS = (
@@ -35,51 +32,47 @@ _ALWAYS = (
 )
 
 
-def measure_call(
-    snapshot: Snapshot, tariff: Tariff, call: ObmcCall
-) -> tuple[measure.Measurement, series.Quarters]:
-    plan = layout.for_obmc(tariff, call.event, ramping=call.ramp is not None)
-    reads = series.quarters(snapshot, [call.account], *plan.span())
-    barred = measure.barred(call.excluded, shared=True)
-    return measure.from_quarters(plan, [call.account], [call.elected], barred, reads), reads
+def _has_longer_reads(snapshot: Snapshot, call: Call) -> bool:
+    reads = series.quarters(snapshot, call.accounts, *call.lookback.span())
+    return bool((reads.flags & CONTINUES).any())
 
 
-def _relied_on(tariff: Tariff, call: ObmcCall) -> Iterator[str]:
+def _relied_on(tariff: Tariff, call: Call) -> Iterator[str]:
     yield from _ALWAYS
-    yield "obmc.ramp_period" if call.ramp else "obmc.baseline_days"
-    if call.elected:
+    yield f"obmc.{call.days_rule}"
+    if any(call.elected):
         yield "obmc.adjustment"
     if not tariff.general.holidays.is_workday(call.event.day):
         yield "obmc.weekend_baseline"
 
 
 def _settle_event(
-    draft: Draft, snapshot: Snapshot, call: ObmcCall
+    statement: StatementBuilder, snapshot: Snapshot, call: Call
 ) -> tuple[CircuitEvent, NDArray[np.int64]]:
     """The event's working, and each period's Wh above the MLL."""
-    terms, event, level = draft.tariff.obmc, call.event, call.event.level or Decimal(0)
-    measurement, reads = measure_call(snapshot, draft.tariff, call)
+    terms, event, level = Obmc.of(statement.tariff), call.event, call.event.level or Decimal(0)
+    _, measurement = next(measure.of_call(snapshot, call))
     adjusted_wh, load_wh = measurement.adjusted_wh, measurement.load_wh
     result = obmc.compliance(adjusted_wh[0], load_wh[0], level, terms.failure_above)
     penalties = obmc.penalty(result.excess_wh, terms.usd_per_kwh).parts
-    settled = [period for period in measurement.layout.periods if period.settled]
+    settled = [period for period in call.lookback.periods if period.settled]
 
-    name = f"{call.circuit} on {pacific.show(event.start)}"
-    draft.relied_on.update(_relied_on(draft.tariff, call))
+    name = f"{call.subject} on {pacific.show(event.start)}"
+    statement.relied_on.update(_relied_on(statement.tariff, call))
     if settled:
         _, measured = reductions(adjusted_wh, load_wh)
         gaps = Gaps.of(measurement, measured, np.ones(1, np.bool_))
-        draft.note_gaps(name, gaps, measurement.layout.baseline_days)
-        if not measured.all() and (reads.flags & CONTINUES).any():
-            draft.warnings.append(
-                f"{name}: account {call.account} has hourly or half-hourly reads, which cannot "
+        statement.note_gaps(name, gaps, call.lookback.baseline_days)
+        if not measured.all() and _has_longer_reads(snapshot, call):
+            statement.warnings.append(
+                f"{name}: account {call.accounts[0]} has hourly or half-hourly reads, which cannot "
                 "show a period that cuts through them; OBMC needs 15-minute reads"
             )
     else:
-        draft.warnings.append(f"{name}: the event ended before any period had to comply")
+        statement.warnings.append(f"{name}: the event ended before any period had to comply")
     if result.failed.any():
         limit = f"{trimmed(terms.failure_above * 100, 0)}% of the MLL"
-        draft.warnings.append(f"{name}: failed, with load above {limit}")
+        statement.warnings.append(f"{name}: failed, with load above {limit}")
 
     periods = [
         CircuitPeriod(
@@ -96,7 +89,7 @@ def _settle_event(
     ]
     working = CircuitEvent(
         event=event.id,
-        account=call.account,
+        account=call.accounts[0],
         start=event.start,
         end=event.actual_end,
         notified_at=event.notified_at,
@@ -108,20 +101,22 @@ def _settle_event(
     return working, result.excess_wh
 
 
-def add_circuit(draft: Draft, snapshot: Snapshot, calls: Sequence[ObmcCall]) -> None:
-    """`calls` are one circuit's events in the month."""
-    circuit, price = calls[0].circuit, trimmed(draft.tariff.obmc.usd_per_kwh, 2)
-    events, excesses = zip(*(_settle_event(draft, snapshot, call) for call in calls), strict=True)
-    excess_wh = np.concatenate(excesses)
-    draft.circuits.append(CircuitWorking(circuit=circuit, usd_per_kwh=price, events=list(events)))
-    draft.lines.append(
-        Line(
-            kind="obmc_penalty",
-            subject=circuit,
-            amount=obmc.penalty(excess_wh, price).amount,
-            description=(
-                f"{unscaled(excess_wh.sum(), 3):,} kWh above the MLL x {usd(price)}, "
-                f"in {counted(len(events), 'event')}"
-            ),
-        )
+def add_circuit(
+    statement: StatementBuilder, subject: Circuit, sums: Sequence[EventSums]
+) -> CircuitWorking:
+    calls, price = (
+        subject.calls(statement.tariff),
+        trimmed(Obmc.of(statement.tariff).usd_per_kwh, 2),
     )
+    with statement.read() as snapshot:
+        settled = [_settle_event(statement, snapshot, call) for call in calls]
+    events, excesses = zip(*settled, strict=True)
+    excess_wh = np.concatenate(excesses)
+    description = (
+        f"{unscaled(excess_wh.sum(), 3):,} kWh above the MLL x {usd(price)}, "
+        f"in {counted(len(events), 'event')}"
+    )
+    statement.add_line(
+        "obmc_penalty", subject.name, obmc.penalty(excess_wh, price).amount, description
+    )
+    return CircuitWorking(circuit=subject.name, usd_per_kwh=price, events=list(events))

@@ -1,29 +1,29 @@
 """How each OBMC plan stands, and the decisions that depend on it.
 
-Schedule OBMC, Special Conditions 6.b.vii-viii, 11.d and 17.
+Schedule OBMC, Special Conditions 11.d and 17.
 """
 
 from collections import Counter
 from collections.abc import Sequence
 from datetime import date
 from functools import cache
-from itertools import pairwise
 
 from pydantic import Field
 
 from service.base import pacific
 from service.base.errors import Conflict, NotFound
-from service.base.records import Day, Id, Placed, Record, example
+from service.base.records import Day, Id, Part, Record, example
 from service.inputs.enrollment import operations as enrollment
 from service.inputs.enrollment.records import Enrollment
 from service.inputs.events.records import Event
 from service.inputs.events.tables import events
 from service.inputs.tariffs.book import TariffBook
-from service.programs.cbp import day_baselines as outlook
-from service.programs.obmc import plans as operations
+from service.programs import statement_table
+from service.programs.obmc.plans import next_plan_from
 from service.programs.obmc.records import EndedBy, Plan, Ramp
+from service.programs.obmc.results import CircuitWorking
 from service.programs.obmc.tables import plans, ramps
-from service.settlement import versions
+from service.programs.obmc.terms import Obmc
 from service.store.change import Change, Snapshot
 
 
@@ -33,6 +33,10 @@ class PlanStanding(Plan):
     tests_this_year: int
     ramps: list[Ramp]
     next_plan_from: date | None = Field(description="When its customer may have another plan.")
+
+
+class _Settled(Part):
+    circuits: list[CircuitWorking]
 
 
 class Termination(Record):
@@ -58,8 +62,8 @@ def standings(
 
     @cache
     def failed(holder: str, month: str) -> set[tuple[str, str]]:
-        settled = versions.with_amounts(snapshot, holder, month)
-        circuits = versions.statement_of(snapshot, settled[-1]).circuits if settled else []
+        stored = statement_table.latest_document(snapshot, holder, month)
+        circuits = _Settled.model_validate_json(stored).circuits if stored else []
         return {(c.circuit, event.event) for c in circuits for event in c.events if event.failed}
 
     def standing(plan: Plan, history: Sequence[Enrollment]) -> PlanStanding:
@@ -72,7 +76,7 @@ def standings(
         }
         failures = [e.day for e, who in met.items() if (plan.circuit, e.id) in failed(who, e.month)]
         most = max(Counter(day.year for day in failures).values(), default=0)
-        limit = tariffs.nearest(today).obmc.termination.failures_a_year
+        limit = Obmc.of(tariffs.nearest(today)).termination.failures_a_year
         later = (each for each in every if each.circuit == plan.circuit and each.first > plan.last)
         renewed = any(plan in _terms_until(each, every) for each in later)
         if participant and not enrollment.on_day(history, plan.last):
@@ -86,7 +90,7 @@ def standings(
             marked_for_termination=most >= limit and plan.ended_by != "failures" and not renewed,
             tests_this_year=sum(event.test and event.day.year == today.year for event in met),
             ramps=[ramp for ramp in own if plan.in_force(ramp.date)],
-            next_plan_from=operations.next_plan_from(tariffs, plan),
+            next_plan_from=next_plan_from(tariffs, plan),
         )
 
     return [
@@ -122,39 +126,3 @@ def terminate(change: Change, tariffs: TariffBook, request: Termination) -> None
         raise Conflict(f"the plan was subject to an event on {max(met)}, so it cannot end earlier")
     fields = {name: getattr(plan, name) for name in Plan.model_fields}
     plans.put(change, [Plan(**fields | {"in_force_through": last, "ended_by": request.ended_by})])
-
-
-def _ramp_up_barred_until(
-    snapshot: Snapshot, tariffs: TariffBook, up: Ramp, down: Ramp
-) -> date | None:
-    """The end of the bar that this pair earned, if the baseline is known not to have fallen."""
-    tariff = tariffs.nearest(down.date)
-    length, terms = tariff.obmc.ramp_period.days * pacific.DAY, tariff.obmc.ramp_down
-    its_plans = plans.select(snapshot, plans.c.circuit == down.circuit)
-    account = next((plan.account for plan in its_plans if plan.in_force(down.date)), "")
-    since = down.date + length
-    limit = since + tariff.obmc.lookback_days * pacific.DAY
-    before = outlook.daily_baseline_kwh(snapshot, tariff, account, before=down.date)
-    after = outlook.daily_baseline_kwh(snapshot, tariff, account, before=limit, since=since)
-    if before is None or after is None or after <= before * (1 - terms.must_fall):
-        return None
-    return pacific.months_later(up.date + length, terms.barred_months)
-
-
-def declare_ramps(change: Change, tariffs: TariffBook, rows: Sequence[Placed[Ramp]]) -> None:
-    """Record ramp periods, refusing a ramp-up that an earlier ramp-down's shortfall bars."""
-    operations.record_ramps(change, tariffs, rows)
-    for row in rows:
-        ramp = row.record
-        if ramp.direction == "down":
-            continue
-        earlier = ramps.select(change, ramps.c.circuit == ramp.circuit, ramps.c.date < ramp.date)
-        for up, down in pairwise(earlier):
-            if (up.direction, down.direction) == ("up", "down"):
-                until = _ramp_up_barred_until(change, tariffs, up, down)
-                if until and ramp.date < until:
-                    change.refuse(
-                        row.place,
-                        f"the baseline fell too little after the ramp-down of {down.date}, so "
-                        f"ramp-ups are barred until {until}",
-                    )

@@ -9,7 +9,7 @@ import pytest
 
 from service.base.errors import Conflict
 from service.billing.documents.workbook import book
-from service.settlement.statement import TITLES
+from service.programs.registry import TITLES
 from tests.support import reference, worlds
 from tests.support.documents import invoice_file, issue, statement_file
 from tests.support.libreoffice import recalculate

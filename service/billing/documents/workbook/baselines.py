@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
-from typing import Literal
 
 from service.base.pacific import clock_time
 from service.baselines.account_working import AccountPeriod, AccountWorking, BaselineDay
 from service.baselines.lookback import Period
+from service.baselines.terms import Baselined
 from service.billing.documents.workbook.sheet import Cell, Sheet, headings, letter, whole
 from service.files.spreadsheets import Formula
+from service.inputs.tariffs.book import Tariff
 
 FIRST_PERIOD = 4
 """Columns A to D hold the account, the row's label, its one figure, and a day's ranking load."""
@@ -23,13 +24,22 @@ def columns(periods: Iterable[Period | AccountPeriod], *, ranked: bool) -> list[
     return headings("Account", "kWh", ">Weight or factor", ">Ranking load" * ranked, *times)
 
 
+def add_terms(
+    sheet: Sheet, tariff: Tariff, terms: Baselined, *own: tuple[str, object, str]
+) -> None:
+    """Name the factor's limits for formulas, and a program's own values, with their parameters."""
+    limits = ("floor", terms.adjustment.floor), ("cap", terms.adjustment.cap)
+    factor = [(f"{terms.group}_factor_{name}", value, "adjustment") for name, value in limits]
+    for name, value, parameter in (*factor, *own):
+        source = tariff.cite(f"{terms.group}.{parameter}")
+        sheet.define(name, f"$B${sheet.add(name, Cell(value, given=True), None, None, source)}")
+
+
 class Block:
     """Writes the rows down to the adjusted baseline. A program adds its own below them."""
 
-    def __init__(
-        self, sheet: Sheet, working: AccountWorking, program: Literal["cbp", "obmc"]
-    ) -> None:
-        self._sheet, self._working, self._program = sheet, working, program
+    def __init__(self, sheet: Sheet, working: AccountWorking, terms: Baselined) -> None:
+        self._sheet, self._working, self._program = sheet, working, terms.group
         self._periods = {letter(n): p for n, p in enumerate(working.periods, FIRST_PERIOD)}
         self.load = self.adjusted = 0
         """Row numbers. An account with no baseline has no adjusted one."""

@@ -5,15 +5,13 @@ from decimal import Decimal
 from typing import IO
 
 from service.base.errors import Conflict
-from service.baselines import lookback as layout
+from service.base.resources import modules_in
 from service.billing.documents.source import Source
-from service.billing.documents.workbook import baselines
-from service.billing.documents.workbook.programs import obmc as circuits
-from service.billing.documents.workbook.programs.cbp import Products
+from service.billing.documents.workbook import baselines, programs
 from service.billing.documents.workbook.sheet import Cell, Sheet, Sheets, headings
 from service.files.spreadsheets import Formula, workbook
 from service.inputs.tariffs.book import Tariff
-from service.settlement.statement import TITLES, LineKind
+from service.programs.registry import TITLES, LineKind
 
 MOST_CELLS = 2_000_000
 _ROWS_BELOW_THE_DAYS = 6
@@ -27,51 +25,24 @@ Key = tuple[LineKind, str]
 
 
 def _cells(source: Source) -> Iterator[int]:
-    def block(plan: layout.Layout) -> int:
-        rows = plan.baseline_days.of + _ROWS_BELOW_THE_DAYS
-        return rows * (baselines.FIRST_PERIOD + len(plan.periods))
-
-    tariff = source.basis.tariff
-    for group in source.portfolio.groups:
-        blocks = sum(block(layout.for_cbp(tariff, call.event)) for call in group.calls)
-        yield len(group.accounts) * (4 + blocks)
-    for call in source.portfolio.obmc_calls:
-        yield block(layout.for_obmc(tariff, call.event, ramping=call.ramp is not None))
+    for _, subject in source.portfolio.subjects():
+        yield len(subject.accounts) * baselines.FIRST_PERIOD
+    for call in source.portfolio.calls:
+        rows = call.lookback.baseline_days.of + _ROWS_BELOW_THE_DAYS
+        yield len(call.accounts) * rows * (baselines.FIRST_PERIOD + len(call.lookback.periods))
 
 
 def _add_tariff(sheet: Sheet, tariff: Tariff) -> None:
-    cbp, obmc = tariff.cbp, tariff.obmc
     sheet.add(*headings("Name in formulas", ">Value", "", "", "Source"))
-    for name, value, parameter in (
-        ("cbp_factor_floor", cbp.adjustment.floor, "cbp.adjustment"),
-        ("cbp_factor_cap", cbp.adjustment.cap, "cbp.adjustment"),
-        ("heat_rate", cbp.heat_rate_btu_per_kwh, "cbp.heat_rate_btu_per_kwh"),
-        ("energy_cap", cbp.energy_cap, "cbp.energy_cap"),
-        ("shortfall_charged", int(cbp.energy_shortfall), "cbp.energy_shortfall"),
-        ("obmc_factor_floor", obmc.adjustment.floor, "obmc.adjustment"),
-        ("obmc_factor_cap", obmc.adjustment.cap, "obmc.adjustment"),
-        ("obmc_usd_per_kwh", obmc.usd_per_kwh, "obmc.usd_per_kwh"),
-    ):
-        row = sheet.add(name, Cell(value, given=True), None, None, tariff.cite(parameter))
-        sheet.define(name, f"$B${row}")
     guard = Cell(Formula("=1+2^-48", Decimal(1 + 2**-48)))
     why = (
         "Not a tariff term: it lifts a half cent that floats hold a hair too low, so it rounds up."
     )
     sheet.define("tie_guard", f"$B${sheet.add('tie_guard', guard, None, None, why)}")
 
-    sheet.add()
-    names = "band_from", "band_slope", "band_constant"
-    sheet.add(
-        *headings("Band", *(f">{name}" for name in names), "  An hour earns slope x r + constant")
-    )
-    first = sheet.row
-    for index, band in enumerate(cbp.capacity_bands):
-        terms = (Cell(term, given=True) for term in (band.at_least or 0, *band.terms))
-        sheet.add(f"{index + 1}: r {cbp.band_range(index)}", *terms, f"  pays {band.pays}")
-    for name, column in zip(names, "BCD", strict=True):
-        sheet.define(name, f"${column}${first}:${column}${sheet.row - 1}")
-    sheet.add(None, None, None, None, tariff.cite("cbp.capacity_bands"))
+    for module in modules_in(programs):
+        sheet.add()
+        module.add_tariff(sheet, tariff)
 
 
 def _add_lines(sheet: Sheet, source: Source, cells: dict[Key, str]) -> None:
@@ -123,6 +94,5 @@ def write(source: Source, into: IO[bytes]) -> None:
         sheets = Sheets(book)
         lines = Sheet(sheets, source.name.split()[0], [18, 24, *[15] * 5])
         _add_tariff(Sheet(sheets, "Tariff", [26, 14, 14, 16, 130]), source.basis.tariff)
-        found = [*Products(sheets, source).lines()] if source.portfolio.groups else []
-        found += circuits.lines(sheets, source) if source.portfolio.obmc_calls else []
+        found = [line for module in modules_in(programs) for line in module.lines(sheets, source)]
         _add_lines(lines, source, {(kind, subject): cell for kind, subject, cell in found})

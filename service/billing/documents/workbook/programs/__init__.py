@@ -1,1 +1,1 @@
-"""A file for each program's sheets. Each has `parameters` and `lines`."""
+"""A file for each program's sheets. Each has `add_tariff` and `lines`."""

@@ -1,29 +1,37 @@
 """OBMC: one sheet with each circuit's events and its penalty."""
 
 from collections.abc import Iterator
-from decimal import Decimal
 
 from service.base import pacific
-from service.baselines import account_working as working
+from service.baselines import account_working
 from service.billing.documents.source import Source
 from service.billing.documents.workbook import baselines
 from service.billing.documents.workbook.sheet import Cell, Sheet, Sheets, to_the_cent, whole
 from service.files.spreadsheets import Formula
-from service.settlement.statement import CircuitEvent, LineKind
+from service.inputs.tariffs.book import Tariff
+from service.programs.obmc.results import CircuitEvent
+from service.programs.obmc.terms import Obmc
 
 _EXCESS = "Above the MLL"
 
 
-def lines(sheets: Sheets, source: Source) -> Iterator[tuple[LineKind, str, str]]:
+def add_tariff(sheet: Sheet, tariff: Tariff) -> None:
+    obmc = Obmc.of(tariff)
+    baselines.add_terms(sheet, tariff, obmc, ("obmc_usd_per_kwh", obmc.usd_per_kwh, "usd_per_kwh"))
+
+
+def lines(sheets: Sheets, source: Source) -> Iterator[tuple[str, str, str]]:
     """Write each circuit, and give its line's kind, subject and cell."""
-    sheet = Sheet(sheets, "OBMC", baselines.widths(130))
-    calls = {(call.circuit, call.event.id): call for call in source.portfolio.obmc_calls}
+    if not source.statement.circuits:
+        return
+    sheet, tariff = Sheet(sheets, "OBMC", baselines.widths(130)), source.basis.tariff
     amounts = {(line.kind, line.subject): line.amount for line in source.statement.lines}
     for circuit in source.statement.circuits:
         first = sheet.row
         for event in circuit.events:
-            call = calls[circuit.circuit, event.event]
-            _add_event(sheet, event, working.obmc_working(source.snapshot, source.basis, call))
+            call = source.portfolio.find_call(event.event, event.account)
+            found = next(account_working.workings(source.snapshot, tariff, call))
+            _add_event(sheet, Obmc.of(tariff), event, found)
         labels, figures = (f"{column}{first}:{column}{sheet.row - 1}" for column in "BC")
         penalty = Formula(
             to_the_cent(f'-ROUND(SUMIF({labels},"{_EXCESS}",{figures}),3)*obmc_usd_per_kwh'),
@@ -34,31 +42,33 @@ def lines(sheets: Sheets, source: Source) -> Iterator[tuple[LineKind, str, str]]
         yield "obmc_penalty", circuit.circuit, sheet.at(f"C{row}")
 
 
-def _add_event(sheet: Sheet, event: CircuitEvent, found: working.AccountWorking) -> None:
+def _add_event(
+    sheet: Sheet, obmc: Obmc, event: CircuitEvent, found: account_working.AccountWorking
+) -> None:
     when = f"{pacific.show(event.start)} to {pacific.clock_time(event.end)}"
     sheet.add(Cell(f"{found.subject}, {when}", "title"))
     ranked = any(day.status == "not_highest" for day in found.days)
     sheet.add(*baselines.columns(found.periods, ranked=ranked))
-    block = baselines.Block(sheet, found, "obmc")
+    block = baselines.Block(sheet, found, obmc)
     if found.has_baseline:
         settled = {period.start: period for period in event.periods}
         level = sheet.add(found.account, "Reduction called, %", Cell(event.level, given=True))
 
-        def limit(column: str, period: working.AccountPeriod) -> Formula:
+        def limit(column: str, period: account_working.AccountPeriod) -> Formula:
             adjusted, kept = whole(f"{column}{block.adjusted}"), whole(f"(100-$C{level})", 2)
             text = f"=ROUND({adjusted}*{kept}/10^4,0)/1000"
             return Formula(text, settled[period.start].mll_kwh or 0)
 
         mll = block.add("Maximum load level (MLL)", limit)
 
-        def excess(column: str, period: working.AccountPeriod) -> Formula:
+        def excess(column: str, period: account_working.AccountPeriod) -> Formula:
             load = f"{column}{block.load}"
             text = f"=IF(ISNUMBER({load}),MAX(ROUND({load}-{column}{mll},3),0),0)"
             return Formula(text, settled[period.start].excess_kwh)
 
         total = Formula(
             f"=SUM({block.across(sheet.row, lambda period: period.settled)})",
-            sum((period.excess_kwh for period in event.periods), Decimal(0)),
+            event.excess_kwh,
         )
         block.add(_EXCESS, excess, Cell(total, "kwh"), bold=True)
     block.finish()

@@ -14,7 +14,7 @@ from service.base.records import Id, Month, Placed, parsed, plain, validated
 from service.files.options import ReadOptions
 from service.inputs.tariffs.book import TariffBook
 from service.portal.pages import ROWS, file_of, text_of
-from service.programs.cbp import nominating as operations
+from service.programs.cbp import nominating
 from service.programs.cbp.records import Nomination
 from service.settlement.input_tables import read_rows
 from service.store.change import Change
@@ -78,7 +78,7 @@ class Submission:
     form: FormData
 
     def _submit(self, rows: Sequence[Placed[Nomination]], *, replace: bool = False) -> None:
-        operations.submit(
+        nominating.submit(
             self.change, self.tariffs, self.participant, self.month, rows, replace=replace
         )
 
@@ -100,15 +100,15 @@ class Submission:
                 cleared.append(row.account)
             elif row.kw:
                 change.refuse(row.place, "choose a product, or clear the kW")
-        if standing := operations.of_accounts(change, self.month, self.participant, cleared):
-            operations.withdraw(change, self.tariffs, self.participant, self.month, standing)
+        if standing := nominating.of_accounts(change, self.month, self.participant, cleared):
+            nominating.withdraw(change, self.tariffs, self.participant, self.month, standing)
         self._submit(rows)
 
     def copy(self) -> None:
         """An earlier month's, less any accounts that the form leaves out."""
         source = parsed(Month, "source", text_of(self.form, "source"))
         left_out = set(text_of(self.form, "leave_out").splitlines())
-        held = every(lambda at: operations.listing(self.change, at, source, self.participant))
+        held = every(lambda at: nominating.listing(self.change, at, source, self.participant))
         offers = (each.model_dump(exclude={"participant", "month"}) for each in held)
         rows = [
             Placed(_PLACE + offer["account"], Nomination(**offer, month=self.month))
@@ -133,7 +133,7 @@ class Submission:
         self._submit(rows, replace="replace" in self.form)
 
     def withdraw(self) -> None:
-        operations.withdraw(self.change, self.tariffs, self.participant, self.month)
+        nominating.withdraw(self.change, self.tariffs, self.participant, self.month)
 
 
 ACTIONS: dict[str, Callable[[Submission], None]] = {

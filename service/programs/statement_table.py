@@ -1,5 +1,8 @@
+"""Where statements are stored. Settlement writes them, and a program may read its results back."""
+
 import sqlalchemy as sa
 
+from service.store.change import Snapshot
 from service.store.columns import Name, Scaled, Serial, Utc, metadata
 
 tariffs = sa.Table(
@@ -29,3 +32,12 @@ statements = sa.Table(
     sa.UniqueConstraint("month", "participant", "version"),
 )
 """Append-only. A version has either a total and a document, or an error."""
+
+
+def latest_document(snapshot: Snapshot, participant: str, month: str) -> str | None:
+    """The JSON of the latest version that has amounts."""
+    c = statements.c
+    own = c.participant == participant, c.month == month, c.document.is_not(None)
+    query = sa.select(c.document).where(*own).order_by(c.version.desc()).limit(1)
+    document: str | None = snapshot.connection.scalar(query)
+    return document

@@ -13,7 +13,9 @@ from service.base.paging import every
 from service.base.records import Month
 from service.files.spreadsheets import CSV_MEDIA_TYPE, csv_bytes
 from service.portal.door import Form
-from service.portal.nomination_forms import (
+from service.portal.pages import Cursor, Search, attachment, redirect, render, text_of
+from service.portal.panels import add_to_menu
+from service.portal.programs.cbp.forms import (
     ACTIONS,
     Row,
     Submission,
@@ -21,12 +23,13 @@ from service.portal.nomination_forms import (
     in_words,
     typed_rows,
 )
-from service.portal.pages import Cursor, Search, attachment, redirect, render, text_of
-from service.programs.cbp import nominating as operations
+from service.programs.cbp import nominating
 from service.programs.cbp.records import Offer
+from service.programs.cbp.terms import Cbp
 from service.store.change import Outcome
 
 router = APIRouter()
+add_to_menu(20, "nominations", "Nominations", "participant")
 
 
 @dataclass
@@ -50,23 +53,23 @@ class _Sheet:
     ) -> Response:
         tariffs, now = self.runtime.tariffs, self.runtime.store.clock()
         with self.runtime.store.read() as snapshot:
-            window = operations.window(snapshot, tariffs, month, participant, now)
-            page = operations.candidates(snapshot, self.paging, month, participant, self.search)
+            window = nominating.window(snapshot, tariffs, month, participant, now)
+            page = nominating.candidates(snapshot, self.paging, month, participant, self.search)
             accounts = {each.account: each for each in page.items}
-            stored = operations.of_accounts(snapshot, month, participant, accounts)
-            counts = operations.counts_by_month(snapshot, participant)
+            stored = nominating.of_accounts(snapshot, month, participant, accounts)
+            counts = nominating.counts_by_month(snapshot, participant)
         rows = [Row.of(stored[name]) if name in stored else Row(name) for name in accounts]
         return render(
             self.request,
-            "nominations.html",
+            "programs/cbp_nominations.html",
             422 if faults else 200,
             participant=participant,
             window=window,
             days_left=(window.deadline - pacific.day_of(now)).days,
-            months=sorted({month, *counts, *operations.open_months(tariffs, now)}),
+            months=sorted({month, *counts, *nominating.open_months(tariffs, now)}),
             counts=counts,
             source=max((earlier for earlier in counts if earlier < month), default=None),
-            cbp=tariffs.for_month(month).cbp,
+            cbp=Cbp.of(tariffs.for_month(month)),
             page=page,
             accounts=accounts,
             rows=typed or rows,
@@ -93,7 +96,7 @@ def nominations(
         if not (whose := caller.scope(snapshot, participant)):
             return redirect("/participants")
     for shown in (
-        [month] if month else operations.open_months(runtime.tariffs, runtime.store.clock())
+        [month] if month else nominating.open_months(runtime.tariffs, runtime.store.clock())
     ):
         return sheet.show(whose, shown)
     raise NotFound("no month is open for nominations")
@@ -131,7 +134,7 @@ def download_nominations(
         whose = caller.one(snapshot, participant)
         rows = [
             (each.account, each.product, each.kw, "yes" if each.day_of_adjustment else "no")
-            for each in every(lambda paging: operations.listing(snapshot, paging, month, whose))
+            for each in every(lambda paging: nominating.listing(snapshot, paging, month, whose))
         ]
     content = csv_bytes([list(Offer.model_fields), *rows])
     return attachment(content, f"nominations-{month}.csv", CSV_MEDIA_TYPE)

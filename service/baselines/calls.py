@@ -1,0 +1,28 @@
+"""What a program asks of the baselines."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from service.baselines.exclusions import ExcludedDay
+from service.baselines.lookback import Lookback
+from service.inputs.events.records import Event
+
+
+@dataclass(frozen=True)
+class Call:
+    """Some of a participant's accounts, called to one event."""
+
+    subject: str
+    event: Event
+    lookback: Lookback
+    accounts: Sequence[str]
+    elected: Sequence[bool]
+    """For each account, whether its baseline is adjusted."""
+    excluded: Sequence[ExcludedDay]
+    shares_exclusions: bool = False
+    """One account's excluded day is excluded for them all."""
+    nominated_w: Sequence[int] | None = None
+    set_aside: Sequence[str] = ()
+    """Accounts that a second sum leaves out."""
+    days_rule: str = "baseline_days"
+    """The program's parameter that says how many days are used."""

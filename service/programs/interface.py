@@ -1,0 +1,186 @@
+"""What a program is to the rest of the service. docs/development.md says how to add one."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Any, ClassVar, Generic, NamedTuple, Protocol, TypeVar
+
+from service.base.records import Placed, Record
+from service.baselines.calls import Call
+from service.baselines.chunks import EventSums
+from service.baselines.exclusions import Exclusions
+from service.baselines.terms import Baselined
+from service.inputs.events.records import Event
+from service.inputs.tariffs.book import Tariff, TariffBook
+from service.programs.export_scope import ExportScope
+from service.programs.month_inputs import MonthInputs
+from service.programs.report import Overview, Page, View
+from service.programs.statement_builder import StatementBuilder
+from service.store.change import Change, Snapshot
+from service.store.history import History
+
+
+class Fact(NamedTuple):
+    """An input in words, so that two versions of a statement can be compared."""
+
+    kind: str
+    subject: str
+    description: str
+
+
+class Subject(ABC):
+    """What a statement has lines for, such as a product, with all of its inputs but the reads.
+
+    It is a frozen dataclass. When its JSON changes, the statement is settled again.
+    """
+
+    name: str
+    accounts: tuple[str, ...]
+
+    @abstractmethod
+    def calls(self, tariff: Tariff) -> list[Call]:
+        """One for each event that is settled, in order."""
+
+    @abstractmethod
+    def facts(self) -> Iterable[Fact]: ...
+
+
+class EventResult(Protocol):
+    @property
+    def event(self) -> str: ...
+
+    @property
+    def parts(self) -> Mapping[str, Decimal]:
+        """Its part of each kind of line, in dollars to six places."""
+
+
+class Result(Protocol):
+    """What a statement keeps of a subject's working: a model, stored as JSON."""
+
+    @property
+    def subject(self) -> str: ...
+
+    @property
+    def events(self) -> Sequence[EventResult]: ...
+
+
+class Kind(NamedTuple):
+    """A kind of line."""
+
+    title: str
+    counts_as: str
+    """Capacity, Energy or Charges, where a month is shown in brief."""
+
+
+@dataclass(frozen=True)
+class InputTable:
+    """A file of the input folder, which has its history's name."""
+
+    history: History[Any]
+    model: type[Record]
+    store: Callable[[Change, TariffBook, Sequence[Placed[Any]]], object]
+
+    @property
+    def name(self) -> str:
+        return self.history.table.name
+
+
+S = TypeVar("S", bound=Subject)
+R = TypeVar("R", bound=Result)
+
+
+class Program(ABC, Generic[S, R]):
+    """It settles subjects of type S, and each gives its statement a result of type R."""
+
+    name: ClassVar[str]
+    """As events.csv has it."""
+    noun: ClassVar[str]
+    """What a subject is called."""
+    results_field: ClassVar[str]
+    """Where a statement keeps its results."""
+    terms: ClassVar[type[Baselined]]
+    line_kinds: ClassVar[Mapping[str, Kind]]
+    fact_kinds: ClassVar[Sequence[str]] = ()
+    """Those that are its own."""
+    tables: ClassVar[Sequence[InputTable]]
+
+    def own(self, events: Iterable[Event]) -> list[Event]:
+        return [event for event in events if event.program == self.name]
+
+    # Taking in. A method that is given several events is given only the program's own.
+
+    def misfits(self, event: Event) -> Mapping[str, object]:
+        """For an event of any program: faults in this one's fields, and whether it has each."""
+        return {}
+
+    @abstractmethod
+    def event_faults(
+        self, snapshot: Snapshot, tariffs: TariffBook, event: Event, others: Sequence[Event]
+    ) -> Iterable[str]:
+        """Why the event cannot stand beside the others."""
+
+    def event_warnings(self, tariff: Tariff, event: Event) -> Iterable[str]:
+        return ()
+
+    @abstractmethod
+    def seen_by(
+        self, snapshot: Snapshot, participant: str, events: Sequence[Event]
+    ) -> Mapping[Event, tuple[str, ...]]:
+        """Those that it was subject to, each with the circuits named that it may know of."""
+
+    def check_accounts(
+        self, change: Change, tariffs: TariffBook, accounts: Collection[str]
+    ) -> None:
+        """Refuse a change to these accounts' enrollments that undercuts the program's rows."""
+        return
+
+    # Settling
+
+    @abstractmethod
+    def exclude(self, exclusions: Exclusions, events: Sequence[Event]) -> None:
+        """Add the days that its events keep out of every program's baselines."""
+
+    @abstractmethod
+    def months(self, snapshot: Snapshot) -> Iterable[str]:
+        """Those that have, or had, something to settle."""
+
+    @abstractmethod
+    def gather(self, inputs: MonthInputs) -> Mapping[str, Sequence[S]]:
+        """Each participant's subjects."""
+
+    def obstacles(self, tariff: Tariff, month: str, subjects: Sequence[S]) -> Iterable[str]:
+        """Why a participant's subjects cannot be priced."""
+        return ()
+
+    @abstractmethod
+    def price(self, statement: StatementBuilder, subject: S, sums: Sequence[EventSums]) -> R:
+        """Add the subject's lines. There are sums for its calls, unless they go by quarter."""
+
+    # Billing
+
+    def holds(
+        self, snapshot: Snapshot, tariffs: TariffBook, participant: str, month: str
+    ) -> Iterable[str]:
+        """Why the month's first invoice must wait for the operator."""
+        return ()
+
+    def alerts(self, snapshot: Snapshot, tariffs: TariffBook, today: date) -> Iterable[str]:
+        """What the nightly job should tell the operator."""
+        return ()
+
+    @abstractmethod
+    def describe(self, view: View, result: R) -> Sequence[Page]:
+        """The working of a subject, or of the part that the view asks for."""
+
+    @abstractmethod
+    def overview(self, view: View, results: Sequence[R]) -> Overview:
+        """All of a participant's subjects, in brief."""
+
+    @abstractmethod
+    def export(self, scope: ExportScope, subjects: Sequence[S]) -> Mapping[str, Sequence[Record]]:
+        """By table, `events` included, its rows that a statement of any program rests on."""
+
+
+AnyProgram = Program[Any, Any]

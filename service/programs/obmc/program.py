@@ -1,0 +1,67 @@
+"""OBMC, as the rest of the service sees it."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from service.inputs.events.records import Event
+from service.inputs.events.tables import events as stored_events
+from service.inputs.tariffs.book import Tariff, TariffBook
+from service.programs.interface import InputTable, Kind, Program
+from service.programs.obmc import (
+    circuits,
+    events,
+    export,
+    pages,
+    plans,
+    pricing,
+    ramping,
+    standing,
+    tables,
+)
+from service.programs.obmc.circuits import Circuit
+from service.programs.obmc.records import Plan, Ramp
+from service.programs.obmc.results import CircuitWorking
+from service.programs.obmc.terms import Obmc
+from service.store.change import Snapshot
+
+_LINE_KINDS = {"obmc_penalty": Kind("OBMC penalty", "Charges")}
+
+
+class MandatoryCurtailment(Program[Circuit, CircuitWorking]):
+    name, noun, results_field = "OBMC", "circuit", "circuits"
+    terms, line_kinds = Obmc, _LINE_KINDS
+    fact_kinds = ("plan",)
+    tables = (
+        InputTable(tables.plans, Plan, plans.record_plans),
+        InputTable(tables.ramps, Ramp, ramping.record_ramps),
+    )
+
+    event_faults = staticmethod(events.faults)
+    seen_by = staticmethod(circuits.seen_by)
+    exclude = staticmethod(circuits.exclude)
+    gather = staticmethod(circuits.gather)
+    price = staticmethod(pricing.add_circuit)
+    describe = staticmethod(pages.describe)
+    overview = staticmethod(pages.overview)
+    export = staticmethod(export.rows)
+
+    def misfits(self, event: Event) -> dict[str, object]:
+        is_own = event.program == self.name
+        return {
+            "an OBMC event needs a level": is_own and not event.level,
+            "only an OBMC event has a level": not is_own and event.level,
+            "only an OBMC event names circuits": not is_own and event.circuits,
+        }
+
+    def event_warnings(self, tariff: Tariff, event: Event) -> Iterator[str]:
+        if not event.notified_at:
+            yield "it has no notified_at, so compliance is due from its start"
+
+    def months(self, snapshot: Snapshot) -> set[str]:
+        own = stored_events.select(snapshot, stored_events.c.program == self.name)
+        return {event.month for event in own}
+
+    def alerts(self, snapshot: Snapshot, tariffs: TariffBook, today: date) -> Iterator[str]:
+        for plan in standing.standings(snapshot, tariffs, today):
+            if plan.marked_for_termination and plan.last >= today:
+                yield f"the OBMC plan for {plan.circuit} is marked for termination"

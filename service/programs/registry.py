@@ -1,0 +1,40 @@
+"""The list of programs, and what follows from it."""
+
+from typing import TYPE_CHECKING, Literal
+
+from service.base.records import Part
+from service.inputs.events.records import CPP
+from service.inputs.tariffs.files import TariffFiles
+from service.inputs.tariffs.parameters import General
+from service.programs.cbp.program import CapacityBidding
+from service.programs.cbp.results import ProductWorking
+from service.programs.interface import AnyProgram
+from service.programs.obmc.program import MandatoryCurtailment
+from service.programs.obmc.results import CircuitWorking
+
+PROGRAMS: tuple[AnyProgram, ...] = CapacityBidding(), MandatoryCurtailment()
+
+
+class Results(Part):
+    """Each program's `results_field`. Statements are stored, so a new one needs a default."""
+
+    products: list[ProductWorking]
+    circuits: list[CircuitWorking]
+
+
+BY_NAME = {program.name: program for program in PROGRAMS}
+BY_LINE_KIND = {kind: program for program in PROGRAMS for kind in program.line_kinds}
+TITLES = {kind: program.line_kinds[kind].title for kind, program in BY_LINE_KIND.items()}
+tariff_files = TariffFiles(General, *(program.terms for program in PROGRAMS))
+
+if TYPE_CHECKING:
+    EventProgram = str
+    LineKind = str
+    InputKind = str
+else:
+    EventProgram = Literal[*BY_NAME, CPP]
+    LineKind = Literal[*BY_LINE_KIND]
+    InputKind = Literal[
+        *("tariff", "participant", "event", "exclusion", "reads"),
+        *(kind for program in PROGRAMS for kind in program.fact_kinds),
+    ]
