@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Coroutine, Sequence
+from dataclasses import dataclass
 from typing import Annotated, Any, TypeVar
 
 from fastapi import APIRouter, Depends, Query, Request, Response, params
@@ -12,11 +13,13 @@ from pydantic import BaseModel, ValidationError
 from service.base import paging
 from service.base.errors import Problem, refuse_if_any
 from service.base.jsontext import parse_json
-from service.base.paging import Paging
-from service.base.records import Id, Placed, problems_of
+from service.base.paging import Paging, Serial
+from service.base.records import Id, Month, Placed, problems_of
 from service.inputs.access.callers import Caller, Role
+from service.settlement import versions
 from service.settlement.runtime import Runtime
-from service.store.change import Change
+from service.settlement.versions import Version
+from service.store.change import Change, Snapshot
 
 M = TypeVar("M", bound=BaseModel)
 MOST_ROWS = 100_000
@@ -85,6 +88,23 @@ async def _paging(
 App = Annotated[Runtime, Depends(_runtime)]
 Pages = Annotated[Paging, Depends(_paging)]
 Whose = Annotated[Id | None, Query(description="A participant's key means its own.")]
+
+
+@dataclass
+class _Asked:
+    """The statement that an address names."""
+
+    month: Month
+    participant: Whose = None
+    version: Annotated[Serial | None, Query(description="The latest, if absent.")] = None
+
+    def find(self, snapshot: Snapshot, caller: Caller) -> Version:
+        whose = caller.one(snapshot, self.participant)
+        return versions.find(snapshot, whose, self.month, self.version)
+
+
+Asked = Annotated[_Asked, Depends()]
+
 
 # Who may call a route. The operator may call every one.
 Operator = Annotated[Caller, _allowing()]

@@ -1,7 +1,9 @@
 """The global options, and the runtime that commands open from them."""
 
+import functools
 import getpass
-from collections.abc import Iterator, Sequence
+import inspect
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -13,8 +15,11 @@ from service.cli import console
 if TYPE_CHECKING:
     from service.base.settings import Settings
     from service.files.options import ReadOptions
-    from service.settlement.runtime import Runtime
-    from service.store.change import Change, Outcome, Snapshot
+    from service.settlement.runtime import Runtime as Runtime
+    from service.store.change import Change as Change
+    from service.store.change import Outcome, Snapshot
+else:  # for commands' annotations, without the cost of importing them
+    Change = Runtime = object
 
 
 def _month(text: str | None) -> str | None:
@@ -97,17 +102,48 @@ def stored_or_scratch(folder: Path | None, options: "ReadOptions") -> Iterator["
         yield scratch
 
 
-@contextmanager
-def changing(
-    action: str, *, as_json: bool = False, dry_run: bool = False, create: bool = False
-) -> Iterator[tuple["Runtime", "Change"]]:
-    """Make one change, then print what it did."""
-    with (
-        runtime(create=create) as opened,
-        opened.store.write(actor(), action, dry_run=dry_run) as change,
-    ):
-        yield opened, change
-    print_outcome(change.outcome, as_json=as_json, notes=change.notes)
+Command = Callable[..., None]
+
+
+def with_flags(command: Command, run: Command, drop: Collection[str], **flags: Any) -> Command:
+    """`run`, as a command with another's parameters less some, and these flags.
+
+    A flag is its annotation and its default.
+    """
+    kept = [
+        each for name, each in inspect.signature(command).parameters.items() if name not in drop
+    ]
+    kept += (
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, annotation=kind, default=default)
+        for name, (kind, default) in flags.items()
+    )
+    functools.update_wrapper(run, command)
+    run.__signature__ = inspect.Signature(kept)  # type: ignore[attr-defined]
+    run.__annotations__ = {each.name: each.annotation for each in kept}
+    return run
+
+
+def changes(action: str, *, create: bool = False) -> Callable[[Command], Command]:
+    """Run a command in one change, with --dry-run and --json, and print what it did.
+
+    It gets the `change`, and the `runtime` if it asks. `action`, for the log, may name {arguments}.
+    """
+
+    def decorate(command: Command) -> Command:
+        def run(*, dry_run: bool, as_json: bool, **arguments: Any) -> None:
+            with (
+                runtime(create=create) as opened,
+                opened.store.write(actor(), action.format(**arguments), dry_run=dry_run) as change,
+            ):
+                if "runtime" in inspect.signature(command).parameters:
+                    arguments["runtime"] = opened
+                command(change=change, **arguments)
+            print_outcome(change.outcome, as_json=as_json, notes=change.notes)
+
+        flags = {"dry_run": (DryRun, False), "as_json": (console.JsonFlag, False)}
+        return with_flags(command, run, {"change", "runtime"}, **flags)
+
+    return decorate
 
 
 def print_outcome(outcome: "Outcome", *, as_json: bool, notes: Sequence[str] = ()) -> None:

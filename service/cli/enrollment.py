@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from service.cli import console, context
-from service.cli.context import AnyDay
+from service.cli.context import AnyDay, Change, Runtime
 from service.cli.listing import print_items
 
 participants = typer.Typer(help="Enroll and list participants.")
@@ -13,11 +13,11 @@ accounts = typer.Typer(help="Enroll, move and list accounts.")
 
 
 @participants.command("enroll")
+@context.changes("participants enroll", create=True)
 def enroll_participant(
+    change: Change,
     participant: str,
     participant_type: Annotated[str, typer.Option(metavar="aggregator|direct")],
-    dry_run: context.DryRun = False,
-    as_json: console.JsonFlag = False,
 ) -> None:
     """Enroll an aggregator or a direct customer."""
     from service.base.records import validated
@@ -25,11 +25,7 @@ def enroll_participant(
 
     fields = {"participant": participant, "participant_type": participant_type}
     row = validated(records.Participant, "", **fields)
-    with context.changing("participants enroll", as_json=as_json, dry_run=dry_run, create=True) as (
-        _,
-        change,
-    ):
-        operations.enroll_participant(change, row.record)
+    operations.enroll_participant(change, row.record)
 
 
 @participants.command("list")
@@ -43,7 +39,10 @@ def list_participants(as_json: console.JsonFlag = False) -> None:
 
 
 @accounts.command("enroll")
+@context.changes("accounts enroll")
 def enroll_account(
+    change: Change,
+    runtime: Runtime,
     account: str,
     participant: context.ParticipantOption,
     customer_class: Annotated[str, typer.Option(metavar="commercial|industrial|agricultural")],
@@ -52,8 +51,6 @@ def enroll_account(
     enrolled_from: AnyDay = None,
     enrolled_through: AnyDay = None,
     meter: Annotated[str | None, typer.Option(metavar="NUMBER")] = None,
-    dry_run: context.DryRun = False,
-    as_json: console.JsonFlag = False,
 ) -> None:
     """Enroll an account, or move it with --enrolled-from. For many, import accounts.csv."""
     from service.base.records import validated
@@ -72,8 +69,7 @@ def enroll_account(
         enrolled_through=enrolled_through,
         meter=meter,
     )
-    with context.changing("accounts enroll", as_json=as_json, dry_run=dry_run) as (runtime, change):
-        enroll_with_known_participants(change, runtime.tariffs, [row])
+    enroll_with_known_participants(change, runtime.tariffs, [row])
 
 
 @accounts.command("list")

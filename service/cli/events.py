@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from service.cli import console, context
-from service.cli.context import AnyTime, DayArgument
+from service.cli.context import AnyTime, Change, DayArgument
 from service.cli.listing import print_items
 
 events = typer.Typer(help="Call, end and list events.")
@@ -57,33 +57,23 @@ def call(
 
 
 @events.command("end")
-def end_(
-    event: EventArgument,
-    ended_at: AnyTime = None,
-    dry_run: context.DryRun = False,
-    as_json: console.JsonFlag = False,
-) -> None:
+@context.changes("events end {event}")
+def end_(change: Change, event: EventArgument, ended_at: AnyTime = None) -> None:
     """End an event that has begun: now, or at --ended-at."""
     from service.base.records import Instant, parsed
     from service.inputs.events import operations
 
     at = parsed(Instant, "--ended-at", ended_at) if ended_at else None
-    with context.changing(f"events end {event}", as_json=as_json, dry_run=dry_run) as (_, change):
-        operations.end_early(change, event, at)
+    operations.end_early(change, event, at)
 
 
 @events.command()
-def cancel(
-    event: EventArgument, dry_run: context.DryRun = False, as_json: console.JsonFlag = False
-) -> None:
+@context.changes("events cancel {event}")
+def cancel(change: Change, event: EventArgument) -> None:
     """Cancel an event that has not begun."""
     from service.inputs.events import operations
 
-    with context.changing(f"events cancel {event}", as_json=as_json, dry_run=dry_run) as (
-        _,
-        change,
-    ):
-        operations.cancel(change, event)
+    operations.cancel(change, event)
 
 
 @events.command("list")
@@ -101,12 +91,12 @@ def list_events(
 
 
 @exclusions.command("record")
+@context.changes("exclusions record")
 def record_exclusion(
+    change: Change,
     account: str,
     date: DayArgument,
     reason: Annotated[str, typer.Option(metavar="rotating_outage|interruption|other_program")],
-    dry_run: context.DryRun = False,
-    as_json: console.JsonFlag = False,
 ) -> None:
     """Record an excluded day."""
     from service.base.records import validated
@@ -114,23 +104,17 @@ def record_exclusion(
     from service.inputs.events.records import Exclusion
 
     row = validated(Exclusion, "", account=account, date=date, reason=reason)
-    with context.changing("exclusions record", as_json=as_json, dry_run=dry_run) as (_, change):
-        operations.record_exclusions(change, [row])
+    operations.record_exclusions(change, [row])
 
 
 @exclusions.command("remove")
-def remove_exclusion(
-    account: str,
-    date: DayArgument,
-    dry_run: context.DryRun = False,
-    as_json: console.JsonFlag = False,
-) -> None:
+@context.changes("exclusions remove")
+def remove_exclusion(change: Change, account: str, date: DayArgument) -> None:
     """Remove an excluded day that was recorded in error."""
     from service.base.records import Day, parsed
     from service.inputs.events import operations
 
-    with context.changing("exclusions remove", as_json=as_json, dry_run=dry_run) as (_, change):
-        operations.remove_exclusion(change, account, parsed(Day, "date", date))
+    operations.remove_exclusion(change, account, parsed(Day, "date", date))
 
 
 @exclusions.command("list")

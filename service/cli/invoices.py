@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from service.cli import console, context
+from service.cli.context import Change
 from service.cli.listing import print_items
 from service.cli.settle import print_statements
 
@@ -116,14 +117,14 @@ def issue(
 
 
 @app.command()
+@context.changes("invoices acknowledge")
 def acknowledge(
+    change: Change,
     number: int,
     reference: Annotated[str | None, typer.Option(help="The billing system's own id.")] = None,
-    as_json: console.JsonFlag = False,
 ) -> None:
     """Record that an invoice has been posted."""
     from service.base.records import Id, parsed
     from service.billing import ledger
 
-    with context.changing("invoices acknowledge", as_json=as_json) as (_, change):
-        ledger.acknowledge(change, number, reference and parsed(Id, "--reference", reference))
+    ledger.acknowledge(change, number, reference and parsed(Id, "--reference", reference))

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from service.cli import console, context
+from service.cli.context import Change
 from service.cli.listing import print_items
 
 app = typer.Typer(help="Create, list and revoke API keys.")
@@ -48,15 +49,14 @@ def list_(as_json: console.JsonFlag = False) -> None:
 
 
 @app.command()
+@context.changes("keys revoke")
 def revoke(
-    key_id: Annotated[str, typer.Argument(metavar="ID", help="From `keys list`.")],
-    as_json: console.JsonFlag = False,
+    change: Change, key_id: Annotated[str, typer.Argument(metavar="ID", help="From `keys list`.")]
 ) -> None:
     """Revoke a key, at once and on every server."""
     from service.inputs.access import keys
 
-    with context.changing("keys revoke", as_json=as_json) as (_, change):
-        keys.revoke(change, key_id)
+    keys.revoke(change, key_id)
 
 
 def changes(limit: context.Limit = 20, as_json: console.JsonFlag = False) -> None:

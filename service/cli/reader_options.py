@@ -1,7 +1,5 @@
 """The flags that every command that reads files shares."""
 
-import functools
-import inspect
 from collections.abc import Callable
 from typing import Annotated, Any
 
@@ -10,6 +8,7 @@ from pydantic import ValidationError
 
 from service.base.errors import Problem, Refused
 from service.base.records import problems_of
+from service.cli.context import with_flags
 from service.files.options import ReadOptions
 
 _METAVARS = {
@@ -29,7 +28,7 @@ def _flag(field: str) -> str:
     return "--meter" if field == "meters" else f"--{field.replace('_', '-')}"
 
 
-def _parameter(field: str) -> inspect.Parameter:
+def _annotation(field: str) -> Any:
     option = typer.Option(
         _flag(field),
         metavar=_METAVARS.get(field, "NAME"),
@@ -37,9 +36,7 @@ def _parameter(field: str) -> inspect.Parameter:
         rich_help_panel="When a file does not say",
     )
     kind: Any = list[str] | None if field == "meters" else str | None
-    return inspect.Parameter(
-        field, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[kind, option]
-    )
+    return Annotated[kind, option]
 
 
 def _meters(pairs: list[str]) -> dict[str, str]:
@@ -69,14 +66,9 @@ def with_reader_options(command: Callable[..., None]) -> Callable[..., None]:
     Goes below `@app.command()`.
     """
 
-    @functools.wraps(command)
     def run(**arguments: Any) -> None:
         flags = {field: arguments.pop(field) for field in ReadOptions.model_fields}
         command(**arguments, options=_options(flags))
 
-    own = inspect.signature(command, eval_str=True).parameters
-    parameters = [parameter for name, parameter in own.items() if name != "options"]
-    parameters += map(_parameter, ReadOptions.model_fields)
-    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return run
+    flags = {field: (_annotation(field), None) for field in ReadOptions.model_fields}
+    return with_flags(command, run, {"options"}, **flags)

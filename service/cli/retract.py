@@ -4,18 +4,20 @@ from typing import Annotated
 
 import typer
 
-from service.cli import console, context
+from service.cli import context
+from service.cli.context import Change, Runtime
 
 
+@context.changes("retract")
 def retract(
+    change: Change,
+    runtime: Runtime,
     table: Annotated[str, typer.Argument(help="Named as its file is, like events or gas_prices.")],
     key: Annotated[
         list[str],
         typer.Argument(metavar="FIELD=VALUE...", help="What identifies the row; for events, id."),
     ],
     reason: Annotated[str, typer.Option(help="For the change log.")],
-    dry_run: context.DryRun = False,
-    as_json: console.JsonFlag = False,
 ) -> None:
     """Take back a row that was entered in error. The next run bills any difference."""
     from service.base.records import validated
@@ -23,5 +25,4 @@ def retract(
 
     fields = {name: value for name, _, value in (pair.partition("=") for pair in key)}
     request = validated(retraction.Retraction, "", table=table, key=fields, reason=reason).record
-    with context.changing("retract", as_json=as_json, dry_run=dry_run) as (runtime, change):
-        retraction.retract(change, runtime.tariffs, request)
+    retraction.retract(change, runtime.tariffs, request)

@@ -8,6 +8,7 @@ import typer
 
 from service.base.wording import usd
 from service.cli import console, context
+from service.cli.context import Change
 from service.cli.reader_options import with_reader_options
 from service.files.options import ReadOptions
 
@@ -34,17 +35,16 @@ def import_(
 
 
 @with_reader_options
+@context.changes("reads import", create=True)
 def import_reads(
+    change: Change,
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Meter files.")],
     options: ReadOptions,
-    dry_run: context.DryRun = False,
-    as_json: console.JsonFlag = False,
 ) -> None:
     """Store meter files, all or nothing. A later file corrects an earlier one."""
     from service.inputs.reads.uploading import store_meter_file
 
-    changing = context.changing("reads import", as_json=as_json, dry_run=dry_run, create=True)
-    with changing as (_, change), console.progress() as progress:
+    with console.progress() as progress:
         for path in files:
             store_meter_file(change, path, options, name=path.name, progress=progress)
 

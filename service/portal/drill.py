@@ -5,11 +5,11 @@ from typing import Annotated
 
 from fastapi import APIRouter, Depends, Query, Request, Response
 
-from service.api.routing import App, Participant, ParticipantOrBilling
+from service.api.routing import App, Asked, Participant, ParticipantOrBilling
 from service.base.errors import NotFound
 from service.base.records import Id
 from service.portal.pages import PageNumber, Search, allows
-from service.portal.statements import Asked, render_version
+from service.portal.statements import render_version
 from service.programs.interface import AnyProgram, Result
 from service.programs.registry import PROGRAMS
 from service.programs.report import Place

@@ -4,16 +4,15 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Annotated, Literal
 
-from fastapi import APIRouter, Depends, Query, Request, Response
+from fastapi import APIRouter, Query, Request, Response
 
 from service.api.routes.documents import respond
-from service.api.routing import Anyone, App, Participant, ParticipantOrBilling, Whose
+from service.api.routing import Anyone, App, Asked, Participant, ParticipantOrBilling, Whose
 from service.base import pacific
 from service.base.paging import Serial
-from service.base.records import Id, Month
+from service.base.records import Month
 from service.billing import state
 from service.billing.documents.operations import statement_file
-from service.inputs.access.callers import Caller
 from service.inputs.enrollment import operations as enrollment
 from service.inputs.tariffs.book import Tariff
 from service.portal import drawing
@@ -25,27 +24,10 @@ from service.programs.report import Overview, Place
 from service.settlement import comparison, versions
 from service.settlement.statement import Statement
 from service.settlement.versions import Version
-from service.store.change import Snapshot
 
 router = APIRouter()
 add_to_menu(0, "season", "Season", "participant")
 add_to_menu(10, "statements", "Statements", "operator", "billing")
-
-
-@dataclass
-class _Asked:
-    """The statement that an address names."""
-
-    month: Month
-    participant: Id | None = None
-    version: Serial | None = None
-
-    def find(self, snapshot: Snapshot, caller: Caller) -> Version:
-        whose = caller.one(snapshot, self.participant)
-        return versions.find(snapshot, whose, self.month, self.version)
-
-
-Asked = Annotated[_Asked, Depends()]
 
 
 def render_version(request: Request, template: str, of: Version, /, **context: object) -> Response:

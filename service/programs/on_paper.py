@@ -50,7 +50,11 @@ class Paper(NamedTuple):
 
         rows = [row(each.cells) for each in table.rows if each.look != "aside"]
         total = ["Total", *row(table.total)[1:]] if table.total else []
-        return PlainTable(list(table.on_paper), rows, total)
+        dollars = {
+            name for name, sum_ in (table.total or {}).items() if isinstance(sum_, report.Money)
+        }
+        headings = [name + ", $" * (name.lstrip(">") in dollars) for name in table.on_paper]
+        return PlainTable(headings, rows, total)
 
     def blocks(
         self, described: Iterable[report.Block]

@@ -12,9 +12,10 @@ from hypothesis import strategies as st
 from service.files.options import ReadOptions
 from service.files.tables import read_table
 from service.inputs.enrollment.records import AccountRow
-from service.inputs.events.records import Event, Exclusion
+from service.inputs.events.records import Exclusion
 from service.inputs.prices.records import GasPrice, MarketPrice
 from service.programs.cbp.records import Nomination
+from service.programs.event_rules import Event
 from service.programs.obmc.records import Plan, Ramp
 
 HEADER = "month,account,product,kw,day_of_adjustment\n"

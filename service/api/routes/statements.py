@@ -2,17 +2,23 @@ from typing import Annotated
 
 from fastapi import Query
 
-from service.api.routing import App, Pages, Participant, ParticipantOrBilling, Whose, new_router
+from service.api.routing import (
+    App,
+    Asked,
+    Pages,
+    Participant,
+    ParticipantOrBilling,
+    Whose,
+    new_router,
+)
 from service.base.paging import Page, Serial, whole
 from service.base.records import Id, Month
 from service.baselines import account_working
 from service.billing import state
 from service.billing.state import Heading, StatementView
-from service.inputs.access.callers import Caller
 from service.settlement import comparison, compute, versions
-from service.settlement.portfolio import Basis, portfolio_of
+from service.settlement.portfolio import portfolio_of
 from service.settlement.statement import Statement
-from service.store.change import Snapshot
 
 router = new_router("statements")
 
@@ -34,17 +40,10 @@ def list_statements(
 
 
 @router.get("/statements/{month}")
-def get_statement(
-    caller: ParticipantOrBilling,
-    runtime: App,
-    month: Month,
-    participant: Whose = None,
-    version: Number = None,
-) -> StatementView:
+def get_statement(caller: ParticipantOrBilling, runtime: App, asked: Asked) -> StatementView:
     """A statement with its coverage, warnings, and each product's and circuit's hours."""
     with runtime.store.read() as snapshot:
-        found = versions.find(snapshot, caller.one(snapshot, participant), month, version)
-        return state.of_version(runtime, snapshot, found).view()
+        return state.of_version(runtime, snapshot, asked.find(snapshot, caller)).view()
 
 
 @router.get("/statements/{month}/versions")
@@ -71,26 +70,13 @@ def compare_statements(
         return comparison.compare(snapshot, caller.one(snapshot, participant), month, before, after)
 
 
-def _basis(
-    snapshot: Snapshot, caller: Caller, participant: str | None, month: str, version: int | None
-) -> Basis:
-    found = versions.find(snapshot, caller.one(snapshot, participant), month, version)
-    return versions.basis_of(snapshot, found)
-
-
 @router.get("/statements/{month}/events/{event}/accounts")
 def list_account_results(
-    caller: Participant,
-    runtime: App,
-    paging: Pages,
-    month: Month,
-    event: Id,
-    participant: Whose = None,
-    version: Number = None,
+    caller: Participant, runtime: App, paging: Pages, asked: Asked, event: Id
 ) -> Page[account_working.AccountResult]:
     """Each account's factor and hourly reductions in a CBP event."""
     with runtime.store.read() as snapshot:
-        basis = _basis(snapshot, caller, participant, month, version)
+        basis = versions.basis_of(snapshot, asked.find(snapshot, caller))
         call = portfolio_of(snapshot, basis).find_call(event)
         (after,) = paging.after(Id) or ("",)
         accounts = [name for name in call.accounts if name > after][: paging.limit + 1]
@@ -100,17 +86,11 @@ def list_account_results(
 
 @router.get("/statements/{month}/events/{event}/working")
 def get_account_working(
-    caller: Participant,
-    runtime: App,
-    month: Month,
-    event: Id,
-    account: Id,
-    participant: Whose = None,
-    version: Number = None,
+    caller: Participant, runtime: App, asked: Asked, event: Id, account: Id
 ) -> account_working.AccountWorking:
     """One account in one event: the days used and skipped, the factor, and every period."""
     with runtime.store.read() as snapshot:
-        basis = _basis(snapshot, caller, participant, month, version)
+        basis = versions.basis_of(snapshot, asked.find(snapshot, caller))
         call = portfolio_of(snapshot, basis).find_call(event, account)
         return next(
             account_working.workings(snapshot.as_of(basis.revision), basis.tariff, call, {account})

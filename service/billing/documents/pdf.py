@@ -15,7 +15,6 @@ from service.billing.documents.typesetting import (
     HEADING,
     ITEM,
     NOTE,
-    SUBHEADING,
     TITLE,
     table,
     text,
@@ -40,9 +39,9 @@ def _brief(remark: str) -> str:
     return f"{start.rpartition(', ')[0] or start} and more, in full in the online statement"
 
 
-def _heading(words: str, *, minor: bool = False) -> Iterator[Flowable]:
-    yield CondPageBreak(90 if minor else 110)
-    yield text(words, SUBHEADING if minor else HEADING)
+def _heading(words: str) -> Iterator[Flowable]:
+    yield CondPageBreak(110)
+    yield text(words, HEADING)
 
 
 def _items(remarks: Sequence[str]) -> Iterator[Flowable]:
@@ -119,16 +118,18 @@ def _changes(invoice: Invoice) -> Iterator[Flowable]:
 
 
 def _working(page: Page) -> Iterator[Flowable]:
+    """Each table stays with the words before it, which stand in for its section's heading."""
     yield from _heading(page.title)
-    yield text(page.note, NOTE)
+    words = [f"{page.note}."]
     for block in _PAPER.blocks(page.blocks):
-        match block:
-            case str():
-                yield from _heading(block, minor=True)
-            case Text(words):
-                yield text(words, NOTE)
-            case PlainTable(_, rows, total):
-                yield table(_widths(block), rows, total)
+        if isinstance(block, Text):
+            words.append(f"{block.words.removesuffix('.')}.")
+        elif isinstance(block, PlainTable):
+            figures = table(_widths(block), block.rows, block.total)
+            yield from (CondPageBreak(90), text(" ".join(words), NOTE), figures)
+            words = []
+    if words:
+        yield text(" ".join(words), NOTE)
 
 
 def _widths(plain: PlainTable) -> dict[str, float]:

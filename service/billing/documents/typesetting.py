@@ -31,7 +31,6 @@ TITLE = ParagraphStyle("title", BODY, fontName=_BOLD, fontSize=22, leading=27, t
 LEAD = ParagraphStyle("lead", BODY, fontName=_BOLD, fontSize=12, leading=16)
 AMOUNT = ParagraphStyle("amount", LEAD, fontSize=20, leading=24, alignment=TA_RIGHT)
 HEADING = ParagraphStyle("heading", LEAD, textColor=ACCENT, spaceBefore=18, spaceAfter=5)
-SUBHEADING = ParagraphStyle("subheading", BODY, fontName=_BOLD, spaceBefore=9, spaceAfter=2)
 _CELL = ParagraphStyle("cell", BODY, fontSize=8.5, leading=11)
 _STRONG = ParagraphStyle("strong", _CELL, fontName=_BOLD)
 _COLUMN = ParagraphStyle("column", _STRONG, fontSize=7.5, leading=9.5, textColor=MUTED)

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from service.cli import console, context
+from service.cli.context import Change, Runtime
 from service.cli.events import events
 from service.cli.listing import print_items
 from service.cli.reader_options import with_reader_options
@@ -16,50 +17,48 @@ app = typer.Typer(help="Submit, withdraw and list a month's nominations.")
 
 @app.command()
 @with_reader_options
+@context.changes("nominations submit {month}")
 def submit(
+    change: Change,
+    runtime: Runtime,
     month: context.MonthArgument,
     file: Annotated[Path, typer.Argument(help="account, product, kw, day_of_adjustment.")],
     participant: context.ParticipantOption,
     options: ReadOptions,
     replace: Annotated[bool, typer.Option("--replace", help="Withdraw any others.")] = False,
-    dry_run: context.DryRun = False,
-    as_json: console.JsonFlag = False,
 ) -> None:
     """Submit for a participant, under the deadline and every rule."""
     from service.programs.cbp import nominating
     from service.programs.cbp.records import Nomination
     from service.settlement.input_tables import read_rows
 
-    action = f"nominations submit {month}"
-    with context.changing(action, as_json=as_json, dry_run=dry_run) as (runtime, change):
-        rows = read_rows(change, Nomination, file, options, file.name, month=month)
-        nominating.submit(change, runtime.tariffs, participant, month, rows, replace=replace)
+    rows = read_rows(change, Nomination, file, options, file.name, month=month)
+    nominating.submit(change, runtime.tariffs, participant, month, rows, replace=replace)
 
 
 @app.command()
+@context.changes("nominations withdraw {month}")
 def withdraw(
+    change: Change,
+    runtime: Runtime,
     month: context.MonthArgument,
     participant: context.ParticipantOption,
     account: Annotated[
         list[str] | None, typer.Option(metavar="ID", help="Repeatable. All, if none is named.")
     ] = None,
     override_deadline: Annotated[bool, typer.Option("--override-deadline")] = False,
-    dry_run: context.DryRun = False,
-    as_json: console.JsonFlag = False,
 ) -> None:
     """Withdraw some accounts, or the whole month."""
     from service.programs.cbp import nominating
 
-    action = f"nominations withdraw {month}"
-    with context.changing(action, as_json=as_json, dry_run=dry_run) as (runtime, change):
-        nominating.withdraw(
-            change,
-            runtime.tariffs,
-            participant,
-            month,
-            account or (),
-            override_deadline=override_deadline,
-        )
+    nominating.withdraw(
+        change,
+        runtime.tariffs,
+        participant,
+        month,
+        account or (),
+        override_deadline=override_deadline,
+    )
 
 
 @app.command("list")

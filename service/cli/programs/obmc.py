@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from service.cli import console, context
-from service.cli.context import AnyDay
+from service.cli.context import AnyDay, Change, Runtime
 from service.cli.listing import print_items
 
 app = typer.Typer(help="Manage OBMC plans.")
@@ -28,14 +28,15 @@ def list_(participant: context.AnyParticipant = None, as_json: console.JsonFlag 
 
 
 @app.command()
+@context.changes("obmc plan {circuit}")
 def plan(
+    change: Change,
+    runtime: Runtime,
     circuit: str,
     account: Annotated[str, typer.Option(metavar="ID", help="Its meter measures the circuit.")],
     day_of_adjustment: Annotated[bool, typer.Option("--day-of-adjustment/--no-day-of-adjustment")],
     in_force_from: Annotated[str, typer.Option(metavar="DAY")],
     in_force_through: AnyDay = None,
-    dry_run: context.DryRun = False,
-    as_json: console.JsonFlag = False,
 ) -> None:
     """Start or correct a plan."""
     from service.base.records import validated
@@ -50,20 +51,17 @@ def plan(
         in_force_from=in_force_from,
         in_force_through=in_force_through,
     )
-    with context.changing(f"obmc plan {circuit}", as_json=as_json, dry_run=dry_run) as (
-        runtime,
-        change,
-    ):
-        plans.record_plans(change, runtime.tariffs, [row])
+    plans.record_plans(change, runtime.tariffs, [row])
 
 
 @app.command()
+@context.changes("obmc terminate {circuit}")
 def terminate(
+    change: Change,
+    runtime: Runtime,
     circuit: str,
     ended_by: Annotated[str, typer.Option(metavar="customer|utility|failures")],
     in_force_through: AnyDay = None,
-    dry_run: context.DryRun = False,
-    as_json: console.JsonFlag = False,
 ) -> None:
     """End a plan. `failures` confirms a plan's mark, and bars its customer."""
     from service.base.records import validated
@@ -71,20 +69,17 @@ def terminate(
 
     fields = {"ended_by": ended_by, "in_force_through": in_force_through}
     request = validated(standing.Termination, "", circuit=circuit, **fields).record
-    with context.changing(f"obmc terminate {circuit}", as_json=as_json, dry_run=dry_run) as (
-        runtime,
-        change,
-    ):
-        standing.terminate(change, runtime.tariffs, request)
+    standing.terminate(change, runtime.tariffs, request)
 
 
 @app.command()
+@context.changes("obmc ramp {circuit}")
 def ramp(
+    change: Change,
+    runtime: Runtime,
     circuit: str,
     down: Annotated[str, typer.Option(metavar="DAY", help="The ramp-down's first day.")],
     up: Annotated[str | None, typer.Option(metavar="DAY", help="The ramp-up's first day.")] = None,
-    dry_run: context.DryRun = False,
-    as_json: console.JsonFlag = False,
 ) -> None:
     """Declare a ramp-down, or a ramp-up with its ramp-down."""
     from service.base.records import validated
@@ -95,11 +90,7 @@ def ramp(
         for direction, day in (("up", up), ("down", down))
         if day
     ]
-    with context.changing(f"obmc ramp {circuit}", as_json=as_json, dry_run=dry_run) as (
-        runtime,
-        change,
-    ):
-        ramping.declare_ramps(change, runtime.tariffs, rows)
+    ramping.declare_ramps(change, runtime.tariffs, rows)
 
 
 COMMANDS = {"obmc": app}

@@ -71,8 +71,8 @@ def capacity(
     )
     rule = (
         "An hour's reduction is the accounts' adjusted baseline less their load, and never below "
-        f"zero. It delivers r, that over the {short(product.nominated_kw)} kW nominated, and earns "
-        "an equal share of the full amount times what its band pays."
+        f"zero. Delivering 100% (r = 1) means reducing {short(product.nominated_kw)} kWh. "
+        "Each hour earns an equal share of the full amount, times what its band pays."
     )
     chart = BandChart(
         [(band.at_least or Decimal(0), _in_words(band.pays)) for band in cbp.capacity_bands],

@@ -71,7 +71,7 @@ def _periods(event: CircuitEvent, penalties: list[Decimal], found: AccountWorkin
         "Load against the MLL",
         rows,
         on_screen=("Period", *reversed(steps), *([">Baseline kWh"] if found else []), "Note"),
-        on_paper=("Period", *steps, "Note"),
+        on_paper=("Period", *steps, ">Note"),
         total={"Penalty": Money(sum(penalties, Decimal("0.00"))), "Above kWh": event.excess_kwh},
     )
 
