@@ -21,6 +21,7 @@ from service.store.database import Store
 from tests.support import processes, worlds
 
 HERE = Path(__file__).parent
+RELEASED = sorted(path.stem.removeprefix("format-") for path in HERE.glob("format-*.json"))
 NEXT = """
 import sqlalchemy as sa
 from alembic import op
@@ -65,7 +66,7 @@ def holds(now, then):
     return now == then
 
 
-@pytest.mark.parametrize("version", schema.known_versions())
+@pytest.mark.parametrize("version", RELEASED)
 def test_a_released_format_opens_whole(negawatt, database_url, tmp_path, version):
     counts = as_released(version, database_url, tmp_path)
     assert all(counts.values())

@@ -1,0 +1,8 @@
+"""Policy and review."""
+
+revision = "0003"
+down_revision = "0002"
+
+
+def upgrade() -> None:
+    pass
