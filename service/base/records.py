@@ -39,6 +39,15 @@ def check_id(text: str) -> str:
     return composed(text)
 
 
+def _check_prose(text: str) -> str:
+    lines = [" ".join(line.split()) for line in text.strip().splitlines()]
+    if not lines:
+        raise ValueError("it is empty")
+    if not all(line.isprintable() for line in lines):
+        raise ValueError("it has a control character")
+    return composed("\n".join(lines))
+
+
 def check_month(text: str) -> str:
     if not re.fullmatch(_MONTH, text):
         raise Refused.at("month", f"{text!r} is not a month; write it like 2010-08")
@@ -82,6 +91,8 @@ def plain(number: Decimal) -> str:
 
 
 Id = Annotated[str, Field(min_length=1, max_length=MAX_ID_LENGTH), AfterValidator(check_id)]
+Prose = Annotated[str, Field(min_length=1, max_length=2000), AfterValidator(_check_prose)]
+"""What a person wrote, which may run over several lines."""
 Month = Annotated[str, Field(pattern=_MONTH, examples=["2010-08"])]
 Day = Annotated[date, BeforeValidator(_no_epochs), AfterValidator(_check_day)]
 Instant = Annotated[

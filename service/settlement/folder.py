@@ -92,6 +92,7 @@ class Folder:
     def _misnamed(self) -> Iterator[Problem]:
         """Passing over a file that was meant as an input would change the money."""
         present = {*self.tables, "reads"} if self.meter_files else set(self.tables)
+        present.add("participants")  # whatever names a participant that is absent is refused
         absent = [kind for kind in _KINDS.values() if kind not in present]
         for path in self.others:
             if kinds := [kind for kind in absent if _resembles(path, kind)]:

@@ -9,7 +9,8 @@ from service.base.wording import counted
 from service.files.options import ReadOptions
 from service.files.tables import read_table
 from service.inputs.enrollment import operations as enrollment
-from service.inputs.enrollment.records import AccountRow, Enrollment
+from service.inputs.enrollment import payees
+from service.inputs.enrollment.records import AccountRow, Enrollment, ParticipantRow
 from service.inputs.enrollment.tables import enrollments, participants
 from service.inputs.events import operations as event_operations
 from service.inputs.events.records import Exclusion
@@ -37,7 +38,11 @@ _SHARED = (
 )
 _TABLES = (*(table for program in PROGRAMS for table in program.tables), *_SHARED)
 
-MODELS: dict[str, type[Record]] = {"accounts": AccountRow, **{t.name: t.model for t in _TABLES}}
+MODELS: dict[str, type[Record]] = {
+    "participants": ParticipantRow,
+    "accounts": AccountRow,
+    **{t.name: t.model for t in _TABLES},
+}
 """The record of each table. A table's file has its name."""
 STORED: dict[str, History[Any]] = {"accounts": enrollments, **{t.name: t.history for t in _TABLES}}
 
@@ -49,7 +54,10 @@ else:
 
 def store_tables(change: Change, tariffs: TariffBook, **rows: Sequence[Placed[Any]]) -> None:
     """Store the operator's tables. Their nominations are history: no deadline applies."""
-    changed = enrollment.enroll_accounts(change, rows.get("accounts", ()))
+    named, accounts = rows.get("participants", ()), rows.get("accounts", ())
+    enrollment.state_participants(change, [*named, *accounts])
+    payees.record(change, [Placed(row.place, row.record.payee) for row in named])
+    changed = enrollment.enroll_accounts(change, accounts)
     for program in PROGRAMS:
         for table in program.tables:
             table.store(change, tariffs, rows.get(table.name, ()))

@@ -21,7 +21,8 @@ class Retraction(Record):
 
 
 def retract(change: Change, tariffs: TariffBook, request: Retraction) -> None:
-    history = STORED[request.table]
+    if not (history := STORED.get(request.table)):
+        raise Refused.at("table", f"a row of {request.table} cannot be retracted")
     needed = {name for name in history.key_names if not history.c[name].nullable}
     if not needed <= set(request.key) <= set(history.key_names):
         names = " and ".join(history.key_names)

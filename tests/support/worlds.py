@@ -11,7 +11,7 @@ from tests.support.reference import DAY, HOUR, QUARTER, ZONE, at
 
 TABLES = (
     *("accounts", "nominations", "events", "exclusions"),
-    *("obmc_plans", "obmc_ramps", "gas_prices", "market_prices"),
+    *("participants", "obmc_plans", "obmc_ramps", "gas_prices", "market_prices"),
 )
 
 

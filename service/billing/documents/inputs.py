@@ -12,7 +12,7 @@ from service.baselines.terms import reach
 from service.billing.documents.source import Source
 from service.files.read_days import ReadDays
 from service.inputs.enrollment import operations as enrollment
-from service.inputs.enrollment.records import AccountRow
+from service.inputs.enrollment.records import AccountRow, ParticipantRow
 from service.inputs.events import operations as event_operations
 from service.inputs.events.records import CPP, Exclusion
 from service.inputs.events.tables import exclusions
@@ -70,6 +70,8 @@ def tables(source: Source) -> dict[str, list[Record]]:
     """The rows of each input table."""
     scope = _scope(source)
     rows: dict[str, list[Any]] = {name: [] for name in MODELS}
+    who, kind = source.portfolio.participant, source.portfolio.participant_type
+    rows["participants"].append(ParticipantRow(participant=who, participant_type=kind))
     rows["accounts"] += _accounts(source, scope)
     rows["exclusions"] += sorted(set(_exclusions(source, scope)), key=exclusions.key)
     rows["events"] += (event for event in scope.events if event.program == CPP)

@@ -11,7 +11,7 @@ from service.base import pacific
 from service.base.errors import Conflict, NotFound
 from service.base.paging import Page, Paging
 from service.base.records import Placed
-from service.inputs.enrollment.records import AccountRow, Enrollment, Participant
+from service.inputs.enrollment.records import AccountRow, Enrollment, Participant, ParticipantRow
 from service.inputs.enrollment.tables import enrollments, participants
 from service.store.change import Change, Snapshot
 
@@ -96,7 +96,8 @@ def enroll_participant(change: Change, new: Participant) -> None:
     participants.put(change, [new])
 
 
-def _state_participants(change: Change, rows: Sequence[Placed[AccountRow]]) -> None:
+def state_participants(change: Change, rows: Sequence[Placed[ParticipantRow | AccountRow]]) -> None:
+    """Store the participants that a folder's rows name. The rows must agree on each one's type."""
     stated = participants.resolve(change, (Placed(row.place, row.record.holder) for row in rows))
     known = {each.participant for each in participants.select(change)} if stated else set()
     for each in participants.put(change, [row.record for row in stated]):
@@ -109,7 +110,6 @@ def enroll_accounts(change: Change, rows: Sequence[Placed[AccountRow]]) -> set[s
 
     Returns the accounts whose enrollments changed.
     """
-    _state_participants(change, rows)
     given = enrollments.resolve(change, (Placed(r.place, r.record.enrollment) for r in rows))
     stored = by_account(change, {row.record.account for row in given})
     new: dict[str, list[Placed[Enrollment]]] = defaultdict(list)

@@ -1,4 +1,4 @@
-"""accounts.csv"""
+"""participants.csv and accounts.csv"""
 
 from datetime import date
 from decimal import Decimal
@@ -8,10 +8,11 @@ from pydantic import Field, model_validator
 
 from calculators.limits import MAX_ACCOUNT_KW
 from service.base import pacific
-from service.base.records import AS_TEXT, Day, Id, Record, example
+from service.base.records import AS_TEXT, Day, Id, Prose, Record, example
 
 ParticipantType = Literal["aggregator", "direct"]
 CustomerClass = Literal["commercial", "industrial", "agricultural", "residential", "other"]
+Detail = Annotated[Prose, Field(max_length=300)]
 PeakKw = Annotated[Decimal, Field(ge=0, le=MAX_ACCOUNT_KW, decimal_places=3), AS_TEXT]
 
 
@@ -19,6 +20,35 @@ class Participant(Record):
     model_config = example(participant="acme", participant_type="aggregator")
     participant: Id
     participant_type: ParticipantType
+
+
+class Details(Record):
+    """Whom to pay. An invoice keeps these as they were when it was issued."""
+
+    model_config = example(legal_name="Acme Flex LLC", vendor_number="V-00417")
+    legal_name: Detail | None = None
+    address: Detail | None = None
+    contact: Detail | None = None
+    vendor_number: Id | None = Field(None, description="Its id in the billing system.")
+
+
+class Payee(Details):
+    model_config = example(participant="acme", legal_name="Acme Flex LLC")
+    participant: Id
+
+
+class ParticipantRow(Details, Participant):
+    """A line of participants.csv."""
+
+    model_config = example(participant="acme", participant_type="aggregator")
+
+    @property
+    def holder(self) -> Participant:
+        return Participant(participant=self.participant, participant_type=self.participant_type)
+
+    @property
+    def payee(self) -> Payee:
+        return Payee(**self.model_dump(exclude={"participant_type"}, exclude_unset=True))
 
 
 class Enrollment(Record):

@@ -1,6 +1,6 @@
 import sqlalchemy as sa
 
-from service.inputs.enrollment.records import Enrollment, Participant
+from service.inputs.enrollment.records import Enrollment, Participant, Payee
 from service.store.columns import Name, Scaled
 from service.store.history import History
 
@@ -10,6 +10,17 @@ participants = History(
     ["participant"],
     sa.Column("participant", Name, nullable=False),
     sa.Column("participant_type", sa.Text, nullable=False),
+)
+
+payees = History(
+    "payees",
+    Payee,
+    ["participant"],
+    sa.Column("participant", Name, nullable=False),
+    sa.Column("legal_name", sa.Text),
+    sa.Column("address", sa.Text),
+    sa.Column("contact", sa.Text),
+    sa.Column("vendor_number", Name),
 )
 
 enrollments = History(
