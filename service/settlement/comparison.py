@@ -94,7 +94,8 @@ def _differences(
 
 def _tariff_changes(before: Basis, after: Basis) -> Iterator[InputChange]:
     for name, entry in after.tariff.entries.items():
-        if entry.value != before.tariff.entries[name].value:
+        earlier = before.tariff.entries.get(name)
+        if earlier is None or entry.value != earlier.value:
             text = f"another value is in force from {entry.effective} ({entry.source})"
             yield InputChange(kind="tariff", subject=name, description=text)
 

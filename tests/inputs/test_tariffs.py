@@ -108,7 +108,8 @@ def test_a_missing_config_folder_is_refused(tmp_path):
 
 def test_a_months_history_ignores_later_entries_and_reads_back(tmp_path):
     extended = book.load(own(tmp_path, entry("cbp.energy_cap", 2)))
-    assert extended.for_month("2010-08").history.as_json == book.load().as_json
+    shipped = book.load().for_month("2010-08").history
+    assert extended.for_month("2010-08").history.as_json == shipped.as_json
     again = book.pinned(extended.for_month("2027-08").history.as_json, "pinned")
     assert again.for_month("2027-08").cbp.energy_cap == 2
     assert again.for_month("2026-08").cbp.energy_cap == Decimal("1.5")
@@ -117,7 +118,7 @@ def test_a_months_history_ignores_later_entries_and_reads_back(tmp_path):
 def test_the_docs_list_each_secondary_and_assumed_rule():
     page = (Path(__file__).parents[2] / "docs" / "rules.md").read_text()
     listed = set(re.findall(r"^\| `([\w.]+)` \| (secondary|assumed)", page, re.MULTILINE))
-    entries = book.load().for_month("2010-08").entries
+    entries = book.load().for_month("2027-08").entries
     assert listed == {(name, e.standing) for name, e in entries.items() if e.standing != "filing"}
 
 

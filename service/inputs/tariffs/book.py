@@ -33,6 +33,10 @@ class Entry(Record):
 Entries = dict[str, dict[date, Entry]]
 
 
+def _names(group: type[Parameters]) -> list[str]:
+    return [f"{group.group}.{name}" for name in group.model_fields]
+
+
 class Tariff:
     """The parameters in force in one month, and where each comes from.
 
@@ -65,7 +69,11 @@ class TariffBook:
         self._groups, self._entries = groups, entries
         self._tariffs: dict[date, Tariff] = {}
         self._dates = sorted({day for dated in entries.values() for day in dated})
-        self.first_month = pacific.month_of(max(min(dated) for dated in entries.values()))
+        self.first_month = max(self.begins(each) for each in groups if not each.begins_later)
+
+    def begins(self, group: type[Parameters]) -> str:
+        """The first month in which all of the group's parameters have a value."""
+        return pacific.month_of(max(min(self._entries[name]) for name in _names(group)))
 
     def covers(self, month: str) -> bool:
         return month >= self.first_month
@@ -78,25 +86,28 @@ class TariffBook:
             self._tariffs[since] = self._assemble(since)
         return self._tariffs[since]
 
-    def nearest(self, day: date) -> Tariff:
-        """The day's tariff, or for earlier history the first."""
-        return self.for_month(max(pacific.month_of(day), self.first_month))
+    def nearest(self, day: date, having: type[Parameters] = General) -> Tariff:
+        """The day's tariff, or for earlier history the first that has the group."""
+        return self.for_month(max(pacific.month_of(day), self.first_month, self.begins(having)))
 
     def _assemble(self, since: date) -> Tariff:
+        begun = [each for each in self._groups if self.begins(each) <= pacific.month_of(since)]
+        names = {name for each in begun for name in _names(each)}
         known = {
             name: {day: entry for day, entry in dated.items() if day <= since}
             for name, dated in self._entries.items()
+            if name in names
         }
         entries = {name: dated[max(dated)] for name, dated in known.items()}
         groups, problems = [], []
-        for model in self._groups:
+        for model in begun:
             values = {name: entries[f"{model.group}.{name}"].value for name in model.model_fields}
             try:
                 groups.append(model.model_validate(values))
             except ValidationError as error:
                 problems += problems_of(error, f"tariff {model.group} from {since}")
         refuse_if_any(problems)
-        return Tariff(groups, entries, TariffBook(self._groups, known))
+        return Tariff(groups, entries, TariffBook(begun, known))
 
     def checked(self) -> "TariffBook":
         """Refuse parameters that contradict each other on any date."""

@@ -42,6 +42,12 @@ class Parameters(Record):
     """The parameters whose names start with one word, such as `general.holidays`."""
 
     group: ClassVar[str]
+    begins_later: ClassVar[bool] = False
+    """Months before all of its parameters have a value are settled without it."""
+
+    @classmethod
+    def is_in(cls, tariff: "Tariff") -> bool:
+        return hasattr(tariff, cls.group)
 
     @classmethod
     def of(cls, tariff: "Tariff") -> Self:
