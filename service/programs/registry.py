@@ -8,6 +8,7 @@ from service.inputs.tariffs.files import TariffFiles
 from service.inputs.tariffs.parameters import General
 from service.programs.cbp.program import CapacityBidding
 from service.programs.cbp.results import ProductWorking
+from service.programs.elrp.terms import Elrp
 from service.programs.interface import AnyProgram
 from service.programs.obmc.program import MandatoryCurtailment
 from service.programs.obmc.results import CircuitWorking
@@ -25,7 +26,7 @@ class Results(Part):
 BY_NAME = {program.name: program for program in PROGRAMS}
 BY_LINE_KIND = {kind: program for program in PROGRAMS for kind in program.line_kinds}
 TITLES = {kind: program.line_kinds[kind].title for kind, program in BY_LINE_KIND.items()}
-tariff_files = TariffFiles(General, *(program.terms for program in PROGRAMS))
+tariff_files = TariffFiles(General, *(program.terms for program in PROGRAMS), Elrp)
 
 if TYPE_CHECKING:
     EventProgram = str

@@ -7,6 +7,7 @@ import pytest
 
 from service.base import pacific
 from service.base.errors import Refused
+from service.programs.elrp.terms import Elrp
 from service.programs.registry import tariff_files as book
 from tests.support import reference, worlds
 
@@ -64,6 +65,14 @@ def test_next_years_prices_come_from_the_operators_folder(negawatt, tmp_path):
 def test_a_month_before_the_tariff_is_refused():
     with pytest.raises(Refused, match="2010-04: no tariff is in force before 2010-05"):
         book.load().for_month("2010-04")
+
+
+def test_a_program_that_begins_later_is_absent_from_earlier_months():
+    shipped = book.load()
+    assert (shipped.first_month, shipped.begins(Elrp)) == ("2010-05", "2022-05")
+    assert not Elrp.is_in(shipped.for_month("2022-04"))
+    assert "elrp" not in shipped.for_month("2022-04").history.as_json
+    assert Elrp.of(shipped.nearest(date(2018, 7, 1), Elrp)).usd_per_kwh == 2
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,1 @@
+"""California's Emergency Load Reduction Program, for non-residential accounts."""
