@@ -1,5 +1,11 @@
 # What both schedules share. docs/tariffs.md describes the format.
 
+general.in_effect_from:
+  - effective: 2010-05-01
+    standing: filing
+    source: Advice Letter 2129-E-A, Effective Date
+    value: 2010-06-01
+
 general.time_zone:
   - effective: 2010-05-01
     standing: filing

@@ -141,7 +141,7 @@ def _statement(read: Reader, portfolio: Portfolio, sums: Sums) -> Statement | Fa
 
 
 def _assumptions(built: StatementBuilder) -> list[Assumption]:
-    entries = {name: built.tariff.entries[name] for name in sorted(built.relied_on)}
+    entries = built.tariff.stated(sorted(built.relied_on))
     cited = [(name, entry.standing, entry.source) for name, entry in entries.items()]
     cited += [(name, *part) for (name, _), part in sorted(built.relied_in_part.items())]
     return [

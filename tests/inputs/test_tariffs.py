@@ -1,3 +1,4 @@
+import json
 import re
 from datetime import date
 from decimal import Decimal
@@ -73,6 +74,25 @@ def test_a_program_that_begins_later_is_absent_from_earlier_months():
     assert not Elrp.is_in(shipped.for_month("2022-04"))
     assert "elrp" not in shipped.for_month("2022-04").history.as_json
     assert Elrp.of(shipped.nearest(date(2018, 7, 1), Elrp)).usd_per_kwh == 2
+
+
+def test_may_2010_is_warned_of(lite):
+    months = "2010-05", "2010-06"
+    nominated = [worlds.nomination("store", month=month) for month in months]
+    lite.load(accounts=[worlds.account("store")], nominations=nominated)
+    may, june = (lite.settle(month).statements[0] for month in months)
+    assert (may.total, june.warnings) == (537, [])
+    assert "took effect only on 2010-06-01" in may.warnings[0]
+
+
+def test_a_stored_tariff_that_lacks_a_parameter_keeps_its_old_reading():
+    stored = json.loads(book.load().for_month("2010-05").history.as_json)
+    del stored["general.in_effect_from"]
+    old = book.pinned(json.dumps(stored), "stored").for_month("2010-05")
+    exported = book.pinned(old.history.as_json, "exported").for_month("2010-05")
+    for tariff in old, exported:
+        assert not list(tariff.lapsed("2010-05", []))
+        assert not tariff.stated(["general.in_effect_from"])
 
 
 @pytest.mark.parametrize(

@@ -20,6 +20,10 @@ def _first_of_month(day: date) -> date:
     return day
 
 
+IMPLIED = "This tariff is older than the parameter, so it keeps the reading of its time"
+"""The source of an entry that a stored or exported tariff lacked."""
+
+
 class Entry(Record):
     """One dated value of a parameter, in plain JSON types."""
 
@@ -56,8 +60,14 @@ class Tariff:
         entry = self.entries[name]
         return entry.source if entry.standing == "filing" else f"{entry.standing}: {entry.source}"
 
+    def stated(self, names: Iterable[str]) -> dict[str, Entry]:
+        """The entries of those parameters that the tariff itself set."""
+        return {name: self.entries[name] for name in names if self.entries[name].source != IMPLIED}
+
     def lapsed(self, month: str, names: Iterable[str]) -> Iterator[str]:
-        """A warning for each of these parameters that is used past the end of its term."""
+        """A warning if the month is too early, and for each parameter used past its term."""
+        if pacific.first_day(month) < (since := self.general.in_effect_from):
+            yield f"the tariff sheets took effect only on {since}; {month} is settled by them too"
         for name in names:
             through = self.entries[name].fixed_through
             if through and through < pacific.first_day(month):

@@ -14,7 +14,7 @@ from service.base import resources
 from service.base.errors import Problem, Refused, refuse_if_any
 from service.base.records import problems_of
 from service.base.yamlfile import parse_yaml
-from service.inputs.tariffs.book import Entries, Entry, TariffBook
+from service.inputs.tariffs.book import IMPLIED, Entries, Entry, TariffBook
 from service.inputs.tariffs.parameters import Parameters
 
 
@@ -36,13 +36,23 @@ class TariffFiles:
         return TariffBook(self._groups, merged).checked()
 
     def pinned(self, content: str | bytes, name: str) -> TariffBook:
-        """A book as it once was. Parameters added since then take their shipped values."""
+        """A book as it once was. Parameters added since then do not change how it settles."""
         then = self._parse([(name, parse_yaml(content, name))])
-        return TariffBook(self._groups, self._shipped | then).checked()
+        return TariffBook(self._groups, self._shipped | self._implied | then).checked()
 
     @cached_property
     def _shipped(self) -> Entries:
         return self._read(resources.CONFIG / "tariffs")
+
+    @cached_property
+    def _implied(self) -> Entries:
+        entries: Entries = {}
+        for model in self._groups:
+            for field, value in model.formerly.items():
+                since = min(self._shipped[name := f"{model.group}.{field}"])
+                entry = Entry(effective=since, standing="assumed", source=IMPLIED, value=value)
+                entries[name] = {since: entry}
+        return entries
 
     def _read(self, folder: Path) -> Entries:
         files = sorted(path for path in folder.rglob("*") if path.suffix in {".yaml", ".yml"})

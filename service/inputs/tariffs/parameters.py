@@ -3,6 +3,7 @@
 A `Literal` with one member states a reading that the code implements in one way only.
 """
 
+from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
 from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self, get_args
@@ -10,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self, get_args
 from pydantic import Field
 
 from calculators import limits
-from service.base.records import AS_TEXT, Record
+from service.base.records import AS_TEXT, Day, Record
 from service.inputs.tariffs.holidays import Holidays
 
 if TYPE_CHECKING:
@@ -44,6 +45,8 @@ class Parameters(Record):
     group: ClassVar[str]
     begins_later: ClassVar[bool] = False
     """Months before all of its parameters have a value are settled without it."""
+    formerly: ClassVar[Mapping[str, object]] = {}
+    """For each parameter that a release lacked, the value by which that release settled."""
 
     @classmethod
     def is_in(cls, tariff: "Tariff") -> bool:
@@ -57,7 +60,9 @@ class Parameters(Record):
 
 class General(Parameters):
     group = "general"
+    formerly: ClassVar = {"in_effect_from": "2010-05-01"}
 
+    in_effect_from: Day
     time_zone: Literal["America/Los_Angeles"]
     holidays: Holidays
     rounding: Rounding
