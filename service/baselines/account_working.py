@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from itertools import repeat
 from typing import Literal
 
 import numpy as np
@@ -18,7 +19,7 @@ from service.base.records import Instant, Number, Part
 from service.base.wording import some
 from service.baselines import measure
 from service.baselines.calls import Call
-from service.baselines.exclusions import ExcludedDay
+from service.baselines.exclusions import Claim, ExcludedDay
 from service.inputs.tariffs.book import Tariff
 from service.store.change import Snapshot
 
@@ -53,6 +54,7 @@ class AccountPeriod(Part):
     adjusted_baseline_kwh: Number | None
     load_kwh: Number | None
     reduction_kwh: Number | None = Field(description="In a settled period; 0 if unmeasured.")
+    left_out: str | None = Field(None, description="Another program's event that has this hour.")
 
 
 class Factor(Part):
@@ -84,10 +86,10 @@ class AccountWorking(Part):
 
 
 class AccountResult(Part):
-    """One account's part in a CBP event, in brief."""
+    """One account's part in an event whose accounts are summed, in brief."""
 
     account: str
-    nominated_kw: Number
+    nominated_kw: Number = Field(description="0 in a program without nominations.")
     factor: Number
     reduction_kwh: list[Number] = Field(description="For each settled hour.")
     short_kwh: Number = Field(
@@ -110,19 +112,22 @@ class Reductions:
 
 
 def reductions(snapshot: Snapshot, call: Call, only: Collection[str] | None = None) -> Reductions:
-    parts = [
-        (*baseline.reductions(found.adjusted_wh, found.load_wh), found.result.factor)
-        for _, found in measure.of_call(snapshot, call, only)
-    ]
+    """An hour that another program has counts as measured, with no reduction."""
+    parts = []
+    for _, found in measure.of_call(snapshot, call, only):
+        wh, measured = baseline.reductions(found.adjusted_wh, found.load_wh)
+        claimed = measure.claimed(call, found.accounts)
+        parts.append((np.where(claimed, 0, wh), measured | claimed, found.result.factor))
     return Reductions(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def results(
     snapshot: Snapshot, call: Call, only: Collection[str] | None = None
 ) -> Iterator[AccountResult]:
-    """For every nominated account of the call in order, or `only` some."""
-    nominated = zip(call.accounts, call.nominated_w or (), strict=False)
-    if not (asked := {name: watts for name, watts in nominated if only is None or name in only}):
+    """For every account of a summed call in order, or `only` some."""
+    nominated = zip(call.accounts, call.nominated_w or repeat(0), strict=False)
+    asked = {name: watts for name, watts in nominated if only is None or name in only}
+    if not asked or not call.is_summed:
         return
     found = reductions(snapshot, call, asked)
     for row, (account, watts) in enumerate(asked.items()):
@@ -153,7 +158,7 @@ def workings(
                 estimated=bool(estimated[row]),
                 days=list(_days(tariff, found, row, call.excluded)),
                 factor=_factor(found, row, call.elected[index]),
-                periods=list(_periods(found, row)),
+                periods=list(_periods(found, row, call.claims)),
             )
 
 
@@ -207,11 +212,15 @@ def _factor(found: measure.Measurement, row: int, elected: bool) -> Factor:
     )
 
 
-def _periods(found: measure.Measurement, row: int) -> Iterator[AccountPeriod]:
-    result = found.result
+def _periods(
+    found: measure.Measurement, row: int, claims: Sequence[Claim]
+) -> Iterator[AccountPeriod]:
+    result, account = found.result, found.accounts[row]
+    left_out = {claim.start: claim.reason for claim in claims if account in claim.accounts}
     adjusted_wh, load_wh = result.adjusted_wh[row : row + 1], result.event_load_wh[row : row + 1]
     reduction_wh, _ = baseline.reductions(adjusted_wh, load_wh)
     for n, period in enumerate(found.lookback.periods):
+        reduced_wh = 0 if period.start in left_out else reduction_wh[0, n]
         yield AccountPeriod(
             start=period.start,
             end=period.end,
@@ -221,5 +230,6 @@ def _periods(found: measure.Measurement, row: int) -> Iterator[AccountPeriod]:
             baseline_kwh=kwh(result.baseline_wh[row, n]),
             adjusted_baseline_kwh=kwh(adjusted_wh[0, n]),
             load_kwh=kwh(load_wh[0, n]),
-            reduction_kwh=unscaled(reduction_wh[0, n], 3) if period.settled else None,
+            reduction_kwh=unscaled(reduced_wh, 3) if period.settled else None,
+            left_out=left_out.get(period.start),
         )

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from service.baselines.exclusions import ExcludedDay
+from service.baselines.exclusions import Claim, ExcludedDay
 from service.baselines.lookback import Lookback
 from service.inputs.events.records import Event
 
@@ -26,3 +26,10 @@ class Call:
     """Accounts that a second sum leaves out."""
     days_rule: str = "baseline_days"
     """The program's parameter that says how many days are used."""
+    claims: Sequence[Claim] = ()
+    """Accounts' hours that are left out of every sum, and need no data."""
+
+    @property
+    def is_summed(self) -> bool:
+        """Its accounts' reductions are added up by hour before the program prices them."""
+        return not self.lookback.by_quarter

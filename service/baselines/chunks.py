@@ -25,7 +25,7 @@ from service.store.database import Store
 
 ACCOUNTS = measure.ACCOUNTS
 _SPARE_DAYS = 1
-_REDUCTION, _LOAD, _OF_THE_REST, _MEASURED = _FIGURES = range(4)
+_REDUCTION, _LOAD, _OF_THE_REST, _MEASURED, _CLAIMED = _FIGURES = range(5)
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,8 @@ class Chunk:
     barred: measure.Masks
     set_aside: Sequence[NDArray[np.bool_]]
     """For each event."""
+    claimed: Sequence[NDArray[np.bool_]]
+    """For each event, and then for each settled hour too."""
 
     def take(self, rows: NDArray[np.intp]) -> "Chunk":
         return replace(
@@ -50,6 +52,7 @@ class Chunk:
             elected=self.elected[rows],
             barred={day: mask[rows] for day, mask in self.barred.items()},
             set_aside=[mask[rows] for mask in self.set_aside],
+            claimed=[mask.take(rows, axis=0) for mask in self.claimed],
         )
 
 
@@ -95,6 +98,10 @@ class Batch:
             pairs = zip(each, groups, strict=True)
             return np.concatenate([measure.mask(who, group.accounts) for who, group in pairs])
 
+        def claimed(calls: Iterable[Call]) -> NDArray[np.bool_]:
+            return np.concatenate([measure.claimed(call, call.accounts) for call in calls])
+
+        by_event = list(zip(*self.calls, strict=True))
         whole = Chunk(
             revision,
             [call.lookback for call in self.calls[0]],
@@ -103,7 +110,8 @@ class Batch:
             np.repeat(np.arange(len(groups)), [len(group.accounts) for group in groups]),
             np.concatenate([np.frombuffer(bytes(group.elected), np.bool_) for group in groups]),
             {day: flags(own.get(day, ()) for own in bars) for day in set(chain(*bars))},
-            [flags(call.set_aside for call in event) for event in zip(*self.calls, strict=True)],
+            [flags(call.set_aside for call in event) for event in by_event],
+            [claimed(event) for event in by_event],
         )
         order = np.array(sorted(range(len(accounts)), key=accounts.__getitem__))
         for start in range(0, len(order), ACCOUNTS):
@@ -121,7 +129,8 @@ class Batch:
     def _split(self, sums: ChunkSums) -> list[EventSums]:
         split = []
         for group, own in zip(self.groups, sums.figures, strict=True):
-            gaps = Gaps(len(group.accounts) * own.shape[1], int(own[_MEASURED].sum()))
+            periods = len(group.accounts) * own.shape[1] - int(own[_CLAIMED].sum())
+            gaps = Gaps(periods, int(own[_MEASURED].sum()))
             split.append(EventSums(own[_REDUCTION], own[_LOAD], own[_OF_THE_REST], gaps))
         sums.gaps.share_out(lambda account: split[self._group_of[account]].gaps)
         return split
@@ -181,13 +190,16 @@ def _add_up(
     group: NDArray[np.int64],
     counted: NDArray[np.bool_],
     set_aside: NDArray[np.bool_],
+    claimed: NDArray[np.bool_],
     reduction_wh: NDArray[np.int64],
     load_wh: NDArray[np.int32],
     measured: NDArray[np.bool_],
 ) -> None:
     for row, own in enumerate(group):
         for hour in range(measured.shape[1]):
-            if counted[row] and measured[row, hour]:
+            if counted[row] and claimed[row, hour]:
+                figures[own, _CLAIMED, hour] += 1
+            elif counted[row] and measured[row, hour]:
                 figures[own, _REDUCTION, hour] += reduction_wh[row, hour]
                 figures[own, _LOAD, hour] += load_wh[row, hour]
                 figures[own, _OF_THE_REST, hour] += 0 if set_aside[row] else reduction_wh[row, hour]
@@ -198,10 +210,15 @@ def _sums(
     chunk: Chunk, measurements: Sequence[measure.Measurement], rows: NDArray[np.bool_]
 ) -> list[ChunkSums]:
     sums = []
-    for measurement, set_aside in zip(measurements, chunk.set_aside, strict=True):
+    for measurement, aside, claimed in zip(
+        measurements, chunk.set_aside, chunk.claimed, strict=True
+    ):
         load_wh = measurement.load_wh
         reduction_wh, measured = reductions(measurement.adjusted_wh, load_wh)
         figures = np.zeros((chunk.groups, len(_FIGURES), load_wh.shape[1]), np.int64)
-        _add_up(figures, chunk.group, rows, set_aside, reduction_wh, load_wh, measured)
-        sums.append(ChunkSums(figures, Gaps.of(measurement, measured, rows)))
+        _add_up(figures, chunk.group, rows, aside, claimed, reduction_wh, load_wh, measured)
+        needed = rows
+        if claimed.any():
+            measured, needed = measured | claimed, rows & ~claimed.all(axis=1)
+        sums.append(ChunkSums(figures, Gaps.of(measurement, measured, needed)))
     return sums

@@ -1,14 +1,16 @@
-"""The days that do not count toward an account's baseline (Schedule CBP, Special Condition 5)."""
+"""What an account's events rule out: days for its baseline (Schedule CBP, Special Condition 5),
+and hours for a second payment."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import date
-from itertools import chain, groupby
+from datetime import date, datetime
+from itertools import groupby
 from typing import NamedTuple
 
 import sqlalchemy as sa
 
+from service.base import pacific
 from service.inputs.enrollment.tables import enrollments
 from service.inputs.events.records import CPP, Event, ExclusionReason
 from service.inputs.events.tables import exclusions
@@ -31,6 +33,15 @@ class ExcludedDay:
     """It arose while another participant held the accounts, so its cause is not told."""
 
 
+@dataclass(frozen=True)
+class Claim:
+    """An hour in which some accounts' load is another program's to settle."""
+
+    start: datetime
+    reason: str
+    accounts: tuple[str, ...]
+
+
 class Cause(NamedTuple):
     day: date
     reason: str
@@ -38,6 +49,12 @@ class Cause(NamedTuple):
     """The participant that it arose under, if any."""
     private: bool = False
     """It excludes the day for that participant alone."""
+    claims: Event | None = None
+    """The event, if its program has the first claim on the accounts' load while it lasts."""
+
+    def overlaps(self, hour: datetime) -> bool:
+        event = self.claims
+        return bool(event and max(event.start, hour) < min(event.actual_end, hour + pacific.HOUR))
 
 
 class _Told(NamedTuple):
@@ -120,8 +137,16 @@ class Exclusions:
             ]
             self.add(causes, accounts)
 
-    def _told(self, participant: str | None, met: Iterable[int]) -> Iterator[_Told]:
-        for cause in chain.from_iterable(self._causes[n] for n in met):
+    def _alike(self, accounts: Sequence[str]) -> Iterator[tuple[list[Cause], list[str]]]:
+        """Thousands of accounts meet the same few causes, so those are gone through once."""
+        alike: dict[tuple[int, ...], list[str]] = defaultdict(list)
+        for met, run in groupby(accounts, self._met_by.get):
+            alike[met or ()] += run
+        for met, names in alike.items():
+            yield [cause for n in met for cause in self._causes[n]], names
+
+    def _told(self, participant: str | None, causes: Iterable[Cause]) -> Iterator[_Told]:
+        for cause in causes:
             if cause.under in {None, participant}:
                 yield _Told(cause.day, cause.reason, foreign=False)
             elif participant is None or not cause.private:
@@ -131,13 +156,9 @@ class Exclusions:
         self, participant: str | None, accounts: tuple[str, ...], first: date, last: date
     ) -> tuple[ExcludedDay, ...]:
         """The excluded days of a participant's accounts, or anyone's, from first to last."""
-        # Thousands of accounts meet the same few causes, so those are gone through once.
-        alike: dict[tuple[int, ...], list[str]] = defaultdict(list)
-        for met, run in groupby(accounts, self._met_by.get):
-            alike[met or ()] += run
         affected: dict[_Told, list[str]] = defaultdict(list)
-        for met, names in alike.items():
-            for told in set(self._told(participant, met)):
+        for causes, names in self._alike(accounts):
+            for told in set(self._told(participant, causes)):
                 if first <= told.day <= last:
                     affected[told] += names
         found = []
@@ -145,3 +166,15 @@ class Exclusions:
             in_order = accounts if len(names) == len(accounts) else tuple(sorted(names))
             found.append(ExcludedDay(told.day, told.reason, in_order, told.foreign))
         return tuple(found)
+
+    def claims(
+        self, participant: str, accounts: Sequence[str], hours: Sequence[datetime]
+    ) -> tuple[Claim, ...]:
+        """Those of these hours that are claimed, and of which accounts."""
+        affected: dict[tuple[datetime, str], list[str]] = defaultdict(list)
+        for causes, names in self._alike(accounts):
+            for hour in hours:
+                during = [cause for cause in causes if cause.overlaps(hour)]
+                for reason in {told.reason for told in self._told(participant, during)}:
+                    affected[hour, reason] += names
+        return tuple(Claim(*key, tuple(sorted(names))) for key, names in sorted(affected.items()))

@@ -45,6 +45,15 @@ def masks(bars: Barred, accounts: Sequence[str]) -> Masks:
     return {day: mask(who, accounts) for day, who in bars.items()}
 
 
+def claimed(call: Call, accounts: Sequence[str]) -> NDArray[np.bool_]:
+    """For each of these accounts and each settled period, whether another program has it."""
+    found = np.zeros((len(accounts), len(call.lookback.settled)), np.bool_)
+    for claim in call.claims:
+        starts = [period.start for period in call.lookback.periods if period.settled]
+        found[:, starts.index(claim.start)] |= mask(claim.accounts, accounts)
+    return found
+
+
 @dataclass(frozen=True)
 class Measurement:
     """One event's baselines for some accounts, and the loads behind them."""

@@ -97,7 +97,7 @@ def _account(tariff: Tariff, call: Call, account: AccountWorking) -> None:
         ["x factor", *(_figure(p.adjusted_baseline_kwh) if p.settled else "" for p in periods)],
         ["Load", *(_figure(period.load_kwh) for period in periods)],
     ]
-    if not call.lookback.by_quarter:
+    if call.is_summed:
         rows.append(
             ["Reduction", *(_figure(p.reduction_kwh) if p.settled else "" for p in periods)]
         )
@@ -105,6 +105,9 @@ def _account(tariff: Tariff, call: Call, account: AccountWorking) -> None:
     for day in account.days:
         if day.reason:
             say(f"Skipped {day.date:%a %Y-%m-%d}: {day.reason}")
+    for period in account.periods:
+        if period.left_out:
+            say(f"Left out {clock_time(period.start)}: {period.left_out}")
     _rule(tariff, _factor(account.factor), f"{program}.adjustment")
     if account.estimated:
         say("Some of these reads are estimated.", "yellow")

@@ -14,6 +14,7 @@ def explain(
     month: context.MonthArgument,
     options: ReadOptions,
     participant: context.AnyParticipant = None,
+    program: Annotated[str | None, typer.Option(metavar="NAME", help="Only this program.")] = None,
     product: Annotated[str | None, typer.Option(metavar="ID", help="Only this product.")] = None,
     circuit: Annotated[str | None, typer.Option(metavar="ID", help="Only this circuit.")] = None,
     event: Annotated[
@@ -27,12 +28,13 @@ def explain(
 ) -> None:
     """Show how amounts came about, with every figure needed to redo them.
 
-    Narrow it by participant, product, circuit, event or --account.
+    Narrow it by participant, program, product, circuit, event or --account.
     """
     from service.cli.drawing import print_explanation
     from service.settlement.explain import Focus, explain_month
 
-    focus = Focus(participant, product, circuit, options.account, event, version)
+    only = program and program.upper()
+    focus = Focus(participant, product, circuit, options.account, event, version, only)
     # Here --account chooses what to explain, and must not rename a folder's meter files.
     reading = options.model_copy(update={"account": None})
     with context.stored_or_scratch(folder, reading) as runtime:

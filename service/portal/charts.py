@@ -140,6 +140,10 @@ def load_plot(chart: LoadChart) -> LoadPlot:
     adjusted, load = steps(settled, "adjusted_baseline_kwh"), steps(settled, "load_kwh")
     line = [_Step(p.start, p.end, kwh) for p, kwh in zip(settled, chart.line_kwh, strict=False)]
     lines["limit" if chart.excess_label else "target", chart.line_label] = line
+    load = [
+        step._replace(kwh=None) if period.left_out else step
+        for step, period in zip(load, settled, strict=True)
+    ]
     gaps = [("saved", "Reduction", adjusted, load), ("over", "Increase", load, adjusted)]
     if chart.excess_label:
         gaps = [("over", chart.excess_label, load, line)]

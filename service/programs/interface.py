@@ -140,7 +140,7 @@ class Program(ABC, Generic[S, R]):
 
     @abstractmethod
     def exclude(self, exclusions: Exclusions, events: Sequence[Event]) -> None:
-        """Add the days that its events keep out of every program's baselines."""
+        """Add the days that its events keep out of every baseline, and the hours they claim."""
 
     @abstractmethod
     def months(self, snapshot: Snapshot) -> Iterable[str]:

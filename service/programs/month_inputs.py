@@ -6,7 +6,7 @@ from datetime import date, datetime
 
 from service.base import pacific
 from service.baselines import measure
-from service.baselines.exclusions import ExcludedDay, Exclusions
+from service.baselines.exclusions import Claim, ExcludedDay, Exclusions
 from service.baselines.terms import reach
 from service.inputs.events import operations as event_operations
 from service.inputs.events.records import Event
@@ -66,12 +66,21 @@ class MonthInputs:
             (self.pending[participant] if is_pending else ended).append(event)
         return ended
 
+    def _exclusions_of(self, accounts: tuple[str, ...]) -> Exclusions:
+        among = None if self.only is None else accounts
+        if among not in self._exclusions:
+            self._exclusions[among] = _exclusions(self.snapshot, self._span, self._in_reach, among)
+        return self._exclusions[among]
+
+    def claims(
+        self, participant: str, accounts: tuple[str, ...], event: Event
+    ) -> tuple[Claim, ...]:
+        """The accounts' hours in the event on which other programs have the first claim."""
+        return self._exclusions_of(accounts).claims(participant, accounts, event.hours)
+
     def excluded(
         self, participant: str, accounts: tuple[str, ...], events: Sequence[Event], lookback: int
     ) -> tuple[ExcludedDay, ...]:
         """The accounts' excluded days, within so many days before these events."""
-        among = None if self.only is None else accounts
-        if among not in self._exclusions:
-            self._exclusions[among] = _exclusions(self.snapshot, self._span, self._in_reach, among)
         first, last = events[0].day - lookback * pacific.DAY, events[-1].day - pacific.DAY
-        return self._exclusions[among].of(participant, accounts, first, last)
+        return self._exclusions_of(accounts).of(participant, accounts, first, last)

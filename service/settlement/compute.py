@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import partial
+from itertools import groupby
 from typing import TypeVar
 
 from service.base import pacific
@@ -26,7 +27,8 @@ from service.store.change import Snapshot
 T = TypeVar("T")
 _Key = tuple[str, str, str]
 """A participant, a program and a subject."""
-Sums = dict[_Key, list[chunks.EventSums]]
+Sums = dict[_Key, dict[int, chunks.EventSums]]
+"""By the call's place among its subject's."""
 
 _log = logging.getLogger(__name__)
 
@@ -77,24 +79,35 @@ def compute(
 def _sum_groups(
     summing: Sum, tariff: Tariff, revision: int, portfolios: Sequence[Portfolio], progress: Progress
 ) -> Sums:
-    """Subjects that were called to the same events are summed together, whoever holds them."""
-    called: dict[tuple[Event, ...], dict[_Key, list[Call]]] = defaultdict(dict)
+    """Groups that were called to the same events are summed together, whoever holds them."""
+    called: dict[tuple[Event, ...], dict[_Key, dict[int, Call]]] = defaultdict(dict)
     for portfolio in portfolios:
         for program, subject in portfolio.subjects():
-            calls = subject.calls(tariff)
-            if calls and not calls[0].lookback.by_quarter:
-                events = tuple(call.event for call in calls)
+            for calls in _groups(subject.calls(tariff)):
+                events = tuple(call.event for call in calls.values())
                 called[events][portfolio.participant, program.name, subject.name] = calls
     started = []
     for groups in called.values():
-        batch = chunks.Batch(list(groups.values()))
+        batch = chunks.Batch([list(calls.values()) for calls in groups.values()])
         cut = list(batch.cut(revision))
         parts = _reported(summing(cut), progress, f"measuring {batch.groups[0].subject}", len(cut))
         started.append((groups, batch, parts))
-    sums: Sums = {}
+    sums: Sums = defaultdict(dict)
     for groups, batch, parts in started:
-        sums.update(zip(groups, batch.by_group(parts), strict=True))
+        for (key, calls), own in zip(groups.items(), batch.by_group(parts), strict=True):
+            sums[key].update(zip(calls, own, strict=True))
     return sums
+
+
+def _groups(calls: Sequence[Call]) -> Iterator[dict[int, Call]]:
+    """A subject's summed calls by their places, in runs that share their accounts."""
+
+    def shared(placed: tuple[int, Call]) -> object:
+        _, call = placed
+        return call.accounts, call.elected, call.excluded
+
+    summed = ((place, call) for place, call in enumerate(calls) if call.is_summed)
+    return (dict(run) for _, run in groupby(summed, shared))
 
 
 def _reported(items: Iterable[T], progress: Progress, label: str, count: int) -> Iterator[T]:
@@ -115,9 +128,14 @@ def _statement(read: Reader, portfolio: Portfolio, sums: Sums) -> Statement | Fa
     if obstacles := [text for each, own in programs for text in each.obstacles(tariff, month, own)]:
         return Failure(who, "; ".join(obstacles))
     built = StatementBuilder(read, tariff, month, portfolio.participant_type)
+
+    def in_order(program: str, subject: str) -> list[chunks.EventSums]:
+        found = sums.get((who, program, subject), {})
+        return [found[place] for place in sorted(found)]
+
     results = {
         program.results_field: [
-            program.price(built, each, sums.get((who, program.name, each.name), [])) for each in own
+            program.price(built, each, in_order(program.name, each.name)) for each in own
         ]
         for program, own in programs
     }

@@ -32,6 +32,7 @@ class Focus:
     account: str | None = None
     event: str | None = None
     version: int | None = None
+    program: str | None = None
 
     def takes(self, subject: str, event: Event | None, accounts: Sequence[str]) -> bool:
         subjects = {self.product, self.circuit} - {None}
@@ -51,13 +52,15 @@ class Focus:
 class EventDetail(Part):
     subject: str
     event: str
-    results: list[account_working.AccountResult] = Field(description="Every account, for CBP.")
+    results: list[account_working.AccountResult] = Field(
+        description="Every account, where they are summed."
+    )
     accounts: list[account_working.AccountWorking]
 
 
 class Explained(Part):
     statement: Statement
-    subjects: list[str] = Field(description="The products and circuits asked about.")
+    subjects: list[str] = Field(description="Those asked about, such as products and circuits.")
     events: list[EventDetail]
 
 
@@ -127,7 +130,9 @@ def explain_month(runtime: Runtime, month: str, focus: Focus) -> list[Explanatio
     with runtime.store.read() as snapshot:
         for basis, portfolio in _candidates(runtime, snapshot, month, focus):
             chosen = [
-                pair for pair in portfolio.subjects() if focus.takes_any(pair[1], basis.tariff)
+                (program, subject)
+                for program, subject in portfolio.subjects()
+                if focus.program in {None, program.name} and focus.takes_any(subject, basis.tariff)
             ]
             if not chosen:
                 continue

@@ -58,13 +58,11 @@ class Portfolio:
         return [call for _, subject in self.subjects() for call in subject.calls(self.tariff)]
 
     def find_call(self, event: str, account: str | None = None) -> Call:
-        """The one that has the account or, if none is named, the nominated accounts."""
+        """The one that has the account or, if none is named, the one whose accounts are summed."""
         for call in self.calls:
-            if call.event.id == event and (
-                account in call.accounts if account else call.nominated_w
-            ):
+            if call.event.id == event and (account in call.accounts if account else call.is_summed):
                 return call
-        whose = f"account {account}" if account else "nominated accounts"
+        whose = f"account {account}" if account else "a group of accounts"
         raise NotFound(f"the statement has no event {event} for {whose}")
 
     @property

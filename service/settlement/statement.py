@@ -17,7 +17,7 @@ from service.programs.report import View
 
 class Line(Part):
     kind: LineKind
-    subject: str = Field(description="The product or the circuit.")
+    subject: str = Field(description="The product, the circuit or the program.")
     amount: Number = Field(description="Dollars paid to the participant; negative if owed by it.")
     description: str
 

@@ -74,7 +74,7 @@ def compare_statements(
 def list_account_results(
     caller: Participant, runtime: App, paging: Pages, asked: Asked, event: Id
 ) -> Page[account_working.AccountResult]:
-    """Each account's factor and hourly reductions in a CBP event."""
+    """Each account's factor and hourly reductions, in an event whose accounts are summed."""
     with runtime.store.read() as snapshot:
         basis = versions.basis_of(snapshot, asked.find(snapshot, caller))
         call = portfolio_of(snapshot, basis).find_call(event)

@@ -144,5 +144,6 @@ def exclude(exclusions: Exclusions, events: Sequence[Event]) -> None:
         in_month = [event for event in events if event.month == month]
         for participant, product, accounts in bulk.fetch(snapshot.connection, query):
             reason = f"CBP event ({product})"
-            causes = [Cause(e.day, reason, participant) for e in in_month if e.product == product]
+            own = (event for event in in_month if event.product == product)
+            causes = [Cause(event.day, reason, participant, claims=event) for event in own]
             exclusions.add(causes, json.loads(accounts))

@@ -101,7 +101,7 @@ def gather(inputs: MonthInputs) -> dict[str, list[Circuit]]:
 def exclude(exclusions: Exclusions, events: Sequence[Event]) -> None:
     """Schedule OBMC, Special Condition 6.b.iv."""
     for plan, event, holder in met(exclusions.snapshot, events):
-        causes = [Cause(day, "OBMC event", holder or "") for day in event.days]
+        causes = [Cause(day, "OBMC event", holder or "", claims=event) for day in event.days]
         exclusions.add(causes, [plan.account])
 
 
