@@ -1,9 +1,11 @@
 """Every table of the store, for Alembic and for whole-database work."""
 
+import service.billing.review.tables
 import service.billing.tables
 import service.inputs.access.tables
 import service.inputs.enrollment.tables
 import service.inputs.events.tables
+import service.inputs.policy.tables
 import service.inputs.prices.tables
 import service.inputs.reads.tables
 import service.jobs.nightly.tables

@@ -29,9 +29,13 @@ statements = sa.Table(
     sa.Column("total", Scaled(2)),
     sa.Column("error", sa.Text),
     sa.Column("document", sa.Text),
+    sa.Column("drift", Scaled(2)),
     sa.UniqueConstraint("month", "participant", "version"),
 )
-"""Append-only. A version has either a total and a document, or an error."""
+"""Append-only. A version has either a total and a document, or an error.
+
+`drift` is set where lines moved with no change of inputs, as after an upgrade: it is by how much.
+"""
 
 
 def latest_document(snapshot: Snapshot, participant: str, month: str) -> str | None:

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 from service.base import pacific
 from service.base.settings import Settings
+from service.inputs.policy import record
+from service.inputs.policy.model import SETTINGS, Policy
 from service.inputs.tariffs.book import TariffBook
 from service.programs.registry import tariff_files
 from service.store.database import Store
@@ -16,6 +18,12 @@ class Runtime:
     settings: Settings
     store: Store
     tariffs: TariffBook
+
+    @property
+    def policy(self) -> Policy:
+        with self.store.read() as snapshot:
+            stated = self.settings.model_dump(include=set(SETTINGS), exclude_unset=True)
+            return record.policy(snapshot).model_copy(update=stated)
 
 
 @contextmanager

@@ -1,0 +1,1 @@
+"""Review: why a statement waits, and what the operator decides about it."""
