@@ -19,6 +19,7 @@ class Read:
 
     report: MeterReport
     slots: dict
+    doubts: list
 
     @property
     def micro(self):
@@ -69,7 +70,7 @@ def read(saved):
                         int(batch.flags[row, slot]),
                     )
             assert len(days) == len(set(days))
-            return Read(file.report, slots)
+            return Read(file.report, slots, file.doubts)
 
     return read
 

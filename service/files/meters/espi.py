@@ -16,7 +16,7 @@ from service.files.meters import clock
 from service.files.meters.feed import Entry, Feed, Reading
 from service.files.meters.intake import Intake, NotElectricity
 from service.files.meters.layout import agreed_measure
-from service.files.meters.reads import BLANK, EXACT, MEASURES, RECEIVED, Measure
+from service.files.meters.reads import BLANK, EXACT, MEASURES, RECEIVED, SUSPECT, Measure
 from service.files.meters.vocabulary import is_gap, parse_length
 from service.files.numbers import parse_number
 from service.files.sources import Source
@@ -201,6 +201,8 @@ def _add(
     flags |= series.measure.flags | RECEIVED * (series.flow == _REVERSE)
     if not _ESTIMATES.isdisjoint((quality or series.quality).split()):
         flags |= ESTIMATED
+    if not {"10", "12", "15"}.isdisjoint((quality or series.quality).split()):
+        flags |= SUSPECT
     if value.isdecimal() or not is_gap(value):
         nano = series.measure.nano(parse_number(value, "point"))
     else:

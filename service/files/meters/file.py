@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from service.base.errors import Refused, Unavailable, refuse_if_any
 from service.base.progress import Progress, silent
 from service.files import limits
+from service.files.doubts import Doubt
 from service.files.formats import open_grid
 from service.files.meters import clock, regular
 from service.files.meters.espi import read_espi
@@ -44,11 +45,13 @@ class MeterFile:
     """A meter file that has passed every check."""
 
     report: MeterReport
+    doubts: list[Doubt]
 
     def __init__(self, name: str, intake: Intake) -> None:
         self._intake = intake
         self._loads = list(intake.spool.loads())
         self.report = self._check(name)
+        self.doubts = intake.doubts
 
     def batches(self) -> Iterator[ReadDays]:
         """Each account-day once, with accounts in the order that the file first names them."""
@@ -63,6 +66,7 @@ class MeterFile:
             for problem in tidier.problems:
                 intake.fault(problem)
             intake.findings.merge(tidier.findings)
+            intake.doubts += tidier.doubts
             as_filed |= tidier.as_filed
             summaries.append(summary)
             if intake.spool.size > _LARGE:

@@ -11,6 +11,7 @@ from service.base.errors import Problem, Refused
 from service.base.progress import Progress
 from service.base.records import check_id
 from service.files import limits
+from service.files.doubts import Doubt
 from service.files.grid import quoted
 from service.files.meters.findings import Findings
 from service.files.meters.naming import Namer, Setting
@@ -55,6 +56,7 @@ class Intake:
         self.problems: list[Problem] = []
         self.warnings: list[str] = []
         self.findings = Findings()
+        self.doubts: list[Doubt] = []
         self._namer = Namer(options, setting, self.warnings)
         self._index: dict[str, int] = {}
         self._buffer: list[tuple[int, int, int, int, int, int]] = []

@@ -15,7 +15,7 @@ READ = np.dtype(
         ("line", np.uint32),
         ("account", np.int32),
         ("minutes", np.uint8),
-        ("flags", np.uint8),
+        ("flags", np.uint16),
     ]
 )
 """`nano` is billionths of a kWh, cut toward zero: every tie that rounding to millionths can
@@ -36,6 +36,10 @@ REPEATED = 32
 """The clock shows this time twice; `start` is the first."""
 FIRST_IF_ALONE = 64
 SECOND_IF_ALONE = 128
+FAILED = 256
+"""The file marks it as bad. It is BLANK too."""
+SUSPECT = 512
+"""The file marks it as questionable, or as not what the meter measured."""
 
 EXACT = Context(prec=200)
 TOO_LARGE = f"is beyond the limit of {MAX_ACCOUNT_KW:,} kW; check the unit"

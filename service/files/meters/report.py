@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from pydantic import BaseModel, Field
 
 from service.base.records import AS_TEXT, plain
+from service.files.doubts import Doubt, DoubtKind
 from service.files.meters import clock
 from service.files.meters.findings import Finding
 from service.files.meters.intake import Intake
@@ -77,6 +78,12 @@ def _account(name: str, summary: dict[str, int], as_filed: AsFiled | None) -> Ac
     )
 
 
+def _doubt(intake: Intake, kind: DoubtKind, summaries: NDArray[np.void], evidence: str) -> None:
+    for summary in summaries[summaries["intervals"] > 0]:
+        span = clock.instant(summary["first_start"]), clock.instant(summary["last_end"])
+        intake.doubts.append(Doubt(kind, intake.accounts[summary["account"]], *span, evidence))
+
+
 def _note_findings(intake: Intake, summaries: NDArray[np.void]) -> None:
     for column, finding in _COUNTED.items():
         for n in np.flatnonzero(summaries[column])[:1]:
@@ -92,6 +99,8 @@ def _note_findings(intake: Intake, summaries: NDArray[np.void]) -> None:
         length = summaries["minutes"] // np.maximum(summaries["intervals"], 1)
         edges = np.array([summaries["first_start"], summaries["last_end"]]) - length
         shown[Finding.LIKE_ENDS] = np.isin(edges, clock.midnights()).all(axis=0)
+        evidence = "the times run from just after midnight to midnight, as interval ends would"
+        _doubt(intake, "stamps", summaries[shown[Finding.LIKE_ENDS]], evidence)
     for finding, counts in shown.items():
         if len(accounts := np.flatnonzero(counts)):
             intake.findings.note(finding, f"account {intake.accounts[accounts[0]]}", len(accounts))
@@ -126,6 +135,7 @@ def report_of(
             sentences.insert(
                 0, f"states a total of {plain(stated)} kWh, but its reads add up to {plain(kwh)}"
             )
+            _doubt(intake, "total", summaries, f"the file {sentences[0]}")
     return MeterReport(
         file=name,
         format=_listed([part.format] for part in intake.parts),

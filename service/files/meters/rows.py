@@ -15,7 +15,7 @@ from service.files.meters.header import Header, header_in
 from service.files.meters.heading import Heading
 from service.files.meters.intake import Intake
 from service.files.meters.layout import Layout, agreed_measure, check_commodity, layout_of
-from service.files.meters.reads import BLANK, EXACT, MEASURES, RECEIVED, Measure
+from service.files.meters.reads import BLANK, EXACT, FAILED, MEASURES, RECEIVED, Measure
 from service.files.meters.times import Interval, Times
 from service.files.meters.vocabulary import Role
 from service.files.numbers import parse_number
@@ -154,6 +154,7 @@ class RowReader:
         for n in self._qualities:
             flags |= ESTIMATED * vocabulary.says_estimated(cells[n])
             flags |= BLANK * vocabulary.says_missing(cells[n])
+            flags |= (BLANK | FAILED) * vocabulary.says_failed(cells[n])
         for n in self._kinds:
             check_commodity(cells[n], self.grid.place(number))
             flags |= RECEIVED * vocabulary.is_received(cells[n])

@@ -9,11 +9,22 @@ from calculators.intervals import ESTIMATED
 from service.base.errors import Problem
 from service.base.records import plain
 from service.files import limits
+from service.files.doubts import Doubt, DoubtKind
 from service.files.meters import clock
 from service.files.meters.findings import Finding, Findings
 from service.files.meters.intake import Intake
 from service.files.meters.lengths import settle_lengths
-from service.files.meters.reads import BLANK, ENDS, POWER, RECEIVED, TOO_LARGE, Reads, kwh_of
+from service.files.meters.reads import (
+    BLANK,
+    ENDS,
+    FAILED,
+    POWER,
+    RECEIVED,
+    SUSPECT,
+    TOO_LARGE,
+    Reads,
+    kwh_of,
+)
 from service.files.meters.repeated import BadRead, resolve_repeated
 from service.files.read_days import MAX_MICRO_KWH
 
@@ -52,6 +63,7 @@ class Tidier:
         self._bases = np.array([part.base for part in intake.parts], np.uint32)
         self.problems: list[Problem] = []
         self.findings = Findings()
+        self.doubts: list[Doubt] = []
         self.as_filed: dict[int, AsFiled] = {}
 
     def tidy(self, reads: Reads) -> Reads:
@@ -70,8 +82,26 @@ class Tidier:
         if len(starts):
             self.findings.note(finding, f"{self._name} at {clock.show(starts[0])}", len(starts))
 
+    def _doubt(self, kind: DoubtKind, reads: Reads, evidence: str) -> None:
+        """One for each unbroken run of these reads."""
+        starts, firsts = np.unique(reads["start"], return_index=True)
+        ends = starts + reads["minutes"][firsts]
+        account = self._intake.accounts[self._account]
+        for run in np.split(np.arange(len(starts)), np.flatnonzero(starts[1:] > ends[:-1]) + 1):
+            if len(run):
+                span = clock.instant(starts[run[0]]), clock.instant(ends[run[-1]])
+                self.doubts.append(Doubt(kind, account, *span, evidence))
+
     def _tidy(self, reads: Reads) -> Reads:
+        unstated = reads["minutes"] == 0
         self._place_in_time(reads)
+        long = unstated & (reads["minutes"] == 30) & (reads["flags"] & POWER == 0)
+        if not self._intake.options.minutes:
+            evidence = "the reads state no length, and were taken as half hours"
+            self._doubt("length", _pick(reads, long), evidence)
+        for flag, mark in (FAILED, "failed"), (SUSPECT, "not actual"):
+            marked = _pick(reads, reads["flags"] & flag != 0)
+            self._doubt("quality", marked, f"the file marks the reads as {mark}")
         blank = reads["flags"] & BLANK != 0
         self._note(Finding.BLANK, np.sort(reads["start"][blank]))
         reads = _pick(reads, ~blank)

@@ -175,6 +175,11 @@ def says_missing(cell: str) -> bool:
 
 
 @lru_cache(maxsize=256)
+def says_failed(cell: str) -> bool:
+    return bool({"bad", "down", "fault", "failed", "error", "stale"} & set(words(cell)))
+
+
+@lru_cache(maxsize=256)
 def is_estimated(cell: str) -> bool:
     """For a yes-or-no column."""
     if not cell or squash(cell) in ("a", "actual"):

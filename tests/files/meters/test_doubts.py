@@ -1,0 +1,55 @@
+"""Doubts name an account and a span. 00:00 PDT is 07:00 UTC."""
+
+from datetime import datetime, timedelta
+
+import pytest
+
+NOON = 1282071600  # 2010-08-17 19:00 UTC
+
+
+def table(header, minutes, cell=lambda minute: 1 + minute % 7):
+    rows = (f"{datetime(2010, 8, 17) + timedelta(minutes=n)},{cell(n)}\n" for n in minutes)
+    return f"{header}\n{''.join(rows)}"
+
+
+def spans(found):
+    return [(d.kind, d.account, f"{d.start:%d %H:%M}", f"{d.end:%d %H:%M}") for d in found.doubts]
+
+
+def test_a_sound_file_has_none(read):
+    assert read(table("time,kwh", range(0, 1440, 15)), account="a").doubts == []
+
+
+def test_stamps_like_ends(read):
+    content = table("timestamp,kwh", range(15, 1441, 15))
+    assert spans(read(content, account="a")) == [("stamps", "a", "17 07:15", "18 07:15")]
+    assert read(content, account="a", stamps="end").doubts == []
+    assert read(content, account="a", stamps="start").doubts == []
+
+
+def test_every_other_read_absent(read):
+    content = table("start,kwh", range(0, 1440, 30))
+    assert spans(read(content, account="a")) == [("length", "a", "17 07:00", "18 07:00")]
+    assert read(content, account="a", minutes=30).doubts == []
+
+
+def test_a_total_that_disagrees(read):
+    content = table("start,kwh", [0, 15], lambda _: 1)
+    assert spans(read(content + "Total,3\n", account="a")) == [
+        ("total", "a", "17 07:00", "17 07:30")
+    ]
+    assert read(content + "Total,2\n", account="a").doubts == []
+
+
+@pytest.mark.parametrize("code", ["Bad", "{down}"])
+def test_failed_reads_are_gaps_and_doubts(read, code):
+    cells = {0: "1,ok", 15: f"0,{code}", 30: f"0,{code}", 45: "2,ok"}
+    found = read(table("start,kwh,status", cells, cells.get), account="a")
+    assert found.micro == [1_000_000, 2_000_000]
+    assert spans(found) == [("quality", "a", "17 07:15", "17 07:45")]
+
+
+@pytest.mark.parametrize("code", [10, 15])
+def test_green_button_reads_that_are_not_actual(read, feed, code):
+    found = read(feed(("7", {}, [(NOON, 900, 5, 17), (NOON + 900, 900, 6, code)])))
+    assert spans(found) == [("quality", "7", "17 19:15", "17 19:30")]
