@@ -1,3 +1,19 @@
-from service.cli.main import main
+"""The `negawatt` process. Most of a short command's time is its start and its end."""
 
-main()
+import atexit
+import gc
+import os
+
+
+def run() -> None:
+    # Imports make objects that last, so collecting among them, or at the exit, is wasted.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing here multiplies matrices
+    from service.cli.main import main
+
+    main()
+
+
+if __name__ == "__main__":
+    run()

@@ -111,7 +111,7 @@ WITH_PLACES = PlainSerializer(lambda number: f"{number:f}", return_type=str, whe
 class Record(BaseModel):
     """One row of input. Its fields are the columns of its file."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid")
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
 
 def example(**fields: Any) -> ConfigDict:
@@ -175,4 +175,4 @@ def trimmed(number: Decimal, places: int) -> Decimal:
 class Part(BaseModel):
     """A piece of a result, as opposed to an input."""
 
-    model_config = ConfigDict(frozen=True)
+    model_config = ConfigDict(frozen=True, defer_build=True)

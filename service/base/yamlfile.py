@@ -8,7 +8,7 @@ import yaml
 from service.base.errors import Refused
 
 
-class _Loader(yaml.SafeLoader):
+class _Exact(yaml.constructor.SafeConstructor):
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
         seen = set()
         for key, _ in node.value:
@@ -23,7 +23,7 @@ def _fault(node: yaml.Node, message: str) -> yaml.YAMLError:
     return yaml.MarkedYAMLError(problem=message, problem_mark=node.start_mark)
 
 
-def _number(loader: _Loader, node: yaml.ScalarNode) -> Decimal | int | str:
+def _number(loader: _Exact, node: yaml.ScalarNode) -> Decimal | int | str:
     """Base ten only: YAML 1.1 would read 010 as eight and 11:00 as 660."""
     try:
         number = Decimal(node.value)
@@ -32,21 +32,29 @@ def _number(loader: _Loader, node: yaml.ScalarNode) -> Decimal | int | str:
     return int(number) if node.tag.endswith("int") and len(node.value) < 100 else number
 
 
-def _date(loader: _Loader, node: yaml.ScalarNode) -> Any:
+def _date(loader: _Exact, node: yaml.ScalarNode) -> Any:
     try:
         return loader.construct_yaml_timestamp(node)
     except ValueError as error:
         raise _fault(node, f"{node.value} is not a date: {error}") from None
 
 
-_Loader.add_constructor("tag:yaml.org,2002:float", _number)
-_Loader.add_constructor("tag:yaml.org,2002:int", _number)
-_Loader.add_constructor("tag:yaml.org,2002:timestamp", _date)
+_Exact.add_constructor("tag:yaml.org,2002:float", _number)
+_Exact.add_constructor("tag:yaml.org,2002:int", _number)
+_Exact.add_constructor("tag:yaml.org,2002:timestamp", _date)
 
 
-def parse_yaml(content: bytes | str, name: str) -> Any:
+class _Loader(_Exact, yaml.SafeLoader):
+    pass
+
+
+class _QuickLoader(_Exact, getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
+    """libyaml is far quicker, but deep nesting overflows its stack."""
+
+
+def parse_yaml(content: bytes | str, name: str, *, shipped: bool = False) -> Any:
     try:
-        return yaml.load(content, _Loader)
+        return yaml.load(content, _QuickLoader if shipped else _Loader)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         raise Refused.at(f"{name}{line}", str(error.problem)) from None

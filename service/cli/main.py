@@ -1,7 +1,9 @@
 """The `negawatt` command."""
 
+import io
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from copy import copy
 from pathlib import Path
 from typing import Annotated
 
@@ -101,9 +103,22 @@ def _negawatt(
     context.overrides.update(database_url=database, config_dir=config)
 
 
+def _for(words: Sequence[str]) -> typer.Typer:
+    """The app with only the command that the words start with: typer builds all that it has."""
+    narrow = copy(app)
+    narrow.registered_commands = [
+        each for each in app.registered_commands if each.name in words[:1]
+    ]
+    narrow.registered_groups = [each for each in app.registered_groups if each.name in words[:1]]
+    return narrow if narrow.registered_commands or narrow.registered_groups else app
+
+
 def main() -> None:
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):  # a code page may lack a name's letters
+            stream.reconfigure(errors="backslashreplace")
     try:
-        app(prog_name="negawatt")
+        _for(sys.argv[1:])(prog_name="negawatt")
     except (NegawattError, OSError) as error:
         for line in str(error).splitlines():
             console.tell(f"error: {line}", "red")

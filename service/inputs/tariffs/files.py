@@ -58,7 +58,10 @@ class TariffFiles:
         files = sorted(path for path in folder.rglob("*") if path.suffix in {".yaml", ".yml"})
         if not files:
             raise Refused.at(str(folder), "this is not a folder with .yaml tariff files")
-        return self._parse((path.name, parse_yaml(path.read_bytes(), path.name)) for path in files)
+        shipped = folder.is_relative_to(resources.CONFIG)
+        return self._parse(
+            (path.name, parse_yaml(path.read_bytes(), path.name, shipped=shipped)) for path in files
+        )
 
     def _parse(self, documents: Iterable[tuple[str, Any]]) -> Entries:
         entries: Entries = {}
