@@ -5,6 +5,7 @@ from contextlib import asynccontextmanager, nullcontext
 from importlib.metadata import version
 from typing import Any
 
+import anyio.to_thread
 from fastapi import APIRouter, Depends, FastAPI, Request, Response
 from fastapi.security import HTTPBearer
 from fastapi_offline import FastAPIOffline
@@ -15,6 +16,8 @@ from service.base.resources import modules_in
 from service.jobs.nightly.scheduler import scheduled
 from service.settlement.runtime import Runtime
 
+_SPARE_CONNECTIONS = 5
+"""For the jobs, and for a request that settles while it holds a connection of its own."""
 _DESCRIPTION = """\
 Nominations in, nightly settlement, invoices out.
 
@@ -52,6 +55,8 @@ def create_api(runtime: Runtime, mount: Callable[[FastAPI], None], *, nightly_jo
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        threads = anyio.to_thread.current_default_thread_limiter()
+        threads.total_tokens = runtime.settings.database_connections - _SPARE_CONNECTIONS
         with scheduled(runtime) if nightly_job else nullcontext():
             yield
 

@@ -12,12 +12,15 @@ from service.base.errors import Problem, Refused
 from service.base.records import Id, Month
 
 DEFAULT_DATABASE_URL = "sqlite:///negawatt.db"
+DATABASE_CONNECTIONS, DATABASE_TIMEOUT_SECONDS = 30, 20
 
 
 class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="NEGAWATT_", env_ignore_empty=True, frozen=True)
 
     database_url: str = DEFAULT_DATABASE_URL
+    database_connections: Annotated[int, Field(ge=8, le=1000)] = DATABASE_CONNECTIONS
+    database_timeout_seconds: Annotated[int, Field(ge=2, le=3600)] = DATABASE_TIMEOUT_SECONDS
     config_dir: Path | None = None
     threads: Annotated[int, Field(ge=1, le=64)] = min(os.cpu_count() or 1, 8)
     dask_scheduler: str | None = None

@@ -151,7 +151,7 @@ def sum_chunk(store: Store, chunk: Chunk) -> list[ChunkSums]:
     """Fetching is most of the cost, so only accounts with gaps get the whole look-back."""
     with store.read() as latest:
         if latest.revision < chunk.revision:
-            raise Unavailable(f"a worker sees {store.url} without revision {chunk.revision}")
+            raise Unavailable(f"a worker sees {store.name} without revision {chunk.revision}")
         snapshot = latest.as_of(chunk.revision)
         measurements = _measure(snapshot, chunk, whole=False)
         done = np.logical_and.reduce([each.result.established for each in measurements])
@@ -160,7 +160,6 @@ def sum_chunk(store: Store, chunk: Chunk) -> list[ChunkSums]:
             rest = chunk.take(np.flatnonzero(~done))
             everyone = np.ones(len(rest.accounts), np.bool_)
             parts.append(_sums(rest, _measure(snapshot, rest, whole=True), everyone))
-        snapshot.connection.commit()  # a rollback makes psycopg drop its prepared statements
     return _total(parts)
 
 

@@ -39,4 +39,4 @@ def restore(file: Path) -> None:
 
     with context.runtime(create=True) as runtime, console.progress() as progress:
         backups.restore(file, runtime.store, progress)
-    console.say(f"Restored into {runtime.store.url}. Check it with `negawatt verify`.")
+    console.say(f"Restored into {runtime.store.name}. Check it with `negawatt verify`.")

@@ -20,7 +20,7 @@ def _copy(source: Store, target: Store, progress: Progress) -> None:
     with source.read() as snapshot, target.write("restore", "restore") as change:
         into = change.connection
         if change.revision > 1:
-            raise Conflict(f"{target.url} is not empty; restore into a new database")
+            raise Conflict(f"{target.name} is not empty; restore into a new database")
         for table in reversed(metadata.sorted_tables):
             into.execute(table.delete())  # a server started on it may have logged an empty run
         for done, table in enumerate(metadata.sorted_tables, 1):

@@ -11,6 +11,7 @@ from service.inputs.policy.model import SETTINGS, Policy
 from service.inputs.tariffs.book import TariffBook
 from service.programs.registry import tariff_files
 from service.store.database import Store
+from service.store.engine import Limits
 
 
 @dataclass(frozen=True)
@@ -31,5 +32,6 @@ def open_runtime(
     settings: Settings, clock: pacific.Clock = pacific.system_clock, *, create: bool = False
 ) -> Iterator[Runtime]:
     tariffs = tariff_files.load(settings.config_dir)
-    with closing(Store.open(settings.database_url, clock, create=create)) as store:
+    limits = Limits(settings.database_connections, settings.database_timeout_seconds)
+    with closing(Store.open(settings.database_url, clock, create=create, limits=limits)) as store:
         yield Runtime(settings, store, tariffs)

@@ -33,19 +33,29 @@ class Empty(Unavailable):
 
 
 class Store:
-    def __init__(self, url: str, clock: pacific.Clock = pacific.system_clock) -> None:
+    def __init__(
+        self,
+        url: str,
+        clock: pacific.Clock = pacific.system_clock,
+        limits: engine.Limits = engine.USUAL_LIMITS,
+    ) -> None:
         self.url = engine.parse_url(url)
-        self.engine = engine.connect(self.url)
+        self.engine = engine.connect(self.url, limits)
         self.clock = clock
         # Threads queue here, because SQLite's own wait for the lock is a sleeping poll.
         self._turn = threading.Lock()
 
     @classmethod
     def open(
-        cls, url: str, clock: pacific.Clock = pacific.system_clock, *, create: bool = False
+        cls,
+        url: str,
+        clock: pacific.Clock = pacific.system_clock,
+        *,
+        create: bool = False,
+        limits: engine.Limits = engine.USUAL_LIMITS,
     ) -> "Store":
         """Connect, upgrading an older schema. Only `create` makes one in an empty database."""
-        store = cls(url, clock)
+        store = cls(url, clock, limits)
         try:
             store._prepare(create)
         except BaseException:
@@ -54,7 +64,7 @@ class Store:
         return store
 
     def _prepare(self, create: bool) -> None:
-        empty = Empty(f"nothing is stored in {self.url} yet; start with `negawatt import`")
+        empty = Empty(f"nothing is stored in {self.name} yet; start with `negawatt import`")
         if self.is_sqlite and not create and not Path(self.url.database or "").exists():
             raise empty
         with self._connection() as connection:
@@ -70,6 +80,11 @@ class Store:
                 schema.upgrade(connection)
                 _commit(connection)
             self.engine.dispose()
+
+    @property
+    def name(self) -> str:
+        """For messages: the URL without its password or its query, which may hold a secret."""
+        return str(self.url.set(query={}))
 
     @property
     def is_sqlite(self) -> bool:

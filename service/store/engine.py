@@ -3,15 +3,26 @@
 import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import NamedTuple
 
 import sqlalchemy as sa
 from sqlalchemy import exc
 
 from service.base.errors import Refused, Unavailable
+from service.base.settings import DATABASE_CONNECTIONS, DATABASE_TIMEOUT_SECONDS
 
 LOCK_WAIT_SECONDS = 120
 _WRITE_LOCK = 0x6E656761  # any constant; PostgreSQL's advisory locks are per database
+_OLDEST_SQLITE = 3, 35  # for RETURNING
+_KEEPALIVES = "negawatt_keepalives"
+_ADVICE = {
+    "25006": "; it is read-only, as a standby is",
+    "25P03": "; raise idle_in_transaction_session_timeout for negawatt's role",
+    "42501": "; grant negawatt's role USAGE and CREATE on its schema, and the use of its tables",
+    "3F000": "; grant negawatt's role USAGE and CREATE on a schema in its search_path",
+    "22P05": "; restore a backup into a database with the UTF8 encoding",
+}
+"""By SQLSTATE: faults in how PostgreSQL is set up."""
 _SQLITE_PRAGMAS = (
     "page_size = 32768",  # holds ten accounts' hourly months; only a new file takes it
     "journal_mode = WAL",
@@ -20,6 +31,14 @@ _SQLITE_PRAGMAS = (
     "journal_size_limit = 67108864",
 )
 _JOINS_BLOBS = "SELECT CAST(group_concat(x'0001', '') AS BLOB) = x'0001'"
+
+
+class Limits(NamedTuple):
+    connections: int = DATABASE_CONNECTIONS
+    timeout_seconds: int = DATABASE_TIMEOUT_SECONDS
+
+
+USUAL_LIMITS = Limits()
 
 
 class _Joined(bytearray):
@@ -39,17 +58,28 @@ def parse_url(text: str) -> sa.URL:
         hint = "write it like sqlite:///negawatt.db or postgresql://user@host/name"
         raise Refused.at("database URL", hint) from None
     if url.get_backend_name() in {"postgresql", "postgres"}:
-        return url.set(drivername="postgresql+psycopg")
+        # Where it belongs, the password is hidden whenever the URL is shown.
+        password = url.normalized_query.get("password", [url.password])[-1]
+        plain = url.difference_update_query(["password"])
+        return plain.set(drivername="postgresql+psycopg", password=password)
     if url.get_backend_name() != "sqlite" or url.database in {None, "", ":memory:"}:
         raise Refused.at("database URL", "it must name PostgreSQL or an SQLite file")
     return url
 
 
-def connect(url: sa.URL) -> sa.Engine:
-    pool: dict[str, Any] = {"pool_size": 10, "max_overflow": 40, "pool_use_lifo": True}
+def connect(url: sa.URL, limits: Limits = USUAL_LIMITS) -> sa.Engine:
+    kept = limits.connections // 3
+    pool = {"pool_size": kept, "max_overflow": limits.connections - kept, "pool_use_lifo": True}
     if url.get_backend_name() == "postgresql":
-        arguments = {} if "connect_timeout" in url.query else {"connect_timeout": 10}
-        return sa.create_engine(url, pool_pre_ping=True, connect_args=arguments, **pool)
+        from service.store import postgresql
+
+        bounded = {_KEEPALIVES: postgresql.keepalives(limits.timeout_seconds)}
+        return postgresql.engine(url, limits.timeout_seconds, execution_options=bounded, **pool)
+    if sqlite3.sqlite_version_info < _OLDEST_SQLITE:
+        raise Unavailable(
+            f"this Python has SQLite {sqlite3.sqlite_version}, and negawatt needs "
+            f"{'.'.join(map(str, _OLDEST_SQLITE))} or later; upgrade it, or use PostgreSQL"
+        )
     # With no isolation level the driver begins nothing itself, and `begin_*` below can.
     engine = sa.create_engine(
         url, connect_args={"timeout": LOCK_WAIT_SECONDS, "isolation_level": None}, **pool
@@ -78,26 +108,33 @@ def begin_read(connection: sa.Connection) -> None:
     )
 
 
+def prepare_to_lock(connection: sa.Connection, setting: str) -> None:
+    """Begin a PostgreSQL transaction whose locks do not outlive this host by long."""
+    keepalives = connection.get_execution_options()[_KEEPALIVES]
+    level = "SET TRANSACTION ISOLATION LEVEL READ COMMITTED"
+    connection.exec_driver_sql(f"{level}; {keepalives}; {setting}")
+
+
 def begin_write(connection: sa.Connection) -> None:
     """Begin a transaction holding the database's one write lock."""
     if is_sqlite(connection):
         connection.exec_driver_sql("BEGIN IMMEDIATE")
     else:
-        connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL READ COMMITTED")
-        connection.exec_driver_sql(f"SET LOCAL lock_timeout = '{LOCK_WAIT_SECONDS}s'")
+        prepare_to_lock(connection, f"SET LOCAL lock_timeout = '{LOCK_WAIT_SECONDS}s'")
         connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_WRITE_LOCK})")
 
 
 @contextmanager
 def outages_named(engine: sa.Engine) -> Iterator[None]:
-    """Turn a lost connection, a full disk, a long lock or a damaged file into Unavailable."""
+    """Turn a lost connection, a full disk, a long lock, damage or a bad set-up into Unavailable."""
     driver = engine.dialect.loaded_dbapi
     try:
         yield
     except (exc.DBAPIError, exc.TimeoutError, driver.Error) as error:
         cause = getattr(error, "orig", None) or error
         outage = (driver.OperationalError, driver.InterfaceError, exc.TimeoutError)
-        if not isinstance(cause, outage) and type(cause) is not sqlite3.DatabaseError:
+        advice = _ADVICE.get(getattr(cause, "sqlstate", ""), "")
+        if not (advice or isinstance(cause, outage)) and type(cause) is not sqlite3.DatabaseError:
             raise
         reason = str(cause).strip().partition("\n")[0]
-        raise Unavailable(f"the database is unavailable: {reason}") from error
+        raise Unavailable(f"the database is unavailable: {reason}{advice}") from error

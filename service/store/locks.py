@@ -8,6 +8,10 @@ from service.store import engine
 from service.store.database import Store
 
 _JOB_LOCK = 0x6E696768
+_NO_TIMEOUTS = (
+    "SELECT set_config(name, '0', true) FROM pg_settings "
+    "WHERE name IN ('idle_in_transaction_session_timeout', 'transaction_timeout')"
+)
 
 
 @contextmanager
@@ -17,6 +21,7 @@ def job_lock(store: Store) -> Iterator[bool]:
         if not store.is_sqlite:
             # Held by an idle transaction, so it cannot go back to the pool still locked.
             with store.engine.connect() as connection:
+                engine.prepare_to_lock(connection, _NO_TIMEOUTS)
                 query = f"SELECT pg_try_advisory_xact_lock({_JOB_LOCK})"
                 yield connection.exec_driver_sql(query).scalar_one()
             return

@@ -210,5 +210,5 @@ def test_extreme_figures_give_a_worksheet_or_a_refusal(name, data):
 
 
 def test_the_calculators_load_without_numba():
-    check = "import sys, service.rates.routes; sys.exit('numba' in sys.modules)"
+    check = "import sys, service.api.routes.calculators; sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", check], check=False).returncode == 0
