@@ -140,7 +140,7 @@ def validated(model: type[M], place: str, **fields: Any) -> Placed[M]:
         raise Refused(problems_of(error, place)) from None
 
 
-def parsed(kind: Any, place: str, text: str | None) -> Any:
+def parsed(kind: Any, place: str, text: object) -> Any:
     """One value of a type such as Day or Instant."""
     try:
         return TypeAdapter(kind).validate_python(text)

@@ -11,6 +11,8 @@ from service.cli.listing import print_items
 participants = typer.Typer(help="Enroll and list participants.")
 accounts = typer.Typer(help="Enroll, move and list accounts.")
 
+Detail = Annotated[str | None, typer.Option(metavar="TEXT")]
+
 
 @participants.command("enroll")
 @context.changes("participants enroll", create=True)
@@ -18,24 +20,61 @@ def enroll_participant(
     change: Change,
     participant: str,
     participant_type: Annotated[str, typer.Option(metavar="aggregator|direct")],
+    legal_name: Detail = None,
+    address: Detail = None,
+    contact: Detail = None,
+    vendor_number: Detail = None,
 ) -> None:
     """Enroll an aggregator or a direct customer."""
     from service.base.records import validated
-    from service.inputs.enrollment import operations, records
+    from service.inputs.enrollment import payees, records
 
-    fields = {"participant": participant, "participant_type": participant_type}
-    row = validated(records.Participant, "", **fields)
-    operations.enroll_participant(change, row.record)
+    row = validated(
+        records.ParticipantRow,
+        "",
+        participant=participant,
+        participant_type=participant_type,
+        legal_name=legal_name,
+        address=address,
+        contact=contact,
+        vendor_number=vendor_number,
+    )
+    payees.enroll(change, row.record)
+
+
+@participants.command("update")
+@context.changes("participants update {participant}")
+def update_participant(
+    change: Change,
+    participant: str,
+    legal_name: Detail = None,
+    address: Detail = None,
+    contact: Detail = None,
+    vendor_number: Detail = None,
+) -> None:
+    """Change the payee details that are given; "" clears one. Issued invoices keep theirs."""
+    from service.base.records import parsed
+    from service.inputs.enrollment import payees, records
+
+    options = {
+        "legal_name": legal_name,
+        "address": address,
+        "contact": contact,
+        "vendor_number": vendor_number,
+    }
+    given = {name: text or None for name, text in options.items() if text is not None}
+    payees.amend(change, participant, parsed(records.Details, "", given))
 
 
 @participants.command("list")
 def list_participants(as_json: console.JsonFlag = False) -> None:
     """List the participants."""
-    from service.inputs.enrollment import tables
+    from service.base.paging import every
+    from service.inputs.enrollment import payees
 
     with context.reading() as (_, snapshot):
-        found = tables.participants.select(snapshot)
-    print_items(found, "participant participant_type", as_json=as_json)
+        found = list(every(lambda paging: payees.listing(snapshot, paging)))
+    print_items(found, "participant participant_type legal_name vendor_number", as_json=as_json)
 
 
 @accounts.command("enroll")

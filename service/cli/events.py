@@ -118,11 +118,15 @@ def remove_exclusion(change: Change, account: str, date: DayArgument) -> None:
 
 
 @exclusions.command("list")
-def list_exclusions(month: context.MonthArgument, as_json: console.JsonFlag = False) -> None:
+def list_exclusions(
+    month: context.MonthArgument,
+    participant: context.AnyParticipant = None,
+    as_json: console.JsonFlag = False,
+) -> None:
     """List the month's recorded exclusions."""
     from service.base.paging import every
     from service.inputs.events import operations
 
-    with context.reading() as (_, snapshot):
-        found = list(every(lambda paging: operations.excluded_in(snapshot, paging, month)))
+    with context.reading(participant) as (_, snapshot):
+        found = list(every(lambda at: operations.excluded_in(snapshot, at, month, participant)))
     print_items(found, "account date reason", as_json=as_json)

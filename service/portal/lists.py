@@ -4,7 +4,7 @@ from fastapi import APIRouter, Request, Response
 
 from service.api.routing import App, Billing, Participant, Whose
 from service.inputs.enrollment import operations as enrollment
-from service.inputs.enrollment.tables import participants
+from service.inputs.enrollment import payees
 from service.portal.pages import Cursor, Search, render
 from service.portal.panels import add_to_menu
 
@@ -17,9 +17,8 @@ add_to_menu(50, "accounts", "Accounts", "participant", "operator")
 def participants_page(
     request: Request, _: Billing, runtime: App, paging: Cursor, search: Search
 ) -> Response:
-    named = participants.c.participant.icontains(search, autoescape=True)
     with runtime.store.read() as snapshot:
-        page = participants.page(snapshot, paging, named)
+        page = payees.listing(snapshot, paging, search)
     return render(request, "participants.html", page=page)
 
 

@@ -33,10 +33,10 @@ class Asking:
     runtime: Runtime
     snapshot: Snapshot
     about: str
-    """The overview's month, or the season's participant."""
+    """The season's participant, or another page's month."""
 
 
-Home = Literal["overview", "season"]
+Home = Literal["overview", "season", "events"]
 Facts = Callable[[Asking], object]
 
 _PANELS: list[tuple[Home, str, Facts]] = []

@@ -26,6 +26,8 @@ ROLES = {
     "GET /tariffs/{month}": {P, B, M},
     "GET /participants": {B},
     "POST /participants": set(),
+    "GET /payee": {P, B},
+    "PATCH /payee": set(),
     "GET /accounts": {P},
     "POST /accounts": set(),
     **{f"{verb} /nominations/{{month}}": {P} for verb in ("GET", "PUT", "POST", "DELETE")},
@@ -33,8 +35,9 @@ ROLES = {
     "POST /events": set(),
     "POST /events/{event}/end": set(),
     "DELETE /events/{event}": set(),
-    "GET /event-hours": set(),
-    **{f"{verb} /exclusions": set() for verb in ("GET", "POST", "DELETE")},
+    "GET /event-hours": {P},
+    "GET /exclusions": {P},
+    **{f"{verb} /exclusions": set() for verb in ("POST", "DELETE")},
     "POST /reads": {M},
     "POST /imports/{table}": set(),
     "POST /retractions": set(),
@@ -82,6 +85,9 @@ def api(lite):
     world["events"] += [
         event("2010-07-30 13:00", 1),
         event("2010-08-19 14:00", 1, "OBMC", level=5, circuits="C-1;C-hidden"),
+    ]
+    world["exclusions"] = [
+        {"account": "hidden-shop", "date": date(2010, 8, 3), "reason": "interruption"}
     ]
     world["reads"]["hidden-shop"] = world["reads"]["store"]
     lite.load(world)

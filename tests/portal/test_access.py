@@ -37,6 +37,14 @@ REQUESTS = [
     ("POST /runs", OPERATOR),
     ("GET /run?number=1", OPERATOR),
     ("GET /participants", BILLING),
+    ("GET /payee?participant=harbor-foundry", BOTH),
+    ("POST /payee?participant=mesa-energy", OPERATOR),
+    ("GET /enroll", OPERATOR),
+    ("POST /enroll", OPERATOR),
+    (f"GET /events?{MONTH}", OWNER),
+    ("POST /events", OPERATOR),
+    ("GET /import", OPERATOR),
+    ("POST /import", OPERATOR),
     ("GET /accounts?participant=harbor-foundry", OWNER),
     ("GET /plans", OWNER),
     ("GET /calculators", ANYONE),
@@ -44,6 +52,13 @@ REQUESTS = [
     ("POST /calculator?name=tac", ANYONE),
     ("POST /sign-out", ANYONE),
 ]
+# What a route's form needs, beyond the fields that every form is sent.
+FORMS = {
+    "/enroll": {"action": "participant", "participant": "new", "participant_type": "direct"},
+    "/events": {"action": "exclude", "account": "bay-tower", "date": "2010-05-04"}
+    | {"reason": "interruption"},
+    "/import": {"table": "gas_prices", "files": {"file": ("gas.csv", b"date,price\n2010-05-04,4")}},
+}
 HARBORS = "harbor-foundry", "foundry", "C-412", "6,455.06"
 
 
@@ -52,7 +67,7 @@ def send(visitor, request, **fields):
     if method == "GET":
         return visitor.get(address)
     form = {"month": "2010-08", "action": "copy", "source": "2010-08", "input": example("tac")}
-    return visitor.post(address, **form | fields)
+    return visitor.post(address, **form | FORMS.get(address.partition("?")[0], {}) | fields)
 
 
 def test_every_route_is_listed():

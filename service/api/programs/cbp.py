@@ -6,7 +6,6 @@ from pydantic import Field, SkipValidation
 from service.api.routing import (
     MOST_ROWS,
     App,
-    Operator,
     Pages,
     Participant,
     Whose,
@@ -122,7 +121,7 @@ def withdraw_nominations(
 
 
 @router.get("/event-hours")
-def list_event_hours(_: Operator, runtime: App, month: Month) -> Page[events.HoursLeft]:
+def list_event_hours(_: Participant, runtime: App, month: Month) -> Page[events.HoursLeft]:
     """The hours and tests that each product may still be called for."""
     with runtime.store.read() as snapshot:
         return whole(events.hours_left(snapshot, runtime.tariffs, month))

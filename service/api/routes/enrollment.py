@@ -10,6 +10,7 @@ from service.api.routing import (
     Operator,
     Pages,
     Participant,
+    ParticipantOrBilling,
     Whose,
     new_router,
     placed,
@@ -17,9 +18,8 @@ from service.api.routing import (
 from service.api.writes import Write
 from service.base.paging import Page
 from service.base.records import Id, Record, example
-from service.inputs.enrollment import operations, records
+from service.inputs.enrollment import operations, payees, records
 from service.inputs.enrollment.records import Enrollment, NewAccount
-from service.inputs.enrollment.tables import participants
 from service.settlement.input_tables import enroll_with_known_participants
 from service.store.change import Outcome
 
@@ -37,15 +37,30 @@ class Accounts(Record):
 
 
 @router.get("/participants")
-def list_participants(_: Billing, runtime: App, paging: Pages) -> Page[records.Participant]:
+def list_participants(_: Billing, runtime: App, paging: Pages) -> Page[records.ParticipantRow]:
     with runtime.store.read() as snapshot:
-        return participants.page(snapshot, paging)
+        return payees.listing(snapshot, paging)
 
 
 @router.post("/participants")
-def enroll_participant(_: Operator, write: Write, body: records.Participant) -> Outcome:
+def enroll_participant(_: Operator, write: Write, body: records.ParticipantRow) -> Outcome:
     """Enroll an aggregator or a direct customer."""
-    return write.outcome(lambda change: operations.enroll_participant(change, body))
+    return write.outcome(lambda change: payees.enroll(change, body))
+
+
+@router.get("/payee")
+def get_payee(
+    caller: ParticipantOrBilling, runtime: App, participant: Whose = None
+) -> records.Payee:
+    """The details that the participant's next invoice will carry."""
+    with runtime.store.read() as snapshot:
+        return payees.of(snapshot, caller.one(snapshot, participant))
+
+
+@router.patch("/payee")
+def amend_payee(_: Operator, write: Write, participant: Id, body: records.Details) -> Outcome:
+    """Change the details that are given. Null clears one. Issued invoices keep theirs."""
+    return write.outcome(lambda change: payees.amend(change, participant, body))
 
 
 @router.get("/accounts")

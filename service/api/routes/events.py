@@ -67,9 +67,12 @@ def cancel_event(_: Operator, write: Write, event: Id) -> Outcome:
 
 
 @router.get("/exclusions")
-def list_exclusions(_: Operator, runtime: App, paging: Pages, month: Month) -> Page[Exclusion]:
+def list_exclusions(
+    caller: Participant, runtime: App, paging: Pages, month: Month, participant: Whose = None
+) -> Page[Exclusion]:
+    """The days recorded as excluded. A participant gets those of the accounts it held then."""
     with runtime.store.read() as snapshot:
-        return operations.excluded_in(snapshot, paging, month)
+        return operations.excluded_in(snapshot, paging, month, caller.scope(snapshot, participant))
 
 
 @router.post("/exclusions")

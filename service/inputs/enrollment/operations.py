@@ -75,7 +75,7 @@ def on_cpp_d(snapshot: Snapshot, day: date) -> set[str]:
     return set(snapshot.connection.scalars(query))
 
 
-def covers(day: date) -> sa.ColumnElement[bool]:
+def covers(day: date | sa.ColumnElement[date]) -> sa.ColumnElement[bool]:
     first, last = enrollments.c.enrolled_from, enrollments.c.enrolled_through
     return (sa.func.coalesce(first, day) <= day) & (sa.func.coalesce(last, day) >= day)
 

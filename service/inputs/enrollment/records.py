@@ -31,6 +31,10 @@ class Details(Record):
     contact: Detail | None = None
     vendor_number: Id | None = Field(None, description="Its id in the billing system.")
 
+    @property
+    def is_stated(self) -> bool:
+        return any(getattr(self, name) for name in Details.model_fields)
+
 
 class Payee(Details):
     model_config = example(participant="acme", legal_name="Acme Flex LLC")

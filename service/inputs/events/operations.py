@@ -3,11 +3,14 @@
 from collections.abc import Sequence
 from datetime import date, datetime
 
+import sqlalchemy as sa
+
 from service.base import pacific
 from service.base.errors import Conflict, NotFound
 from service.base.paging import Page, Paging
 from service.base.records import Placed
 from service.inputs.enrollment import operations as enrollment
+from service.inputs.enrollment.tables import enrollments
 from service.inputs.events.records import Event, Exclusion
 from service.inputs.events.tables import events, exclusions
 from service.store.change import Change, Snapshot
@@ -59,6 +62,15 @@ def record_exclusions(change: Change, rows: Sequence[Placed[Exclusion]]) -> None
     exclusions.put(change, [row.record for row in exclusions.resolve(change, rows)])
 
 
-def excluded_in(snapshot: Snapshot, paging: Paging, month: str) -> Page[Exclusion]:
-    days = exclusions.c.date.between(pacific.first_day(month), pacific.last_day(month))
-    return exclusions.page(snapshot, paging, days)
+def excluded_in(
+    snapshot: Snapshot, paging: Paging, month: str, participant: str | None = None
+) -> Page[Exclusion]:
+    """With `participant`, only the days on which it held the account."""
+    c, held = exclusions.c, enrollments.c
+    where: list[sa.ColumnElement[bool]] = [
+        c.date.between(pacific.first_day(month), pacific.last_day(month))
+    ]
+    if participant:
+        own = held.participant == participant, held.account == c.account, enrollment.covers(c.date)
+        where.append(sa.exists().where(enrollments.in_force(snapshot), *own))
+    return exclusions.page(snapshot, paging, *where)

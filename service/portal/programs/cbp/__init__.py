@@ -1,10 +1,12 @@
 """CBP's own pages, and its panels on the home pages."""
 
+from service.base import pacific
 from service.inputs.prices import operations as prices
 from service.portal.panels import Asking, panel
 from service.portal.programs.cbp.nominations import router
 from service.programs import event_views
 from service.programs.cbp import events, nominating
+from service.programs.cbp.terms import Cbp
 from service.store.change import Snapshot
 
 __all__ = ["router"]
@@ -26,9 +28,16 @@ def _events(snapshot: Snapshot, month: str) -> list[dict[str, object]]:
 
 
 @panel("overview", "programs/cbp_events.html")
-def _events_and_hours(asking: Asking) -> dict[str, object]:
-    hours = events.hours_left(asking.snapshot, asking.runtime.tariffs, asking.about)
-    return {"events": _events(asking.snapshot, asking.about), "hours": hours}
+def _events_and_prices(asking: Asking) -> list[dict[str, object]]:
+    return _events(asking.snapshot, asking.about)
+
+
+@panel("events", "programs/cbp_hours.html")
+@panel("overview", "programs/cbp_hours.html")
+def _hours_left(asking: Asking) -> dict[str, object]:
+    tariffs, month = asking.runtime.tariffs, asking.about
+    hours = events.hours_left(asking.snapshot, tariffs, month) if tariffs.covers(month) else []
+    return {"hours": hours, "products": Cbp.of(tariffs.nearest(pacific.first_day(month))).products}
 
 
 @panel("season", "programs/cbp_deadline.html")
