@@ -47,6 +47,19 @@ general.missing_data:
       hour or period, has no reduction and no penalty there
     value: counts_as_zero
 
+# A price whose hub or node does not have these words in its name is warned of.
+general.gas_hub:
+  - effective: 2010-05-01
+    standing: filing
+    source: Schedule CBP, Rates 3
+    value: city gate
+
+general.market_node:
+  - effective: 2010-05-01
+    standing: assumed
+    source: The sheets filed name no node, so market prices are taken to be the utility's own load zone's
+    value: SDGE
+
 general.unknown_factor:
   - effective: 2010-05-01
     standing: assumed

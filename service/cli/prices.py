@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from service.cli import console, context
-from service.cli.context import Change
+from service.cli.context import Change, Runtime
 from service.cli.listing import print_items
 
 app = typer.Typer(help="Record and list prices. For many, import gas_prices.csv.")
@@ -13,19 +13,20 @@ app = typer.Typer(help="Record and list prices. For many, import gas_prices.csv.
 
 @app.command()
 @context.changes("prices gas")
-def gas(change: Change, date: context.DayArgument, usd_per_mmbtu: str) -> None:
+def gas(change: Change, runtime: Runtime, date: context.DayArgument, usd_per_mmbtu: str) -> None:
     """Record or correct a day's gas price."""
     from service.base.records import validated
     from service.inputs.prices import operations, records
 
     row = validated(records.GasPrice, "", date=date, usd_per_mmbtu=usd_per_mmbtu)
-    operations.record_gas_prices(change, [row])
+    operations.record_gas_prices(change, runtime.tariffs, [row])
 
 
 @app.command(context_settings={"ignore_unknown_options": True})  # the price may be negative
 @context.changes("prices market")
 def market(
     change: Change,
+    runtime: Runtime,
     start: Annotated[str, typer.Argument(help="Like 2010-08-17T13:00.")],
     usd_per_mwh: str,
 ) -> None:
@@ -34,7 +35,7 @@ def market(
     from service.inputs.prices import operations, records
 
     row = validated(records.MarketPrice, "", start=start, usd_per_mwh=usd_per_mwh)
-    operations.record_market_prices(change, [row])
+    operations.record_market_prices(change, runtime.tariffs, [row])
 
 
 @app.command("list")
@@ -47,5 +48,5 @@ def list_(month: context.MonthArgument, as_json: console.JsonFlag = False) -> No
     if as_json:
         console.print_json({"gas": daily, "market": hourly})
     else:
-        print_items(daily, "date >usd_per_mmbtu", as_json=False)
-        print_items(hourly, "start >usd_per_mwh", as_json=False)
+        print_items(daily, "date >usd_per_mmbtu hub", as_json=False)
+        print_items(hourly, "start >usd_per_mwh node", as_json=False)

@@ -39,6 +39,8 @@ class ReadOptions(BaseModel):
     date_order: DateOrder | None = Field(None, description="How to read a date like 3/4/2010.")
     decimal: DecimalMark | None = Field(None, description="The decimal mark.")
     sheet: str | None = Field(None, description="The sheet of a workbook.")
+    node: str | None = Field(None, description="The node to take from a file of market prices.")
+    hub: str | None = Field(None, description="The hub to take from a file of gas prices.")
     encoding: str | None = Field(
         None, description="The encoding of text that is not Unicode or Windows-1252."
     )

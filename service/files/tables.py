@@ -5,7 +5,6 @@ import unicodedata
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from datetime import date, datetime
-from functools import partial
 from itertools import islice, pairwise
 from pathlib import Path
 from typing import Generic
@@ -15,7 +14,7 @@ from pydantic import BaseModel, ValidationError
 from service.base import pacific
 from service.base.errors import Problem, Refused
 from service.base.records import Placed, R, problems_of
-from service.files import dates, limits, synonyms
+from service.files import dates, limits, prices, synonyms
 from service.files.fields import Column, Converter, converter
 from service.files.formats import NoHeader, open_grid
 from service.files.grid import (
@@ -67,12 +66,17 @@ def read_table(
     `name` is what messages call the file. `defaults` fills the columns that it lacks.
     """
     table: Table[R] = Table()
-    recognise = partial(_find_header, model=model, given=defaults or {})
+
+    def recognise(grid: Grid) -> tuple[Grid, _Header]:
+        for price in {prices.GAS, prices.MARKET}.intersection(model.model_fields):
+            grid = prices.plain(grid, price, options, table.warnings)
+        return grid, _find_header(grid, model, defaults or {})
+
     try:
         with unpack(path, name or path.name, table.warnings) as sources:
             for source in sources:
-                with open_grid(source, options, table.warnings, recognise) as (grid, header):
-                    _read_rows(table, grid, header, model, options, defaults or {})
+                with open_grid(source, options, table.warnings, recognise) as (_, found):
+                    _read_rows(table, *found, model, options, defaults or {})
     except Refused as refusal:
         table.problems += refusal.problems
     return table

@@ -33,8 +33,8 @@ def _untariffed(store: Callable[[Change, Any], None]) -> Callable[[Change, Tarif
 _SHARED = (
     InputTable(events, event_rules.Event, event_rules.record_events),
     InputTable(exclusions, Exclusion, _untariffed(event_operations.record_exclusions)),
-    InputTable(gas_prices, GasPrice, _untariffed(prices.record_gas_prices)),
-    InputTable(market_prices, MarketPrice, _untariffed(prices.record_market_prices)),
+    InputTable(gas_prices, GasPrice, prices.record_gas_prices),
+    InputTable(market_prices, MarketPrice, prices.record_market_prices),
 )
 _TABLES = (*(table for program in PROGRAMS for table in program.tables), *_SHARED)
 

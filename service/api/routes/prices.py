@@ -28,11 +28,11 @@ def list_gas_prices(_: Anyone, runtime: App, month: Month) -> Page[GasPrice]:
 
 
 @router.post("/gas")
-def record_gas_prices(_: Operator, write: Write, body: GasPrices) -> Outcome:
+def record_gas_prices(_: Operator, runtime: App, write: Write, body: GasPrices) -> Outcome:
     """Record or correct daily gas prices."""
     return write.outcome(
         lambda change: operations.record_gas_prices(
-            change, placed(change, GasPrice, body.prices, "prices")
+            change, runtime.tariffs, placed(change, GasPrice, body.prices, "prices")
         )
     )
 
@@ -44,10 +44,10 @@ def list_market_prices(_: Anyone, runtime: App, month: Month) -> Page[MarketPric
 
 
 @router.post("/market")
-def record_market_prices(_: Operator, write: Write, body: MarketPrices) -> Outcome:
+def record_market_prices(_: Operator, runtime: App, write: Write, body: MarketPrices) -> Outcome:
     """Record or correct hourly market prices."""
     return write.outcome(
         lambda change: operations.record_market_prices(
-            change, placed(change, MarketPrice, body.prices, "prices")
+            change, runtime.tariffs, placed(change, MarketPrice, body.prices, "prices")
         )
     )

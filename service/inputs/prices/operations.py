@@ -4,16 +4,24 @@ from collections.abc import Sequence
 
 from service.base import pacific
 from service.base.records import Placed
+from service.inputs.prices import sources
 from service.inputs.prices.records import GasPrice, MarketPrice
 from service.inputs.prices.tables import gas_prices, market_prices
+from service.inputs.tariffs.book import TariffBook
 from service.store.change import Change, Snapshot
 
 
-def record_gas_prices(change: Change, rows: Sequence[Placed[GasPrice]]) -> None:
+def record_gas_prices(
+    change: Change, tariffs: TariffBook, rows: Sequence[Placed[GasPrice]]
+) -> None:
+    rows = sources.chosen(change, tariffs, rows)
     gas_prices.put(change, [row.record for row in gas_prices.resolve(change, rows)])
 
 
-def record_market_prices(change: Change, rows: Sequence[Placed[MarketPrice]]) -> None:
+def record_market_prices(
+    change: Change, tariffs: TariffBook, rows: Sequence[Placed[MarketPrice]]
+) -> None:
+    rows = sources.chosen(change, tariffs, rows)
     market_prices.put(change, [row.record for row in market_prices.resolve(change, rows)])
 
 

@@ -7,7 +7,8 @@ from typing import Annotated
 from pydantic import AfterValidator, Field
 
 from calculators.limits import MAX_USD_PER_MMBTU, MAX_USD_PER_MWH
-from service.base.records import AS_TEXT, Day, Instant, Record
+from service.base import pacific
+from service.base.records import AS_TEXT, Day, Id, Instant, Record
 
 
 def _on_the_hour(start: datetime) -> datetime:
@@ -19,6 +20,19 @@ def _on_the_hour(start: datetime) -> datetime:
 class GasPrice(Record):
     date: Day
     usd_per_mmbtu: Annotated[Decimal, Field(ge=0, le=MAX_USD_PER_MMBTU, decimal_places=6), AS_TEXT]
+    hub: Id | None = None
+
+    @property
+    def source(self) -> str | None:
+        return self.hub
+
+    @property
+    def when(self) -> Day:
+        return self.date
+
+    @property
+    def day(self) -> Day:
+        return self.date
 
 
 class MarketPrice(Record):
@@ -26,3 +40,16 @@ class MarketPrice(Record):
     usd_per_mwh: Annotated[
         Decimal, Field(ge=-MAX_USD_PER_MWH, le=MAX_USD_PER_MWH, decimal_places=6), AS_TEXT
     ]
+    node: Id | None = None
+
+    @property
+    def source(self) -> str | None:
+        return self.node
+
+    @property
+    def when(self) -> datetime:
+        return self.start
+
+    @property
+    def day(self) -> Day:
+        return pacific.day_of(self.start)

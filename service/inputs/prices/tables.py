@@ -10,6 +10,7 @@ gas_prices = History(
     ["date"],
     sa.Column("date", sa.Date, nullable=False),
     sa.Column("usd_per_mmbtu", Scaled(6), nullable=False),
+    sa.Column("hub", sa.Text),
 )
 
 market_prices = History(
@@ -18,4 +19,5 @@ market_prices = History(
     ["start"],
     sa.Column("start", Utc, nullable=False),
     sa.Column("usd_per_mwh", Scaled(6), nullable=False),
+    sa.Column("node", sa.Text),
 )

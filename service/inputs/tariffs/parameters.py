@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self, get_args
 from pydantic import Field
 
 from calculators import limits
-from service.base.records import AS_TEXT, Day, Record
+from service.base.records import AS_TEXT, Day, Id, Record
 from service.inputs.tariffs.holidays import Holidays
 
 if TYPE_CHECKING:
@@ -68,3 +68,5 @@ class General(Parameters):
     rounding: Rounding
     missing_data: Literal["counts_as_zero"]
     unknown_factor: Literal[1]
+    gas_hub: Id
+    market_node: Id

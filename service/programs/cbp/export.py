@@ -21,17 +21,12 @@ def rows(scope: ExportScope, subjects: Sequence[NominatedProduct]) -> dict[str, 
         or (row.account in scope.metered and (row.month, row.product) in called)
     ]
     taken = {(row.month, row.product) for row in nominated}
-    events = [each for product in subjects for each in product.events]
-    gas = {each.event.day: each.usd_per_mmbtu for each in events if each.usd_per_mmbtu is not None}
-    market = {
-        start: price
-        for each in events
-        for start, price in zip(each.event.hours, each.usd_per_mwh, strict=True)
-        if price is not None
-    }
+    prices = sorted(
+        {price for each in subjects for price in each.prices}, key=lambda p: str(p.when)
+    )
     return {
         "nominations": nominated,
         "events": [event for event in scope.events if (event.month, event.product) in taken],
-        "gas_prices": [GasPrice(date=day, usd_per_mmbtu=gas[day]) for day in sorted(gas)],
-        "market_prices": [MarketPrice(start=at, usd_per_mwh=market[at]) for at in sorted(market)],
+        "gas_prices": [price for price in prices if isinstance(price, GasPrice)],
+        "market_prices": [price for price in prices if isinstance(price, MarketPrice)],
     }

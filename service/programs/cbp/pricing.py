@@ -13,6 +13,7 @@ from service.base import pacific
 from service.base.records import plain, trimmed
 from service.base.wording import counted, usd
 from service.baselines.chunks import EventSums
+from service.inputs.prices import sources
 from service.inputs.tariffs.book import Tariff
 from service.inputs.tariffs.parameters import month_name
 from service.programs.cbp.events import late_notice
@@ -171,6 +172,8 @@ def add_product(
         events=list(_events(tariff, product, sums, priced)),
     )
     _add_lines(statement, working, priced)
+    misfits = sources.misfits(tariff, product.prices)
+    statement.warnings += [text for text in misfits if text not in statement.warnings]
     statement.relied_on.update(_relied_on(product))
     for index in set(priced.capacity.band):
         if standing := (band := terms.capacity_bands[index]).standing:

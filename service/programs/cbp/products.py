@@ -19,6 +19,7 @@ from service.baselines.exclusions import Cause, ExcludedDay, Exclusions
 from service.inputs.enrollment import operations as enrollment
 from service.inputs.events.records import CPP, Event
 from service.inputs.prices import operations as prices
+from service.inputs.prices.records import GasPrice, MarketPrice
 from service.inputs.tariffs.book import Tariff
 from service.programs.cbp import lookbacks
 from service.programs.cbp.tables import nominations
@@ -33,11 +34,19 @@ _Columns = tuple[tuple[str, ...], tuple[int, ...], tuple[bool, ...]]
 @dataclass(frozen=True)
 class PricedEvent:
     event: Event
-    usd_per_mmbtu: Decimal | None
-    usd_per_mwh: tuple[Decimal | None, ...]
-    """The market price of each settled hour."""
+    gas: GasPrice | None
+    market: tuple[MarketPrice | None, ...]
+    """For each settled hour."""
     on_cpp_d: tuple[str, ...] | None
     """The product's CPP-D accounts, where Special Condition 11 limits the day's energy."""
+
+    @property
+    def usd_per_mmbtu(self) -> Decimal | None:
+        return self.gas.usd_per_mmbtu if self.gas else None
+
+    @property
+    def usd_per_mwh(self) -> list[Decimal | None]:
+        return [price.usd_per_mwh if price else None for price in self.market]
 
 
 @dataclass(frozen=True)
@@ -54,6 +63,10 @@ class NominatedProduct(Subject):
     @property
     def nominated_kw(self) -> Decimal:
         return unscaled(sum(self.nominated_w), 3)
+
+    @property
+    def prices(self) -> list[GasPrice | MarketPrice]:
+        return [price for each in self.events for price in (each.gas, *each.market) if price]
 
     def calls(self, tariff: Tariff) -> list[Call]:
         return [
@@ -108,8 +121,8 @@ def _nominated(inputs: MonthInputs) -> dict[tuple[str, str], _Columns]:
 
 def gather(inputs: MonthInputs) -> dict[str, list[NominatedProduct]]:
     snapshot, cbp = inputs.snapshot, Cbp.of(inputs.tariff)
-    gas = {price.date: price.usd_per_mmbtu for price in prices.gas_in(snapshot, inputs.month)}
-    market = {price.start: price.usd_per_mwh for price in prices.market_in(snapshot, inputs.month)}
+    gas = {price.date: price for price in prices.gas_in(snapshot, inputs.month)}
+    market = {price.start: price for price in prices.market_in(snapshot, inputs.month)}
     cpp_days = {day for event in inputs.events if event.program == CPP for day in event.days}
 
     @cache

@@ -1,0 +1,52 @@
+"""Where a price was taken: its gas hub or market node, against the one that the tariff wants."""
+
+from collections.abc import Iterable, Sequence
+from typing import TypeVar
+
+from service.base.records import Placed
+from service.base.wording import some
+from service.files.grid import squash
+from service.inputs.prices.records import GasPrice, MarketPrice
+from service.inputs.tariffs.book import Tariff, TariffBook
+from service.store.change import Change
+
+P = TypeVar("P", GasPrice, MarketPrice)
+
+
+def _wanted(tariff: Tariff, price: GasPrice | MarketPrice) -> str:
+    return tariff.general.gas_hub if isinstance(price, GasPrice) else tariff.general.market_node
+
+
+def _fits(tariff: Tariff, price: GasPrice | MarketPrice) -> bool:
+    return not price.source or squash(_wanted(tariff, price)) in squash(price.source)
+
+
+def misfits(tariff: Tariff, prices: Iterable[GasPrice | MarketPrice]) -> list[str]:
+    """A warning for each hub or node that is not the tariff's."""
+    found = {
+        f"{'gas' if isinstance(price, GasPrice) else 'market'} prices are from {price.source}, "
+        f"but the tariff wants {_wanted(tariff, price)}"
+        for price in prices
+        if not _fits(tariff, price)
+    }
+    return sorted(found)
+
+
+def chosen(change: Change, tariffs: TariffBook, rows: Sequence[Placed[P]]) -> list[Placed[P]]:
+    """Of several sources for one time, the tariff's. None keeps an earlier price's source."""
+    if not rows:
+        return []
+    tariff, place = tariffs.nearest(rows[0].record.day), rows[0].place.partition(", ")[0]
+    if len({(row.record.when, row.record.source) for row in rows}) > len(
+        {r.record.when for r in rows}
+    ):
+        noun = "hub" if isinstance(rows[0].record, GasPrice) else "node"
+        sources = {row.record.source or "" for row in rows}
+        rows = [row for row in rows if row.record.source and _fits(tariff, row.record)]
+        if len({row.record.source for row in rows}) != 1:
+            change.refuse(place, f"it has prices for {some(sources)}; choose one with --{noun}")
+            return []
+        change.warn(place, f"of its {len(sources):,} {noun}s, took {rows[0].record.source}")
+    for warning in misfits(tariff, (row.record for row in rows)):
+        change.warn(place, warning)
+    return [Placed(row.place, type(row.record)(**dict(row.record))) for row in rows]

@@ -1,0 +1,156 @@
+"""Price files in the layouts of public downloads, with invented prices."""
+
+import zipfile
+from datetime import UTC, date, datetime, timedelta
+from decimal import Decimal
+from itertools import count
+
+import pytest
+
+from service.files.options import ReadOptions
+from service.files.tables import read_table
+from service.inputs.prices.records import GasPrice, MarketPrice
+from tests.support import worlds
+
+OASIS = "INTERVALSTARTTIME_GMT,OPR_DT,OPR_HR,NODE,MARKET_RUN_ID,LMP_TYPE,MW\n"
+
+
+@pytest.fixture
+def read(tmp_path):
+    numbers = count()
+
+    def run(text, model=MarketPrice, **options):
+        (path := tmp_path / f"{next(numbers)}.csv").write_text(text)
+        table = read_table(path, model, ReadOptions(**options))
+        if table.problems:
+            return "; ".join(map(str, table.problems))
+        return sorted(tuple(dict(row.record).values()) for row in table.rows)
+
+    return run
+
+
+def utc(text):
+    return datetime.fromisoformat(text).replace(tzinfo=UTC)
+
+
+def oasis(nodes, parts=(("MCC", 1), ("LMP", 200), ("MCE", 199))):
+    """The hours from 13:00 to 17:00, latest first. A node's price is $10 above the one before."""
+    return OASIS + "".join(
+        f"2010-08-17T{hour + 7}:00:00-00:00,2010-08-17,{hour + 1},{node},DAM,{part},{usd + n}\n"
+        for hour in (16, 15, 14, 13)
+        for n, node in zip(count(0, 10), nodes)
+        for part, usd in parts
+    )
+
+
+def site(tmp_path, **files):
+    """It cuts 90 kW of its 100, so is 10 kWh short in each of four hours."""
+    folder = worlds.write(worlds.simple(310), tmp_path / "site")
+    for name, text in files.items():
+        (folder / f"{name}.csv").unlink(missing_ok=True)
+        with zipfile.ZipFile(folder / f"{name}.zip", "w") as archive:
+            archive.writestr("download.csv", text)
+    return folder
+
+
+@pytest.mark.parametrize(
+    ("table", "name", "total"),
+    [
+        ("market_prices", "oasis", "1374.10"),
+        ("market_prices", "zone-column", "1374.10"),
+        ("gas_prices", "unit-in-words", "1381.50"),
+        ("gas_prices", "blank-price", "1381.50"),
+    ],
+)
+def test_the_cases(negawatt, cases, tmp_path, table, name, total):
+    folder = site(tmp_path, **{table: (cases / "prices" / f"{name}.csv").read_text()})
+    [invoice] = negawatt("settle", "2010-08", "--from", folder, "--json").json["invoices"]
+    assert invoice["total"] == total
+    assert any("from Henry Hub" in text for text in invoice["warnings"]) == ("words" in name)
+
+
+def test_of_several_nodes_the_tariffs_is_taken_unless_another_is_named(negawatt, tmp_path):
+    folder = site(tmp_path, market_prices=oasis(["DLAP_SCE-APND", "DLAP_SDGE-APND"]))
+    settle = "settle", "2010-08", "--from", folder, "--json"
+    # 40 kWh short, at $0.21 or $0.20 less $0.06, off $1,381.50.
+    [own] = negawatt(*settle).json["invoices"]
+    assert (own["total"], own["warnings"]) == ("1375.50", [])
+    [other] = negawatt(*settle, "--node", "dlap_sce-apnd").json["invoices"]
+    assert other["total"] == "1375.90"
+    assert other["warnings"] == ["market prices are from DLAP_SCE-APND, but the tariff wants SDGE"]
+
+
+def test_several_nodes_with_none_the_tariffs_are_refused(negawatt, tmp_path):
+    ran = negawatt("import", site(tmp_path, market_prices=oasis(["A", "B"])))
+    assert (ran.code, "prices for A, B; choose one with --node" in ran.err) == (1, True)
+
+
+def test_a_corrected_price_does_not_keep_the_hub_of_the_one_it_replaces(negawatt, tmp_path):
+    ran = negawatt("import", site(tmp_path, gas_prices="observation_date,DHHNGSP\n2010-08-17,4\n"))
+    assert "gas prices are from Henry Hub, but the tariff wants city gate" in ran.err
+    negawatt("prices", "gas", "2010-08-17", "4.25")
+    assert negawatt("prices", "list", "2010-08", "--json").json["gas"][0]["hub"] is None
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Date,HE,Price\n8/17/2010,14,50\n",
+        "Trade Date,Hour Ending,LMP ($/MWh)\n2010-08-17,14:00,50\n",
+        "Interval End,Price\n2010-08-17 14:00,50\n",
+        "Date,Start Time,Price\n2010-08-17,1 pm,50\n",
+        "start,tz,price\n2010-08-17 12:00,PST,50\n",
+        "start,time zone,price\n2010-08-17 16:00,America/New_York,50\n",
+        "All times are UTC\nstart,price\n2010-08-17 20:00,50\n",
+        "Date,Hour Ending (GMT),Price\n2010-08-17,21,50\n",
+        "Date,Hour,Price\n2010-08-17,13,50\n2010-08-17,14,\n",
+        "Date," + ",".join(f"HE{n}" for n in range(1, 26)) + "\n2010-08-17" + "," * 14 + "50\n",
+    ],
+)
+def test_one_pm_however_it_is_written(read, text):
+    options = {"stamps": "start"} if "Hour," in text else {}
+    assert read(text, **options) == [(utc("2010-08-17 20:00"), 50, None)]
+
+
+@pytest.mark.parametrize(
+    ("heading", "day", "hours"),
+    [
+        ("HE", "2010-11-07", [1, 2, 25, *range(3, 25)]),
+        ("OPR_HR", "2010-11-07", [1, 2, 25, *range(3, 25)]),
+        ("HE", "2010-11-07", [1, 2, *range(2, 25)]),
+        ("HE", "2010-11-07", range(1, 26)),
+        ("HE", "2010-03-14", [1, 2, *range(4, 25)]),
+        ("HE", "2010-03-14", range(1, 24)),
+    ],
+)
+def test_the_days_that_the_clocks_change(read, heading, day, hours):
+    rows = [f"{day},{hour},{n}\n" for n, hour in enumerate(hours)]
+    rows = sorted(rows) if heading == "OPR_HR" else rows
+    midnight = utc(f"{day} {'07' if '-11-' in day else '08'}:00")
+    expected = [(midnight + timedelta(hours=n), n, None) for n in range(len(hours))]
+    assert read(f"Date,{heading},Price\n" + "".join(rows)) == expected
+
+
+def test_gas_with_its_hub_and_blank_days(read):
+    text = "Date,SoCal Citygate Price ($/Dth),Henry Hub Price\n8/16/2010,.,4\n8/17/2010,4.10,4\n"
+    assert "name it with --hub" in read(text.replace(" ($/Dth)", ""), GasPrice)
+    expected = [(date(2010, 8, 17), Decimal("4.1"), "SoCal Citygate")]
+    assert read(text.replace("Hub Price", "Hub Price ($/Dth)"), GasPrice, hub="socal") == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "model", "cause"),
+    [
+        ("Date,Price ($/therm)\n2010-08-17,0.4\n", GasPrice, "give them in $/MMBtu"),
+        ("Dollars per Thousand Cubic Feet\nDate,Price\n2010-08-17,4\n", GasPrice, "Cubic Feet"),
+        ("start,price,unit\n2010-08-17 13:00,5,cents/kWh\n", MarketPrice, "give them in $/MWh"),
+        ("Date,Hour,Price\n2010-08-17,14,50\n", MarketPrice, "--stamps"),
+        ("Date,HE,Price\n2010-08-17,25,50\n", MarketPrice, "line 2: 2010-08-17 has no hour 25"),
+        ("start,tz,price\n2010-08-17 13:00,Mars,5\n", MarketPrice, "not a time zone"),
+        ("date,price\n2010-08-17,4,25\n", GasPrice, "more cells than the header"),
+        (oasis(["N"], [("MCC", 1)]), MarketPrice, "no whole price (LMP), only MCC"),
+        (oasis(["N"]).replace("DAM", "RTM", 2), MarketPrice, "several markets, DAM, RTM"),
+    ],
+)
+def test_what_would_be_misread_is_refused(read, text, model, cause):
+    assert cause in read(text, model)
