@@ -1,10 +1,11 @@
 # .ci/installed takes these same steps in a clean virtual environment. Change them together.
-FROM python:3.11-slim AS build
+ARG BASE=python:3.11-slim
+FROM $BASE AS build
 COPY . /source
 RUN python -m venv /opt/negawatt \
     && /opt/negawatt/bin/pip install --no-cache-dir --constraint /source/constraints.txt /source
 
-FROM python:3.11-slim
+FROM $BASE
 # For names beyond Latin-1 in PDFs.
 RUN apt-get update \
     && apt-get install -y --no-install-recommends fonts-dejavu-core \

@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 INITDB := $(wildcard /usr/lib/postgresql/*/bin/initdb $(shell pg_config --bindir 2>/dev/null)/initdb)
 WITH_POSTGRESQL := $(if $(TEST_POSTGRESQL_URL),,$(if $(INITDB),.ci/with-postgresql))
 
-.PHONY: demo test lint bench soak
+.PHONY: demo test lint bench soak image
 
 demo: $(VENV)/run
 	$(BIN)/negawatt demo
@@ -21,6 +21,10 @@ soak: $(VENV)/dev
 # Empty options leave fsync on.
 bench: $(VENV)/dev
 	POSTGRESQL_OPTIONS= $(WITH_POSTGRESQL) $(BIN)/python -m benchmarks $(ARGS)
+
+# As root, with Debian's buildah and mmdebstrap.
+image:
+	.ci/with-postgresql .ci/image
 
 lint: $(VENV)/dev
 	$(BIN)/ruff check .

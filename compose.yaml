@@ -1,4 +1,4 @@
-# POSTGRES_PASSWORD=... docker compose up --build
+# Put POSTGRES_PASSWORD=... in .env, then: docker compose up --build
 services:
   negawatt:
     build: .
@@ -12,6 +12,8 @@ services:
         condition: service_healthy
     restart: unless-stopped
     stop_grace_period: 90s
+    volumes:
+      - files:/data
 
   postgres:
     image: postgres:15
@@ -28,3 +30,4 @@ services:
 
 volumes:
   database:
+  files:

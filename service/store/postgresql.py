@@ -51,7 +51,7 @@ def keepalives(patience: int) -> str:
 
 def engine(url: sa.URL, patience: int, **pool: Any) -> sa.Engine:
     step = _keepalive_seconds(patience)
-    defaults = {
+    defaults: dict[str, Any] = {
         "connect_timeout": min(patience, 10),
         "keepalives_idle": step,
         "keepalives_interval": step,
