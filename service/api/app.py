@@ -16,8 +16,6 @@ from service.base.resources import modules_in
 from service.jobs.nightly.scheduler import scheduled
 from service.settlement.runtime import Runtime
 
-_SPARE_CONNECTIONS = 5
-"""For the jobs, and for a request that settles while it holds a connection of its own."""
 _DESCRIPTION = """\
 Nominations in, nightly settlement, invoices out.
 
@@ -56,7 +54,7 @@ def create_api(runtime: Runtime, mount: Callable[[FastAPI], None], *, nightly_jo
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         threads = anyio.to_thread.current_default_thread_limiter()
-        threads.total_tokens = runtime.settings.database_connections - _SPARE_CONNECTIONS
+        threads.total_tokens = guard.request_threads(runtime)
         with scheduled(runtime) if nightly_job else nullcontext():
             yield
 

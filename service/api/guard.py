@@ -19,8 +19,8 @@ from service.settlement.runtime import Runtime
 
 MIB = 1 << 20
 MAX_BODY_MIB = 32
-MAX_WRITERS = 16
-"""Fewer than the 40 threads that serve requests, so that waiting writes never stall reads."""
+_SPARE_CONNECTIONS = 5
+"""For the jobs, and for a request that settles while it holds a connection of its own."""
 _KEYED = "/v1/", "/metrics/"
 _UPLOADS = "/v1/reads", "/v1/imports/"
 
@@ -45,10 +45,16 @@ class RateLimit:
         return 60 - second if self._counts[key_id] > self._most else 0
 
 
+def request_threads(runtime: Runtime) -> int:
+    return runtime.settings.database_connections - _SPARE_CONNECTIONS
+
+
 class Guard:
     def __init__(self, app: ASGIApp, runtime: Runtime, rate: RateLimit) -> None:
         self._app, self._runtime, self._rate = app, runtime, rate
-        self._writers = asyncio.Semaphore(MAX_WRITERS)
+        self._writers = asyncio.Semaphore(
+            request_threads(runtime) // 2
+        )  # so that reads never stall
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
