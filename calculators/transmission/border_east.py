@@ -12,6 +12,7 @@ from calculators.transmission.border_east_charges import (
     read_all,
     start_section,
 )
+from calculators.transmission.border_east_corrections import corrections
 from calculators.transmission.border_east_inputs import BorderEastInput
 from calculators.transmission.interest import Month
 from calculators.transmission.revenue_requirement import cash_working_capital, note_doubtful
@@ -35,6 +36,7 @@ def calculate(given: BorderEastInput) -> Worksheet:
         _non_direct(sheet, given, carrying),
         _other_specific(sheet, given),
         *_true_ups(sheet, given),
+        *corrections(sheet, given),
     ]
     start_section(sheet, given, "Rate", "II.C")
     others = [

@@ -17,6 +17,8 @@ from calculators.worksheet.inputs import (
     Signed,
 )
 
+_RECORDED = "Its recorded_revenue leaves out earlier true-ups and their interest (III.D)."
+
 
 class Wages(Input):
     """Direct wages and salaries."""
@@ -96,6 +98,19 @@ class Adjustment(Named):
     amount: Signed = Field(title="Other adjustment")
 
 
+class Correction(Named):
+    """An earlier year's true-up that had an error. The corrected rates run to the new rate."""
+
+    filed: Period = Field(description=_RECORDED)
+    corrected: Period = Field(description=_RECORDED)
+
+    @model_validator(mode="after")
+    def _of_the_same_months(self) -> Self:
+        if self.filed.months != self.corrected.months:
+            raise ValueError("filed and corrected must cover the same months")
+        return self
+
+
 class BorderEastInput(Input):
     """Dollars. Deferred tax liabilities are negative."""
 
@@ -123,7 +138,8 @@ class BorderEastInput(Input):
     deferred_taxes: DeferredTaxes = DeferredTaxes()
     equity_afudc_depreciation: Amount = Field(default=ZERO, title="Depreciation of equity AFUDC")
     removal: Annotated[list[Removal], DISTINCT] = Field(default=[], max_length=20)
-    true_up: Period | None = None
+    true_up: Period | None = Field(default=None, description=_RECORDED)
+    corrections: Annotated[list[Correction], DISTINCT] = Field(default=[], max_length=10)
     other_adjustments: Annotated[list[Adjustment], DISTINCT] = Field(default=[], max_length=50)
 
     @property
@@ -142,11 +158,21 @@ class BorderEastInput(Input):
             leased = self.leased_amount if kind == "transmission" else ZERO
             if reserve > getattr(self.gross_plant, kind) + leased:
                 raise ValueError(f"depreciation_reserve.{kind} is more than gross_plant.{kind}")
-        if self.true_up:
-            last = self.true_up.months[-1]
+        return self
+
+    @model_validator(mode="after")
+    def _trues_up_each_month_once(self) -> Self:
+        periods = {f"corrections.{n}": each.corrected for n, each in enumerate(self.corrections)}
+        periods |= {"true_up": self.true_up} if self.true_up else {}
+        covered: dict[Month, str] = {}
+        for name, period in periods.items():
+            last = period.months[-1]
             if last.month != 12 or not 0 < self.first_month - last <= MAX_MONTHS:
                 raise ValueError(
-                    f"true_up ends in {last}; it must end in a December of the "
+                    f"{name} ends in {last}; it must end in a December of the "
                     f"{MAX_MONTHS} months before {self.first_month}"
                 )
+            for month in period.months:
+                if covered.setdefault(month, name) != name:
+                    raise ValueError(f"{name} and {covered[month]} both cover {month}")
         return self

@@ -4,12 +4,14 @@ Column numbers are those of Attachment B. TRR is transmission revenue requiremen
 """
 
 import unicodedata
+from collections import defaultdict
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
 from calculators.worksheet import (
     NOTHING,
+    Line,
     Sheet,
     Unit,
     Worksheet,
@@ -53,8 +55,8 @@ class Refund(Named):
     billed_rate: Amount = Field(title="Rate billed")
 
 
-class TacInput(Input):
-    """Dollars and MWh a year."""
+class TacPeriod(Input):
+    """A run of days under one set of rates."""
 
     effective: Day | None = None
     area_share: Share = Field(title="Share of existing TRR still recovered by area")
@@ -84,8 +86,41 @@ class TacInput(Input):
         return self
 
 
+class TacInput(TacPeriod):
+    """Dollars and MWh a year."""
+
+    earlier_periods: list[TacPeriod] = Field(
+        default=[], max_length=40, description="Periods that the same revision reaches back over."
+    )
+
+    @model_validator(mode="after")
+    def _periods_are_in_order(self) -> Self:
+        days = [*(period.effective for period in self.earlier_periods), self.effective]
+        if self.earlier_periods and days != sorted({day for day in days if day}):
+            raise ValueError(
+                "earlier_periods: each period needs its effective date, and they run from the "
+                "earliest up to the one at the top"
+            )
+        return self
+
+
 def calculate(given: TacInput) -> Worksheet:
     sheet = Sheet(Unit.USD)
+    periods = [
+        (each, sheet.within(f"period.{each.effective}", f"From {each.effective}"))
+        for each in given.earlier_periods
+    ]
+    periods.append((given, sheet))
+    for period, its in periods:
+        _period(its, period)
+    if given.earlier_periods:
+        _all_refunds(sheet, periods)
+    effective = f", effective {given.effective}" if given.effective else ""
+    results = ("*area.*.access_rate", "owner.*.total_burden", "total_refund", "all_periods.*")
+    return sheet.finish(f"Transmission Access Charge{effective}", *results)
+
+
+def _period(sheet: Sheet, given: TacPeriod) -> None:
     _components(sheet, given)
     _rates(sheet, given)
     serving = [owner for owner in given.owners if owner.gross_load_mwh]
@@ -95,9 +130,6 @@ def calculate(given: TacInput) -> Worksheet:
     _new_facilities(sheet, given)
     if given.refunds:
         _refunds(sheet, given.refunds)
-    effective = f", effective {given.effective}" if given.effective else ""
-    results = ("area.*.access_rate", "owner.*.total_burden", "total_refund")
-    return sheet.finish(f"Transmission Access Charge{effective}", *results)
 
 
 def _of(sheet: Sheet, owner: Owner) -> Sheet:
@@ -115,7 +147,7 @@ def _add_up(
     sheet.within("iso", "ISO").line(key, label, total(figures), unit, at)
 
 
-def _components(sheet: Sheet, given: TacInput) -> None:
+def _components(sheet: Sheet, given: TacPeriod) -> None:
     sheet.section("Components", _FILING)
     sheet.read(given, "area_share", Unit.RATIO, "step 1")
     for owner in given.owners:
@@ -134,7 +166,7 @@ def _components(sheet: Sheet, given: TacInput) -> None:
     _add_up(sheet, given.owners, "total_trr", "Total TRR", "column 5")
 
 
-def _rates(sheet: Sheet, given: TacInput) -> None:
+def _rates(sheet: Sheet, given: TacPeriod) -> None:
     sheet.section("Step 1: rates", _FILING)
     iso, share = sheet.within("iso", "ISO"), sheet["area_share"]
     new, load = iso["new_trr"], iso["gross_load_mwh"]
@@ -229,7 +261,7 @@ def _transition(sheet: Sheet, owners: list[Owner]) -> None:
     _add_up(sheet, owners, "transition_charge", "Transition charges", "column 38")
 
 
-def _new_facilities(sheet: Sheet, given: TacInput) -> None:
+def _new_facilities(sheet: Sheet, given: TacPeriod) -> None:
     sheet.section("Step 4: new facilities", _FILING)
     for owner in given.owners:
         its = _of(sheet, owner)
@@ -254,3 +286,17 @@ def _refunds(sheet: Sheet, refunds: list[Refund]) -> None:
         owed = rounded((billed - revised) * load, 2)
         amounts.append(its.line("amount", "Refund (surcharge)", owed))
     sheet.line("total_refund", "Total refund (surcharge)", rounded(total(amounts), 2))
+
+
+def _all_refunds(sheet: Sheet, periods: list[tuple[TacPeriod, Sheet]]) -> None:
+    sheet.section("Refunds of all periods", f"{_FILING}, Changes in Rates")
+    amounts: dict[str, list[Line]] = defaultdict(list)
+    for period, its in periods:
+        for refund in period.refunds:
+            amounts[refund.name].append(its[f"refund.{refund.name}.amount"])
+    every = sheet.within("all_periods", "All periods")
+    sums = [
+        every.line(f"refund.{name}", f"Refund (surcharge), {name}", rounded(total(lines), 2))
+        for name, lines in amounts.items()
+    ]
+    every.line("total_refund", "Total refund (surcharge)", rounded(total(sums), 2))

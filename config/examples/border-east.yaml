@@ -38,8 +38,11 @@ removal:
 
 true_up:  # optional; the fields are the true-up calculator's
   first_month: 2018-01
+  # Without what was billed for earlier true-ups and their interest.
   recorded_revenue: [180000, 180000, 180000, 180000, 180000, 190000, 190000, 190000, 190000, 190000, 190000, 190000]
   cost_of_service: 2341500
   annual_interest_rate: 0.05
+# To correct an earlier year, give its true-up twice, with the same fields:
+#   corrections: [{name: '2017', filed: {...}, corrected: {...}}]
 other_adjustments:
   - {name: Correction of an earlier filing, amount: -12000}

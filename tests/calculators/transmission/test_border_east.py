@@ -4,6 +4,7 @@ Amounts in the working are millions of dollars, as floats.
 """
 
 from datetime import date
+from decimal import Decimal
 
 import pytest
 
@@ -114,3 +115,35 @@ def test_a_bill_is_issued_by_the_30th_of_the_next_month_and_due_30_days_later():
         "issue_by": date(2021, 1, 30),
         "due_by": date(2021, 3, 1),
     }
+
+
+def correction(rate="0.0365", **changes):
+    """At 3.65% a day's interest is 0.0001, so a month's factor needs no rounding."""
+    filed = {"first_month": "2017-11", "recorded_revenue": [1000, 1000]}
+    filed |= {"cost_of_service": [1000, 1000], "annual_interest_rate": rate}
+    return {"name": "2017", "filed": filed, "corrected": filed | changes}
+
+
+def test_an_earlier_year_is_corrected_month_by_month_with_interest_to_the_new_rate():
+    base = example_of("border-east", rate_year=2019, true_up=None)
+    fixed = [correction(cost_of_service=[11000, 1000])]
+    sheet = work("border-east", base | {"corrections": fixed})
+    # $10,000 more in November earns half of its 30 days, and all 31 of December: $15 and $31.
+    # The four quarters of 2018 then have 90, 91, 92 and 92 days, and compound.
+    whole = 10046 * Decimal("1.009") * Decimal("1.0091") * Decimal("1.0092") ** 2
+    expected = {"month.2017-11.difference": 10000, "month.2017-11.balance": 10015}
+    expected |= {"month.2017-12.difference": 0, "true_up": 10046, "total": whole}
+    assert_lines(sheet, expected, "0.000001", prefix="correction.2017.")
+    assert abs(sheet["total"].value - work("border-east", base)["total"].value - whole) <= 0.01
+
+
+@pytest.mark.parametrize(
+    ("fixed", "cause"),
+    [
+        ([correction(first_month="2016-11")], "the same months"),
+        ([correction(), correction() | {"name": "again"}], "both cover 2017-11"),
+    ],
+)
+def test_a_correction_that_would_count_wrongly_is_refused(fixed, cause):
+    with pytest.raises(ValueError, match=cause):
+        work("border-east", example_of("border-east", corrections=fixed))

@@ -121,3 +121,20 @@ def test_a_refund_uses_the_published_rate():
     # (2.99 - 2.9757) x 1,650,000 and (2.9 - 2.9196) x 1,234.5
     assert_lines(sheet, {"over.amount": 23595, "under.amount": "-24.20"}, prefix="refund.")
     assert_lines(sheet, {"total_refund": "23570.80"})
+
+
+def one_owner(effective, trr, load_billed):
+    owner = {"name": "A", "area": "N", "existing_trr": trr, "new_trr": 0, "gross_load_mwh": 100}
+    refund = {"name": "City", "area": "N", "load_mwh": load_billed, "billed_rate": 3}
+    return {"effective": effective, "area_share": "0.5", "owners": [owner], "refunds": [refund]}
+
+
+def test_refunds_are_summed_over_several_periods():
+    earlier = [one_owner("2005-01-01", 200, 10), one_owner("2005-07-01", 350, 40)]
+    sheet = work("tac", one_owner("2006-01-01", 275, 8) | {"earlier_periods": earlier})
+    # The rates are $2, $3.50 and $2.75, and $3 was billed.
+    expected = {"period.2005-01-01.total_refund": 10, "period.2005-07-01.total_refund": -20}
+    expected |= {"total_refund": 2, "all_periods.refund.City": -8, "all_periods.total_refund": -8}
+    assert_lines(sheet, expected)
+    with pytest.raises(ValueError, match="from the earliest up"):
+        work("tac", one_owner("2006-01-01", 275, 8) | {"earlier_periods": earlier[::-1]})
