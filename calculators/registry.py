@@ -1,10 +1,10 @@
 """The six rate calculators, by the names that commands and routes use."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from calculators.crs import surcharge
+from calculators.crs import dispatch, surcharge
 from calculators.crs.inputs import CrsInput
 from calculators.transmission import border_east, rate_design, revenue_requirement, tac, true_up
 from calculators.transmission.border_east_inputs import BorderEastInput
@@ -20,6 +20,8 @@ class Calculator:
     model: type[Input]
     calculate: Callable[[Any], Worksheet]
     """Takes an instance of `model`."""
+    dispatch: Callable[[Any], Iterable[Sequence[object]]] | None = None
+    """If it works hour by hour: a table of the hours."""
 
 
 CALCULATORS = {
@@ -51,7 +53,11 @@ CALCULATORS = {
             border_east.calculate,
         ),
         Calculator(
-            "crs", "The Direct Access Cost Responsibility Surcharge", CrsInput, surcharge.calculate
+            "crs",
+            "The Direct Access Cost Responsibility Surcharge",
+            CrsInput,
+            surcharge.calculate,
+            dispatch.hour_by_hour,
         ),
     ]
 }

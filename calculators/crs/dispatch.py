@@ -3,14 +3,17 @@
 Each hour stands alone: there are no start-up costs, ramp rates or transmission limits.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from decimal import Context, Decimal, localcontext
+from decimal import ROUND_HALF_UP, Context, Decimal, localcontext
 
-from calculators.crs.inputs import Market, Resource, UtilityHours, at
+from calculators.crs.inputs import CASES, CrsInput, Market, Resource, UtilityHours, at
+from calculators.worksheet import Unworkable
 from calculators.worksheet.inputs import ZERO
 
 _EXACT = Context(prec=120)
 """Holds any product of three inputs, so only the sharing of DWR power is ever rounded."""
+_KW = Decimal("0.001")
 _FIRST = Decimal("-Infinity")
 
 
@@ -45,11 +48,40 @@ def dispatch(market: Market, utilities: list[UtilityHours], *, with_da: bool) ->
     return outcome
 
 
+def hour_by_hour(given: CrsInput) -> Iterator[list[object]]:
+    """Headings, then for each case and hour the MW that each source gave, to 0.001."""
+    if not (market := given.hourly):
+        raise Unworkable("hourly", "only an input of hours has an hourly dispatch")
+    names = [utility.name for utility in given.utilities]
+    hours = [utility.hourly for utility in given.utilities if utility.hourly]
+    sources: dict[tuple[int | None, str], str] = {
+        (owner, each.name): f"{names[owner]}: {each.name}"
+        for owner, utility in enumerate(hours)
+        for each in utility.resources
+    }
+    sources |= {(None, each.name): f"DWR: {each.name}" for each in market.dwr_contracts}
+    spot = (f"{name}: spot" for name in names)
+    yield ["case", "hour", "weight", "purchase_price", *sources.values(), *spot, "DWR sold"]
+    for case, words in CASES.items():
+        outcome = Outcome([Served() for _ in hours])
+        for index, price in enumerate(market.purchase_price):
+            with localcontext(_EXACT):
+                hour = _Hour(market, index, outcome)
+                hour.serve(hours, with_da=case == "da_in")
+                mw = [*(hour.output.get(key, ZERO) for key in sources), *hour.short, hour.sold]
+                shown = [each.quantize(_KW, ROUND_HALF_UP) if each else 0 for each in mw]
+            yield [words, index + 1, hour.weight, price, *shown]
+
+
 class _Hour:
     def __init__(self, market: Market, index: int, outcome: Outcome) -> None:
         self.market, self.index, self.outcome = market, index, outcome
         self.weight, self.sale_price = at(market.weight, index), at(market.sale_price, index)
         self.short: list[Decimal] = []
+        """The MW that each utility still lacks. At the end it buys them."""
+        self.output: dict[tuple[int | None, str], Decimal] = {}
+        """The MW of each resource that ran, by its owner and name."""
+        self.sold = ZERO
 
     def serve(self, utilities: list[UtilityHours], with_da: bool) -> None:
         for utility, served in zip(utilities, self.outcome.utilities, strict=True):
@@ -63,7 +95,7 @@ class _Hour:
                 break
             if owner is None:
                 self._take_contract(resource)
-            else:
+            elif resource.must_take or self.short[owner]:
                 self._run(owner, resource)
         for short, served in zip(self.short, self.outcome.utilities, strict=True):
             served.spot_mwh += short * self.weight
@@ -91,6 +123,7 @@ class _Hour:
         used = min(available, self.short[owner])
         made = available if resource.must_take else used
         self.short[owner] -= used
+        self.output[owner, resource.name] = made
         served.urg_mwh += made * self.weight
         served.urg_surplus_mwh += (made - used) * self.weight
         served.urg_running_cost += made * self.weight * at(resource.cost_per_mwh, self.index)
@@ -105,6 +138,8 @@ class _Hour:
             served.dwr_mwh += (self.short[owner] - left) * self.weight
             self.short[owner] = left
         taken = available if self._merit(contract) < self.sale_price else used
+        self.output[None, contract.name] = taken
+        self.sold += taken - used
         outcome.contract_mwh += taken * self.weight
         outcome.contract_cost += taken * self.weight * at(contract.cost_per_mwh, self.index)
         outcome.sales_mwh += (taken - used) * self.weight

@@ -23,7 +23,13 @@ from calculators.worksheet.inputs import (
 )
 
 HOURS_IN_YEAR, HOURS_IN_LEAP_YEAR = 8760, 8784
-MAX_RESOURCE_HOURS = 500_000
+MAX_RESOURCE_HOURS = 5_000_000
+MAX_RESOURCES = 1000
+SERIES = (
+    *("purchase_price", "sale_price", "weight"),
+    *("bundled_mw", "da_mw", "available_mw", "cost_per_mwh"),
+)
+_RECENT_DA = "Only that of customers who took up direct access after July 1, 2001 (step 2)."
 CASES = {"da_in": "DA-in", "da_out": "DA-out"}
 
 _HOURS = Field(min_length=1, max_length=HOURS_IN_LEAP_YEAR)
@@ -50,8 +56,8 @@ class Resource(Named):
 
 class UtilityHours(Input):
     bundled_mw: Quantities
-    da_mw: Quantities
-    resources: Annotated[list[Resource], DISTINCT] = Field(default=[], max_length=100)
+    da_mw: Quantities = Field(description=_RECENT_DA)
+    resources: Annotated[list[Resource], DISTINCT] = Field(default=[], max_length=MAX_RESOURCES)
 
     @field_validator("bundled_mw", "da_mw")
     @classmethod
@@ -69,7 +75,7 @@ class Market(Input):
     weight: Quantities = Field(
         default=Decimal(1), description="How many of the year's hours each one given stands for."
     )
-    dwr_contracts: Annotated[list[Resource], Field(max_length=100), DISTINCT]
+    dwr_contracts: Annotated[list[Resource], Field(max_length=MAX_RESOURCES), DISTINCT]
     other_dwr_cost: Signed = Field(
         default=ZERO, title="Other DWR costs not recovered by bond charges"
     )
@@ -88,7 +94,9 @@ class Utility(Named):
     urg_mwh: Amount | None = Field(default=None, title="URG output")
     spot_cost: ByCase | None = None
     bundled_mwh: Positive | None = Field(default=None, title="Bundled load")
-    da_mwh: Positive | None = Field(default=None, title="Direct access load")
+    da_mwh: Positive | None = Field(
+        default=None, title="Direct access load from after July 1, 2001", description=_RECENT_DA
+    )
     ctc_mwh: Positive | None = Field(default=None, title="Load subject to the ongoing CTC")
     hourly: UtilityHours | None = None
 

@@ -115,7 +115,9 @@ def _dispatched(sheet: Sheet, market: Market, utilities: list[Utility]) -> None:
     for index, utility in enumerate(utilities):
         its, load = _of(sheet, utility.name), runs["da_in"].utilities[index]
         _result(its, "bundled_mwh", "Bundled load", load.bundled_mwh, Unit.MWH, 2)
-        _result(its, "da_mwh", "Direct access load", load.da_mwh, Unit.MWH, 2)
+        _result(
+            its, "da_mwh", "Direct access load from after July 1, 2001", load.da_mwh, Unit.MWH, 2
+        )
         for case, words in CASES.items():
             for name, label, unit, step in _SERVED:
                 figure = getattr(runs[case].utilities[index], name)

@@ -1,5 +1,7 @@
 # Invented figures: Appendix F prints none. Dollars, MW and $/MWh.
-# Four hours stand for the year here. A series is one number, or one for each of up to 8,784 hours.
+# Four hours stand for the year here. A series is one number, or one for each of up to 8,784 hours,
+# or the heading of a column in a CSV or xlsx file that is given with --series.
+# da_mw and da_mwh count only customers who took up direct access after July 1, 2001.
 #
 # With a production cost model's results, leave out every `hourly` and give instead
 #   net_dwr_cost: {da_in: ..., da_out: ...}

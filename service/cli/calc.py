@@ -39,6 +39,13 @@ def calc(
     compare: Annotated[
         Path | None, typer.Option(help="A second input: show how its lines differ from FILE's.")
     ] = None,
+    series: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="For crs: a CSV or xlsx whose columns the input names."),
+    ] = None,
+    dispatch: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="For crs: write each hour's MW as CSV.")
+    ] = None,
     format: Annotated[
         OutputFormat | None,
         typer.Option(help="By default a table, or what --to's name ends in."),
@@ -51,18 +58,28 @@ def calc(
     """Run a rate calculator: numbered lines, each with its value, formula and source."""
     from service.analysis.rate_calculators import operations
     from service.analysis.rate_calculators.output import render
+    from service.analysis.rate_calculators.reading import read_input
+    from service.analysis.rate_calculators.series import SeriesFile
 
     sample = operations.example(name)
     if [file is not None, example, print_example].count(True) != 1:
         raise Refused.at("", "give one of FILE, --example and --print-example")
     if print_example:
-        if compare or format or output or as_json:
+        if compare or series or dispatch or format or output or as_json:
             raise Refused.at("--print-example", "it takes no other option")
         sys.stdout.write(sample)
         return
     chosen = _choose_format(format, output, as_json)
-    first = operations.run(name, *_read(file)) if file else operations.run(name, sample, "example")
-    changes = operations.compare(first, operations.run(name, *_read(compare))) if compare else None
+    table = SeriesFile(series, str(series)) if series else None
+    content, place = _read(file) if file else (sample, "example")
+    given = read_input(operations.find(name), content, place, table)
+    first, changes = operations.calculate(name, given, place), None
+    if compare:
+        changes = operations.compare(first, operations.run(name, *_read(compare), table))
+    if dispatch:
+        if dispatch.suffix.lower() != ".csv":
+            raise Refused.at(str(dispatch), "the dispatch is a CSV; end its name in .csv")
+        _write(dispatch, operations.dispatch_csv(name, given, place), [file, compare, series])
     result = changes or first
     if chosen == "table":
         if changes:
@@ -70,7 +87,7 @@ def calc(
         else:
             _print_worksheet(first)
     elif output:
-        _write(output, render(result, chosen), inputs=[file, compare])
+        _write(output, render(result, chosen), inputs=[file, compare, series])
     else:
         sys.stdout.buffer.write(render(result, chosen))
     warn(result.warnings)

@@ -7,8 +7,10 @@ from calculators.registry import CALCULATORS, Calculator
 from calculators.worksheet import Unworkable, Worksheet, comparison
 from calculators.worksheet.inputs import Input
 from service.analysis.rate_calculators.reading import read_input
+from service.analysis.rate_calculators.series import SeriesFile
 from service.base.errors import NotFound, Refused
 from service.base.resources import CONFIG
+from service.files.spreadsheets import csv_bytes
 
 
 def find(name: str) -> Calculator:
@@ -22,14 +24,23 @@ def example(name: str) -> str:
     return (CONFIG / "examples" / f"{find(name).name}.yaml").read_text(encoding="utf-8")
 
 
-def run(name: str, content: bytes | str, place: str = "input") -> Worksheet:
+def run(
+    name: str, content: bytes | str, place: str = "input", table: SeriesFile | None = None
+) -> Worksheet:
     """Run a calculator on JSON or YAML text. Faults are reported under `place`."""
-    return calculate(name, read_input(find(name), content, place), place)
+    return calculate(name, read_input(find(name), content, place, table), place)
 
 
 def calculate(name: str, given: Input, place: str = "") -> Worksheet:
     with _refusing(place):
         return find(name).calculate(given)
+
+
+def dispatch_csv(name: str, given: Input, place: str = "") -> bytes:
+    if not (hours := find(name).dispatch):
+        raise Refused.at(name, "it has no hourly dispatch")
+    with _refusing(place):
+        return csv_bytes(hours(given))
 
 
 def compare(before: Worksheet, after: Worksheet) -> comparison.Comparison:

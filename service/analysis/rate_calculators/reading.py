@@ -11,6 +11,8 @@ from pydantic import ValidationError
 
 from calculators.registry import Calculator
 from calculators.worksheet.inputs import Input
+from service.analysis.rate_calculators import series
+from service.analysis.rate_calculators.series import SeriesFile
 from service.base.errors import Problem, Refused
 from service.base.jsontext import parse_json
 from service.base.records import problems_of
@@ -25,17 +27,36 @@ _LIST_OF_NUMBERS = re.compile(r"\[([-0-9.,\s]+)\]")
 _GROUPED = re.compile(r"-?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]+)?")
 
 
-def read_input(calculator: Calculator, content: bytes | str, place: str) -> Input:
+def read_input(
+    calculator: Calculator, content: bytes | str, place: str, table: SeriesFile | None = None
+) -> Input:
     """`place` is the name that faults are reported under, such as the file's."""
+    if is_table(content, place):
+        cause = "an input is JSON or YAML"
+        if calculator.dispatch:
+            cause += "; name this table's columns in one, and give the table with --series"
+        raise Refused.at(place, f"it is a table, but {cause}")
     document = _parse(content, place)
     if not isinstance(document, dict):
         raise Refused.at(place, f"it must hold the fields of {calculator.name}, as JSON or YAML")
     _check_size(document, place)
     _check_separators(content, place)
+    if table:
+        series.fill(document, table)
+    elif calculator.dispatch and (found := next(series.named(document), None)):
+        cause = (
+            f"{found[1]} is {found[0][found[1]][:60]!r}: give numbers, or a table with that column"
+        )
+        raise Refused.at(place, f"{cause} (--series)")
     try:
         return calculator.model.model_validate(document)
     except ValidationError as error:
         raise Refused(_explain(error, calculator, content, place)) from None
+
+
+def is_table(content: bytes | str, name: str) -> bool:
+    is_archive = isinstance(content, bytes) and content.startswith(b"PK\x03\x04")
+    return is_archive or name.lower().endswith((".csv", ".tsv", ".xls", ".parquet"))
 
 
 def _parse(content: bytes | str, place: str) -> Any:

@@ -143,7 +143,7 @@ def test_a_fault_names_its_line():
         ("area_share: " + "9" * 5000, "in.yaml", "area_share: Input should be less than"),
         ('{"area_share": ' + "9" * 4000 + "}", "in.json", "area_share: Input should be less than"),
         ("owners: [{new_trr: 7,193,729}]", "in.yaml", "without thousands separators"),
-        (b"PK\x03\x04\xff\xfe", "in.xlsx", "not UTF-8"),
+        (b"PK\x03\x04\xff\xfe", "in.xlsx", "it is a table, but an input is JSON or YAML"),
     ],
     ids=lambda value: str(value)[:20],
 )
