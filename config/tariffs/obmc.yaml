@@ -51,6 +51,26 @@ obmc.adjustment:
     source: Schedule OBMC, Special Condition 6.b.v
     value: {starts_hours_before: 4, hours: 3, floor: 0.80, cap: 1.20}
 
+obmc.penalty_owed_by:
+  - effective: 2010-05-01
+    standing: filing
+    source: Schedule OBMC, Special Conditions 11.b.i and 17
+    value: lead_customer
+
+obmc.members:
+  - effective: 2010-05-01
+    standing: filing
+    source: Schedule OBMC, Special Condition 11.b.ii; Schedule CBP, Special Condition 5.b
+    value: subject_to_events
+
+obmc.one_outage:
+  - effective: 2010-05-01
+    standing: assumed
+    source: >-
+      The schedule is silent on a change of level: events on a circuit that follow each other
+      without a break share the first one's day-of factor, and are at most one failure
+    value: true
+
 obmc.failure_above:
   - effective: 2010-05-01
     standing: assumed
@@ -58,6 +78,18 @@ obmc.failure_above:
       Special Condition 17 says "within 5%": an event is failed if any period's load is above this
       multiple of its MLL
     value: 1.05
+
+obmc.failure_year:
+  - effective: 2010-05-01
+    standing: assumed
+    source: Special Condition 17 says "in any one year", which is taken as a calendar year
+    value: calendar
+
+obmc.term:
+  - effective: 2010-05-01
+    standing: filing
+    source: Schedule OBMC, Special Conditions 6.b.v, 11.c and 11.d
+    value: {months: 12, notice_days: 30, fixes_election: true}
 
 obmc.termination:
   - effective: 2010-05-01

@@ -93,6 +93,10 @@ def plain(number: Decimal) -> str:
 Id = Annotated[str, Field(min_length=1, max_length=MAX_ID_LENGTH), AfterValidator(check_id)]
 Prose = Annotated[str, Field(min_length=1, max_length=2000), AfterValidator(_check_prose)]
 """What a person wrote, which may run over several lines."""
+Ids = Annotated[
+    tuple[Id, ...], Field(max_length=10_000), AfterValidator(lambda ids: tuple(sorted({*ids})))
+]
+"""In order, and each once."""
 Month = Annotated[str, Field(pattern=_MONTH, examples=["2010-08"])]
 Day = Annotated[date, BeforeValidator(_no_epochs), AfterValidator(_check_day)]
 Instant = Annotated[

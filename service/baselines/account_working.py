@@ -193,6 +193,7 @@ def _days(
 
 
 def _factor(found: measure.Measurement, row: int, elected: bool) -> Factor:
+    found = found.factor_from or found
     result, terms = found.result, found.lookback.terms.adjustment
     basis, hours = int(result.basis[row]), found.lookback.roles & baseline.ADJUSTMENT > 0
     summed = basis in {baseline.MEASURED, baseline.NOT_POSITIVE}

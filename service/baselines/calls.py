@@ -28,6 +28,8 @@ class Call:
     """The program's parameter that says how many days are used."""
     claims: Sequence[Claim] = ()
     """Accounts' hours that are left out of every sum, and need no data."""
+    factor_from: "Call | None" = None
+    """The same accounts' call to an earlier event, whose day-of factors this one takes."""
 
     @property
     def is_summed(self) -> bool:

@@ -51,6 +51,8 @@ class Cause(NamedTuple):
     """It excludes the day for that participant alone."""
     claims: Event | None = None
     """The event, if its program has the first claim on the accounts' load while it lasts."""
+    also_told: tuple[str, ...] = ()
+    """Other participants that may know the reason."""
 
     def overlaps(self, hour: datetime) -> bool:
         event = self.claims
@@ -147,7 +149,7 @@ class Exclusions:
 
     def _told(self, participant: str | None, causes: Iterable[Cause]) -> Iterator[_Told]:
         for cause in causes:
-            if cause.under in {None, participant}:
+            if cause.under in {None, participant} or participant in cause.also_told:
                 yield _Told(cause.day, cause.reason, foreign=False)
             elif participant is None or not cause.private:
                 yield _Told(cause.day, _REASONS["other_program"], foreign=True)

@@ -1,13 +1,15 @@
 """Runs the baseline kernel over stored reads. Settling and explaining both start here."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from calculators import baseline
+from calculators.intervals import NO_LOAD
+from calculators.rounding import divide
 from calculators.units import scaled
 from service.baselines.calls import Call
 from service.baselines.exclusions import ExcludedDay
@@ -64,6 +66,20 @@ class Measurement:
     _load_wh: NDArray[np.int32]
     _estimated: NDArray[np.uint8]
     _columns: NDArray[np.int64]
+    factor_from: "Measurement | None" = None
+
+    def with_factors_of(self, other: "Measurement") -> "Measurement":
+        """An account that has no baseline there has a factor of 1."""
+        usual_wh, theirs = self.result.baseline_wh, other.result
+        exact = usual_wh * theirs.factor[:, None]
+        scaled_wh = np.vectorize(divide)(exact, baseline.FACTOR_ONE)
+        result = self.result._replace(
+            adjusted_wh=np.where(usual_wh == NO_LOAD, NO_LOAD, scaled_wh).astype(np.int32),
+            basis=np.where(theirs.established, theirs.basis, baseline.READS_MISSING),
+            raw_factor=theirs.raw_factor,
+            factor=theirs.factor,
+        )
+        return replace(self, result=result, factor_from=other)
 
     @property
     def adjusted_wh(self) -> NDArray[np.int32]:
@@ -157,4 +173,7 @@ def of_call(
     for start in range(0, len(rows), ACCOUNTS):
         part = rows[start : start + ACCOUNTS]
         accounts, elected = [call.accounts[n] for n in part], [call.elected[n] for n in part]
-        yield part, from_store(snapshot, call.lookback, accounts, elected, bars)
+        found = from_store(snapshot, call.lookback, accounts, elected, bars)
+        if call.factor_from:
+            found = found.with_factors_of(next(of_call(snapshot, call.factor_from, accounts))[1])
+        yield part, found

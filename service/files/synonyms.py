@@ -46,6 +46,8 @@ _COLUMNS = {
     "reason": "cause type exclusionreason",
     "in_force_from": "from startdate start effectivefrom effectivedate",
     "in_force_through": "through to enddate end effectivethrough effectiveto",
+    "lead_customer": "lead leadcustomerid leadcustomername leadparticipant",
+    "members": "member memberaccounts otheraccounts nonleadcustomers nonleadaccounts",
     "direction": "ramp rampdirection",
     "usd_per_mmbtu": "price gasprice mmbtu permmbtu usdmmbtu pricemmbtu pricepermmbtu "
     "dollarspermmbtu citygateprice usd priceusd priceusdmmbtu priceusdpermmbtu gaspriceusd",

@@ -6,6 +6,7 @@ from datetime import date
 
 from service.inputs.enrollment.records import Enrollment
 from service.inputs.events.records import Event
+from service.inputs.tariffs.book import Tariff
 from service.store.change import Snapshot
 
 
@@ -14,6 +15,7 @@ class ExportScope:
     snapshot: Snapshot
     participant: str
     month: str
+    tariff: Tariff
     span: tuple[date, date]
     metered: Collection[str]
     """The accounts whose reads the amounts depend on."""

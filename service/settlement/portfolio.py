@@ -57,6 +57,11 @@ class Portfolio:
     def calls(self) -> list[Call]:
         return [call for _, subject in self.subjects() for call in subject.calls(self.tariff)]
 
+    @cached_property
+    def measured(self) -> list[Call]:
+        """The calls, and those that they take a factor from, which it need not settle."""
+        return [*self.calls, *(call.factor_from for call in self.calls if call.factor_from)]
+
     def find_call(self, event: str, account: str | None = None) -> Call:
         """The one that has the account or, if none is named, the one whose accounts are summed."""
         for call in self.calls:
@@ -73,7 +78,7 @@ class Portfolio:
 
     def read_span(self) -> tuple[date, date] | None:
         """The first and last day whose reads the amounts can depend on."""
-        if not (days := [day for call in self.calls for day in call.event.days]):
+        if not (days := [day for call in self.measured for day in call.event.days]):
             return None
         return min(days) - reach(self.tariff) * pacific.DAY, max(days)
 

@@ -6,6 +6,7 @@ everything that a settlement read.
 """
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime
 
@@ -69,6 +70,8 @@ class Change(Snapshot):
     problems: list[Problem] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    last_checks: list[Callable[[], None]] = field(default_factory=list)
+    """Run once all of the change is written. They may still refuse it."""
     _counts: dict[str, Counter[str]] = field(default_factory=dict)
 
     def refuse(self, place: str, message: str) -> None:

@@ -113,6 +113,8 @@ class Store:
             revision, inputs_revision = connection.execute(_HEAD).first() or (0, 0)
             change = Change(connection, revision + 1, inputs_revision, actor, self.clock(), dry_run)
             yield change
+            for check in change.last_checks:
+                check()
             refuse_if_any(change.problems)
             if dry_run:
                 return

@@ -44,7 +44,7 @@ ROLES = {
     **{f"GET /prices/{kind}": {P, B, M} for kind in ("gas", "market")},
     **{f"POST /prices/{kind}": set() for kind in ("gas", "market")},
     "GET /obmc/plans": {P},
-    **{f"POST /obmc/{noun}": set() for noun in ("plans", "terminations", "ramps")},
+    **{f"POST /obmc/{noun}": set() for noun in ("plans", "terminations", "levels", "ramps")},
     "GET /baselines/{date}": {P},
     "GET /earnings/{month}": {P},
     "GET /statements": {P, B},

@@ -5,9 +5,12 @@ from service.api.writes import Write
 from service.base import pacific
 from service.base.paging import Page, whole
 from service.base.records import Placed, Record, example
-from service.programs.obmc import plans, ramping, standing
+from service.programs.event_views import Called
+from service.programs.obmc import levels, plans, ramping, standing
+from service.programs.obmc.levels import LevelChange
+from service.programs.obmc.plans import Termination
 from service.programs.obmc.records import NewPlan, Ramp
-from service.programs.obmc.standing import PlanStanding, Termination
+from service.programs.obmc.standing import PlanStanding
 from service.store.change import Outcome
 
 router = new_router("obmc", "/obmc")
@@ -34,7 +37,7 @@ def list_plans(caller: Participant, runtime: App, participant: Whose = None) -> 
 
 @router.post("/plans")
 def record_plan(_: Operator, runtime: App, write: Write, body: NewPlan) -> Outcome:
-    """Start or correct a plan. A customer within a waiting period is refused."""
+    """Start, renew or correct a plan. Only a start or a renewal may change the election."""
     rows = [Placed("plan", body.plan)]
     return write.outcome(lambda change: plans.record_plans(change, runtime.tariffs, rows))
 
@@ -42,14 +45,22 @@ def record_plan(_: Operator, runtime: App, write: Write, body: NewPlan) -> Outco
 @router.post("/terminations")
 def terminate_plan(_: Operator, runtime: App, write: Write, body: Termination) -> Outcome:
     """End a plan. `failures` confirms a plan's mark, and bars its customer."""
-    return write.outcome(lambda change: standing.terminate(change, runtime.tariffs, body))
+    return write.outcome(lambda change: plans.terminate(change, runtime.tariffs, body))
+
+
+@router.post("/levels")
+def change_level(_: Operator, runtime: App, write: Write, body: LevelChange) -> Called:
+    """Raise or lower an event's level. The event that this returns continues the outage."""
+    return write.reply(
+        lambda change: Called.of(change, levels.change_level(change, runtime.tariffs, body))
+    )
 
 
 @router.post("/ramps")
 def declare_ramps(_: Operator, runtime: App, write: Write, body: Ramps) -> Outcome:
     """Declare ramp periods. A ramp-up comes with its ramp-down."""
     return write.outcome(
-        lambda change: ramping.declare_ramps(
+        lambda change: ramping.record_ramps(
             change, runtime.tariffs, placed(change, Ramp, body.ramps, "ramps")
         )
     )

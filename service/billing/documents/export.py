@@ -11,6 +11,7 @@ import yaml
 from service.base import pacific
 from service.base.wording import usd
 from service.billing.documents import inputs
+from service.billing.documents.reads import Reads
 from service.billing.documents.source import Source
 from service.settlement import folder_writing
 from service.settlement.folder import TARIFF_FILE
@@ -60,7 +61,7 @@ def _files(source: Source) -> Iterator[tuple[str, Iterable[bytes]]]:
     yield TARIFF_FILE, [_tariff(source)]
     for table, records in inputs.tables(source).items():
         yield f"{table}.csv", [folder_writing.table_csv(table, records)]
-    reads = inputs.Reads(source)
+    reads = Reads(source)
     yield (
         "reads.csv",
         folder_writing.reads_csv(reads, detailed=any(map(folder_writing.needs_details, reads))),

@@ -5,10 +5,10 @@ from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from service.base import pacific
-from service.base.records import AS_TEXT, Day, Id, Instant, Record, plain
+from service.base.records import AS_TEXT, Day, Id, Ids, Instant, Record, plain
 
 CPP = "CPP"
 """Critical peak pricing: its events bear on settlement, but are not settled here."""
@@ -25,9 +25,7 @@ class Event(Record):
     end: Instant
     notified_at: Instant | None = None
     test: bool = False
-    circuits: Annotated[
-        tuple[Id, ...], Field(max_length=10_000), AfterValidator(lambda ids: tuple(sorted({*ids})))
-    ] = ()
+    circuits: Ids = ()
     ended_at: Instant | None = None
 
     @model_validator(mode="after")

@@ -7,33 +7,27 @@ from fastapi import APIRouter, Request, Response
 
 from service.api.routing import App, Participant
 from service.base import pacific
-from service.inputs.enrollment import operations as enrollment
 from service.portal.pages import PageNumber, Search, Slice, matches, render, url
 from service.portal.panels import Asking, add_to_menu, panel
 from service.programs.obmc import standing
 from service.programs.obmc.standing import PlanStanding
 from service.programs.obmc.terms import Obmc
-from service.store.change import Snapshot
 
 router = APIRouter()
 add_to_menu(60, "plans", "OBMC", "participant", "operator")
 
 
-def _failure_links(
-    snapshot: Snapshot, plans: Sequence[PlanStanding]
-) -> dict[tuple[str, date], str]:
+def _failure_links(plans: Sequence[PlanStanding]) -> dict[tuple[str, date], str]:
     """By circuit and day, the page that shows each failure."""
-    histories = enrollment.by_account(snapshot, {plan.account for plan in plans if plan.failures})
     return {
         (plan.circuit, day): url(
             "/statement/circuit",
-            participant=held.participant,
+            participant=payer,
             month=pacific.month_of(day),
             circuit=plan.circuit,
         )
         for plan in plans
-        for day in plan.failures
-        if (held := enrollment.on_day(histories[plan.account], day))
+        for day, payer in plan.failed_under.items()
     }
 
 
@@ -44,8 +38,9 @@ def plans(
     today = pacific.day_of(runtime.store.clock())
     with runtime.store.read() as snapshot:
         every = standing.standings(snapshot, runtime.tariffs, today, caller.participant)
-        found = Slice.of([p for p in every if matches(search, p.circuit, p.account)], page)
-        failures = _failure_links(snapshot, found.rows)
+    sought = [p for p in every if matches(search, p.circuit, p.lead_customer or "", *p.accounts)]
+    found = Slice.of(sought, page)
+    failures = _failure_links(found.rows)
     obmc = Obmc.of(runtime.tariffs.nearest(today))
     return render(
         request, "programs/obmc_plans.html", plans=found, failures=failures, obmc=obmc, today=today
@@ -57,4 +52,4 @@ def _failures(asking: Asking) -> dict[str, object]:
     today = pacific.day_of(asking.runtime.store.clock())
     every = standing.standings(asking.snapshot, asking.runtime.tariffs, today)
     failed = [plan for plan in every if plan.failures]
-    return {"plans": failed, "links": _failure_links(asking.snapshot, failed)}
+    return {"plans": failed, "links": _failure_links(failed)}

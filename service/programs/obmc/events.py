@@ -7,6 +7,7 @@ from service.base.records import plain
 from service.base.wording import counted
 from service.inputs.events.records import Event
 from service.inputs.tariffs.book import TariffBook
+from service.programs.obmc import outages
 from service.programs.obmc.tables import plans
 from service.programs.obmc.terms import Obmc
 from service.store.change import Snapshot
@@ -31,10 +32,14 @@ def faults(
     reached = event.circuits or ("", *(name for other in others for name in other.circuits))
     for other in others:
         if event.overlaps(other) and any(map(other.reaches, reached)):
-            yield f"it overlaps the OBMC event of {pacific.show(other.start)}; end that one first"
+            yield (
+                f"it overlaps the OBMC event of {pacific.show(other.start)}; end that one first, "
+                "or change its level"
+            )
     if event.test:
         if event.end - event.start > obmc.tests.max_hours * pacific.HOUR:
             yield f"an OBMC test lasts at most {obmc.tests.max_hours} hours"
-        tests = [other for other in others if other.test and other.day.year == event.day.year]
-        if max(sum(test.reaches(name) for test in tests) for name in reached) >= obmc.tests.a_year:
+        year = [each for each in (event, *others) if each.day.year == event.day.year]
+        by_circuit = ([each for each in year if each.reaches(name)] for name in reached)
+        if max(outages.count_tests(obmc, own) for own in by_circuit) > obmc.tests.a_year:
             yield f"a circuit has at most {counted(obmc.tests.a_year, 'OBMC test')} a year"

@@ -10,7 +10,7 @@ from service.inputs.tariffs.book import Tariff
 from service.programs.obmc.terms import Obmc
 
 
-def _compliance_start(obmc: Obmc, event: Event) -> datetime:
+def compliance_start(obmc: Obmc, event: Event) -> datetime:
     """The start, or the response time after notice if later, on a quarter hour (9.b)."""
     if not event.notified_at:
         return event.start
@@ -18,11 +18,12 @@ def _compliance_start(obmc: Obmc, event: Event) -> datetime:
     return event.start + max(0, -((event.start - ready) // pacific.QUARTER)) * pacific.QUARTER
 
 
-def for_event(tariff: Tariff, event: Event, *, ramping: bool) -> Lookback:
+def for_event(tariff: Tariff, event: Event, began: datetime, *, ramping: bool) -> Lookback:
+    """The adjustment hours are those before its outage `began`."""
     obmc = Obmc.of(tariff)
-    starts = adjustment_starts(obmc.adjustment, event.start)
+    starts = adjustment_starts(obmc.adjustment, began)
     periods = [Period(start, 60, ADJUSTMENT, settled=False) for start in starts]
-    start = _compliance_start(obmc, event)
+    start = compliance_start(obmc, event)
     while (left := (event.actual_end - start) // pacific.QUARTER * 15) > 0:
         periods.append(Period(start, min(left, obmc.period_minutes), RANKED, settled=True))
         start = periods[-1].end

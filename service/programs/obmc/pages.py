@@ -82,6 +82,13 @@ def _rules(circuit: CircuitWorking, event: CircuitEvent) -> Iterator[Text]:
         f"above it costs {usd(circuit.usd_per_kwh)}, and a period under it earns nothing back."
     )
     yield Text(rule, "note", "obmc.usd_per_kwh")
+    if event.outage_start:
+        began = f"{formats.brief_day(event.outage_start)} at {clock_time(event.outage_start)}"
+        rule = (
+            f"It continues the outage that began on {began}. An outage has one day-of factor, "
+            "from the hours before it began, and is at most one failure."
+        )
+        yield Text(rule, "note", "obmc.one_outage")
     if not event.periods:
         yield Text("This event ended before any period had to comply.", "note")
     elif event.notified_at:

@@ -1,71 +1,51 @@
-"""Recording OBMC plans (Schedule OBMC, Special Conditions 11.d and 17)."""
+"""Recording and ending OBMC plans."""
 
-from collections.abc import Iterator, Sequence
-from datetime import date
+from collections.abc import Sequence
+
+from pydantic import Field
 
 from service.base import pacific
-from service.base.records import Placed
-from service.inputs.enrollment import operations as enrollment
-from service.inputs.enrollment.tables import participants
+from service.base.errors import Conflict, NotFound
+from service.base.records import Day, Id, Placed, Record, example
 from service.inputs.tariffs.book import TariffBook
-from service.programs.obmc.records import Plan
+from service.programs.obmc.amendments import Amendment
+from service.programs.obmc.records import EndedBy, Plan
 from service.programs.obmc.tables import plans
-from service.programs.obmc.terms import Obmc
 from service.store.change import Change
 
 
+class Termination(Record):
+    model_config = example(circuit="C-412", ended_by="customer", in_force_through="2011-05-31")
+    circuit: Id
+    ended_by: EndedBy
+    in_force_through: Day | None = Field(None, description="The plan's last day; today if absent.")
+
+
 def record_plans(change: Change, tariffs: TariffBook, rows: Sequence[Placed[Plan]]) -> None:
-    given = plans.resolve(change, rows)
-    fresh = set(plans.put(change, [row.record for row in given]))
-    if not fresh:
+    if not (given := plans.resolve(change, rows)):
         return
-    every = plans.select(change)
-    customers = _customers(change, every)
+    amendment = Amendment(change, tariffs, [row.record for row in given])
     for row in given:
         plan = row.record
-        if plan not in fresh:
+        if amendment.stored.get(plans.key(plan)) == plan:
             continue
-        if plan not in customers:
-            change.refuse(row.place, enrollment.not_enrolled(plan.account))
-            continue
-        for other in every:
-            if other != plan:
-                same_customer = bool(customers[plan] & customers.get(other, set()))
-                for fault in _clashes(tariffs, plan, other, same_customer):
-                    change.refuse(row.place, fault)
+        faults = [*amendment.conflicts(plan), *amendment.faults(plan)]
+        for fault in faults:
+            change.refuse(row.place, fault)
+        for warning in () if faults else amendment.warnings(plan):
+            change.warn(row.place, warning)
+    plans.put(change, [row.record for row in given])
 
 
-def _customers(change: Change, every: list[Plan]) -> dict[Plan, set[tuple[str, str]]]:
-    """Who stands behind each plan: its account, and that account's direct participants."""
-    direct = participants.select(change, participants.c.participant_type == "direct")
-    names = {row.participant for row in direct}
-    histories = enrollment.by_account(change, {plan.account for plan in every})
-    return {
-        plan: {("account", plan.account)}
-        | {("direct", row.participant) for row in history if row.participant in names}
-        for plan in every
-        if (history := histories.get(plan.account))
-    }
-
-
-def _clashes(tariffs: TariffBook, plan: Plan, other: Plan, same_customer: bool) -> Iterator[str]:
-    if plan.first <= other.last and other.first <= plan.last:
-        if plan.circuit == other.circuit:
-            yield f"circuit {plan.circuit} has another plan in force on some of these days"
-        elif plan.account == other.account:
-            yield f"account {plan.account} also measures circuit {other.circuit}"
-    elif same_customer and other.last < plan.first < (next_plan_from(tariffs, other) or date.min):
-        why = "ended" if other.ended_by == "customer" else "was terminated for failures under"
-        yield (
-            f"this customer {why} the plan for {other.circuit} on {other.last}, and may have "
-            f"another from {next_plan_from(tariffs, other)}"
-        )
-
-
-def next_plan_from(tariffs: TariffBook, plan: Plan) -> date | None:
-    """The end of the wait that the plan's ending imposes on its customer, if it imposes one."""
-    terms = Obmc.of(tariffs.nearest(plan.last)).termination
-    waits = {"customer": terms.customer_waits_months, "failures": terms.barred_months}
-    if plan.ended_by not in waits:
-        return None
-    return pacific.months_later(plan.last, waits[plan.ended_by]) + pacific.DAY
+def terminate(change: Change, tariffs: TariffBook, request: Termination) -> None:
+    """End a plan. Ending it for failures confirms the mark, and bars its customer."""
+    last = request.in_force_through or pacific.day_of(change.now)
+    own = plans.select(change, plans.c.circuit == request.circuit)
+    if not (plan := next((row for row in own if row.in_force(last)), None)):
+        raise NotFound(f"circuit {request.circuit} has no plan in force on {last}")
+    if plan.ended_by == "failures":
+        raise Conflict(f"the plan for {plan.circuit} has been terminated for failures")
+    ended = Plan(**dict(plan) | {"in_force_through": last, "ended_by": request.ended_by})
+    if conflict := next(Amendment(change, tariffs, [ended]).conflicts(ended), None):
+        raise Conflict(conflict)
+    record_plans(change, tariffs, [Placed(f"circuit {plan.circuit}", ended)])

@@ -20,7 +20,8 @@ from service.baselines.chunks import EventSums
 from service.baselines.gaps import Gaps
 from service.inputs.reads import series
 from service.inputs.tariffs.book import Tariff
-from service.programs.obmc.circuits import Circuit
+from service.programs.obmc.circuits import Circuit, Obligation
+from service.programs.obmc.parties import NO_LEAD
 from service.programs.obmc.results import CircuitEvent, CircuitPeriod, CircuitWorking
 from service.programs.obmc.terms import Obmc
 from service.programs.statement_builder import StatementBuilder
@@ -42,14 +43,17 @@ def _relied_on(tariff: Tariff, call: Call) -> Iterator[str]:
     yield f"obmc.{call.days_rule}"
     if any(call.elected):
         yield "obmc.adjustment"
+    if call.factor_from:
+        yield "obmc.one_outage"
     if not tariff.general.holidays.is_workday(call.event.day):
         yield "obmc.weekend_baseline"
 
 
 def _settle_event(
-    statement: StatementBuilder, snapshot: Snapshot, call: Call
+    statement: StatementBuilder, snapshot: Snapshot, circuit: str, owed: Obligation
 ) -> tuple[CircuitEvent, NDArray[np.int64]]:
     """The event's working, and each period's Wh above the MLL."""
+    call = owed.call(statement.tariff, circuit)
     terms, event, level = Obmc.of(statement.tariff), call.event, call.event.level or Decimal(0)
     _, measurement = next(measure.of_call(snapshot, call))
     adjusted_wh, load_wh = measurement.adjusted_wh, measurement.load_wh
@@ -70,9 +74,6 @@ def _settle_event(
             )
     else:
         statement.warnings.append(f"{name}: the event ended before any period had to comply")
-    if result.failed.any():
-        limit = f"{trimmed(terms.failure_above * 100, 0)}% of the MLL"
-        statement.warnings.append(f"{name}: failed, with load above {limit}")
 
     periods = [
         CircuitPeriod(
@@ -97,20 +98,38 @@ def _settle_event(
         level=trimmed(level, 0),
         failed=bool(result.failed.any()),
         periods=periods,
+        outage_start=owed.earlier[0].start if owed.earlier else None,
     )
     return working, result.excess_wh
+
+
+def _unled(statement: StatementBuilder, circuit: Circuit) -> Iterator[str]:
+    if (
+        Obmc.of(statement.tariff).penalty_owed_by == "lead_customer"
+        and statement.participant_type == "aggregator"
+        and not all(each.has_lead for each in circuit.obligations)
+    ):
+        yield f"{circuit.name}: {NO_LEAD}"
+
+
+def _failures(tariff: Tariff, circuit: str, events: Sequence[CircuitEvent]) -> Iterator[str]:
+    """One for each outage that failed."""
+    limit = f"{trimmed(Obmc.of(tariff).failure_above * 100, 0)}% of the MLL"
+    for start in dict.fromkeys(each.outage_start or each.start for each in events if each.failed):
+        yield f"{circuit} on {pacific.show(start)}: failed, with load above {limit}"
 
 
 def add_circuit(
     statement: StatementBuilder, subject: Circuit, sums: Sequence[EventSums]
 ) -> CircuitWorking:
-    calls, price = (
-        subject.calls(statement.tariff),
-        trimmed(Obmc.of(statement.tariff).usd_per_kwh, 2),
-    )
+    price = trimmed(Obmc.of(statement.tariff).usd_per_kwh, 2)
+    statement.warnings += _unled(statement, subject)
     with statement.read() as snapshot:
-        settled = [_settle_event(statement, snapshot, call) for call in calls]
+        settled = [
+            _settle_event(statement, snapshot, subject.name, each) for each in subject.obligations
+        ]
     events, excesses = zip(*settled, strict=True)
+    statement.warnings += _failures(statement.tariff, subject.name, events)
     excess_wh = np.concatenate(excesses)
     description = (
         f"{unscaled(excess_wh.sum(), 3):,} kWh above the MLL x {usd(price)}, "

@@ -12,6 +12,7 @@ from service.programs.obmc import (
     events,
     export,
     pages,
+    parties,
     plans,
     pricing,
     ramping,
@@ -37,8 +38,8 @@ class MandatoryCurtailment(Program[Circuit, CircuitWorking]):
     )
 
     event_faults = staticmethod(events.faults)
-    seen_by = staticmethod(circuits.seen_by)
-    exclude = staticmethod(circuits.exclude)
+    seen_by = staticmethod(parties.seen_by)
+    exclude = staticmethod(parties.exclude)
     gather = staticmethod(circuits.gather)
     price = staticmethod(pricing.add_circuit)
     describe = staticmethod(pages.describe)
@@ -62,6 +63,4 @@ class MandatoryCurtailment(Program[Circuit, CircuitWorking]):
         return {event.month for event in own}
 
     def alerts(self, snapshot: Snapshot, tariffs: TariffBook, today: date) -> Iterator[str]:
-        for plan in standing.standings(snapshot, tariffs, today):
-            if plan.marked_for_termination and plan.last >= today:
-                yield f"the OBMC plan for {plan.circuit} is marked for termination"
+        return standing.alerts(snapshot, tariffs, today)

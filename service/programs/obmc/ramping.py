@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
+from functools import partial
 from itertools import pairwise
 
 from calculators.units import unscaled
@@ -22,7 +23,7 @@ from service.store.change import Change, Snapshot
 
 def record_ramps(change: Change, tariffs: TariffBook, rows: Sequence[Placed[Ramp]]) -> None:
     given = ramps.resolve(change, rows)
-    ramps.put(change, [row.record for row in given])
+    fresh = ramps.put(change, [row.record for row in given])
     circuits = {row.record.circuit for row in given}
     its_plans = plans.select(change, plans.among(change, "circuit", circuits))
     every = ramps.select(change, ramps.among(change, "circuit", circuits))
@@ -40,6 +41,9 @@ def record_ramps(change: Change, tariffs: TariffBook, rows: Sequence[Placed[Ramp
             following and following.direction == "down" and following.date <= due
         ):
             change.refuse(row.place, f"a ramp-up needs its own ramp-down, starting by {due}")
+        if ramp.direction == "up" and ramp in fresh:
+            # The reads and events that decide it may come later in the same import.
+            change.last_checks.append(partial(_check_bar, change, tariffs, row))
 
 
 def _daily_baseline_kwh(
@@ -76,20 +80,16 @@ def _ramp_up_barred_until(
     return pacific.months_later(up.date + length, terms.barred_months)
 
 
-def declare_ramps(change: Change, tariffs: TariffBook, rows: Sequence[Placed[Ramp]]) -> None:
-    """Record ramp periods, refusing a ramp-up that an earlier ramp-down's shortfall bars."""
-    record_ramps(change, tariffs, rows)
-    for row in rows:
-        ramp = row.record
-        if ramp.direction == "down":
-            continue
-        earlier = ramps.select(change, ramps.c.circuit == ramp.circuit, ramps.c.date < ramp.date)
-        for up, down in pairwise(earlier):
-            if (up.direction, down.direction) == ("up", "down"):
-                until = _ramp_up_barred_until(change, tariffs, up, down)
-                if until and ramp.date < until:
-                    change.refuse(
-                        row.place,
-                        f"the baseline fell too little after the ramp-down of {down.date}, so "
-                        f"ramp-ups are barred until {until}",
-                    )
+def _check_bar(change: Change, tariffs: TariffBook, row: Placed[Ramp]) -> None:
+    """Refuse a ramp-up that an earlier ramp-down's shortfall bars."""
+    ramp = row.record
+    earlier = ramps.select(change, ramps.c.circuit == ramp.circuit, ramps.c.date < ramp.date)
+    for up, down in pairwise(earlier):
+        if (up.direction, down.direction) == ("up", "down"):
+            until = _ramp_up_barred_until(change, tariffs, up, down)
+            if until and ramp.date < until:
+                change.refuse(
+                    row.place,
+                    f"the baseline fell too little after the ramp-down of {down.date}, so "
+                    f"ramp-ups are barred until {until}",
+                )

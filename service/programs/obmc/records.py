@@ -3,10 +3,10 @@
 from datetime import date
 from typing import Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from service.base import pacific
-from service.base.records import Day, Id, Record, example
+from service.base.records import Day, Id, Ids, Record, example
 from service.inputs.events.records import Event
 
 EndedBy = Literal["customer", "utility", "failures"]
@@ -21,6 +21,13 @@ class Plan(Record):
     in_force_from: Day | None = None
     in_force_through: Day | None = None
     ended_by: EndedBy | None = None
+    lead_customer: Id | None = Field(
+        None, description="The participant that owes the penalties; if none, the account's holder."
+    )
+    members: Ids = Field((), description="The other accounts on the circuit.")
+    billed_elsewhere: bool = Field(
+        False, description="It bills nobody, and only says which events its accounts met."
+    )
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -38,8 +45,20 @@ class Plan(Record):
     def last(self) -> date:
         return self.in_force_through or pacific.LAST_DAY
 
+    @property
+    def accounts(self) -> set[str]:
+        """All that are subject to its events."""
+        return {self.account, *self.members}
+
     def in_force(self, day: date) -> bool:
         return self.first <= day <= self.last
+
+    def is_like(self, other: "Plan") -> bool:
+        """Whether they share a circuit or a meter, as the rows of one plan do."""
+        return self.circuit == other.circuit or self.account == other.account
+
+    def overlaps(self, other: "Plan") -> bool:
+        return self.first <= other.last and other.first <= self.last
 
     def meets(self, event: Event) -> bool:
         """Whether the event applies to this plan."""

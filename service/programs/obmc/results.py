@@ -2,6 +2,8 @@
 
 from decimal import Decimal
 
+from pydantic import Field
+
 from service.base.records import Instant, Number, Part
 
 
@@ -26,6 +28,9 @@ class CircuitEvent(Part):
     level: Number
     failed: bool
     periods: list[CircuitPeriod]
+    outage_start: Instant | None = Field(
+        None, description="If it continues an outage, when the first event of that began."
+    )
 
     @property
     def excess_kwh(self) -> Decimal:

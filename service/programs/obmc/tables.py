@@ -14,6 +14,9 @@ plans = History(
     sa.Column("in_force_from", sa.Date),
     sa.Column("in_force_through", sa.Date),
     sa.Column("ended_by", sa.Text),
+    sa.Column("lead_customer", Name),
+    sa.Column("members", sa.JSON, nullable=False, server_default="[]"),
+    sa.Column("billed_elsewhere", sa.Boolean, nullable=False, server_default=sa.false()),
 )
 
 ramps = History(

@@ -1,7 +1,7 @@
 """The type and range of each parameter in config/tariffs/obmc.yaml."""
 
 from decimal import Decimal
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
@@ -15,6 +15,12 @@ class Termination(Record):
     failures_a_year: Annotated[Count, Field(ge=1)]
     barred_months: Count
     customer_waits_months: Count
+
+
+class Term(Record):
+    months: Annotated[Count, Field(ge=1)]
+    notice_days: Count
+    fixes_election: bool
 
 
 class Tests(Record):
@@ -35,6 +41,11 @@ class RampDown(Record):
 
 class Obmc(Baselined):
     group = "obmc"
+    formerly: ClassVar = {
+        "penalty_owed_by": "holder",
+        "one_outage": False,
+        "term": {"months": 12, "notice_days": 30, "fixes_election": False},
+    }
 
     levels: tuple[Annotated[Decimal, Field(gt=0, lt=100, decimal_places=2), AS_TEXT], ...]
     usd_per_kwh: Annotated[
@@ -43,7 +54,12 @@ class Obmc(Baselined):
     period_minutes: Literal[15, 30, 60]
     response_minutes: Count
     weekend_baseline: bool
+    penalty_owed_by: Literal["lead_customer", "holder"]
+    members: Literal["subject_to_events"]
+    one_outage: bool
     failure_above: Ratio
+    failure_year: Literal["calendar", "contract"]
+    term: Term
     termination: Termination
     tests: Tests
     ramp_period: RampPeriod

@@ -38,10 +38,16 @@ def add_terms(
 class Block:
     """Writes the rows down to the adjusted baseline. A program adds its own below them."""
 
-    def __init__(self, sheet: Sheet, working: AccountWorking, terms: Baselined) -> None:
+    def __init__(
+        self,
+        sheet: Sheet,
+        working: AccountWorking,
+        terms: Baselined,
+        factor_of: "Block | None" = None,
+    ) -> None:
         self._sheet, self._working, self._program = sheet, working, terms.group
         self._periods = {letter(n): p for n, p in enumerate(working.periods, FIRST_PERIOD)}
-        self.load = self.adjusted = 0
+        self.load = self.factor = self.adjusted = 0
         """Row numbers. An account with no baseline has no adjusted one."""
         if not working.has_baseline:
             self._add_load()
@@ -50,7 +56,9 @@ class Block:
         days = [day for day in working.days if day.status in {"used", "not_highest"}]
         baseline = self._add_baseline(days)
         self._add_load()
-        factor = self._add_factor(baseline)
+        factor = self.factor = (
+            self._share_factor(factor_of) if factor_of else self._add_factor(baseline)
+        )
         self.adjusted = self.add(
             "Adjusted baseline",
             lambda column, period: Formula(
@@ -121,6 +129,12 @@ class Block:
         total = sum((load or 0 for load, period in loads if period.ranks), Decimal(0))
         cells = self.across(row, lambda period: period.ranks)
         return Cell(Formula(f"=ROUND(SUM({cells}),3)", total), "kwh")
+
+    def _share_factor(self, other: "Block") -> int:
+        shared = Formula(
+            f"=C{other.factor}" if other.factor else "=1", self._working.factor.applied
+        )
+        return self._sheet.add(self._working.account, "Factor, as before", Cell(shared, "ratio"))
 
     def _add_factor(self, baseline_row: int) -> int:
         account, factor = self._working.account, self._working.factor

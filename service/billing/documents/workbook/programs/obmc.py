@@ -4,10 +4,12 @@ from collections.abc import Iterator
 
 from service.base import pacific
 from service.baselines import account_working
+from service.baselines.calls import Call
 from service.billing.documents.source import Source
 from service.billing.documents.workbook import baselines
 from service.billing.documents.workbook.sheet import Cell, Sheet, Sheets, to_the_cent, whole
 from service.files.spreadsheets import Formula
+from service.inputs.events.records import Event
 from service.inputs.tariffs.book import Tariff
 from service.programs.obmc.results import CircuitEvent
 from service.programs.obmc.terms import Obmc
@@ -24,14 +26,18 @@ def lines(sheets: Sheets, source: Source) -> Iterator[tuple[str, str, str]]:
     """Write each circuit, and give its line's kind, subject and cell."""
     if not source.statement.circuits:
         return
-    sheet, tariff = Sheet(sheets, "OBMC", baselines.widths(130)), source.basis.tariff
+    sheet = Sheet(sheets, "OBMC", baselines.widths(130))
     amounts = {(line.kind, line.subject): line.amount for line in source.statement.lines}
     for circuit in source.statement.circuits:
         first = sheet.row
+        blocks: dict[Event, baselines.Block] = {}
         for event in circuit.events:
             call = source.portfolio.find_call(event.event, event.account)
-            found = next(account_working.workings(source.snapshot, tariff, call))
-            _add_event(sheet, Obmc.of(tariff), event, found)
+            if (opening := call.factor_from) and opening.event not in blocks:
+                _add_baseline(sheet, source, opening, blocks, ", for its factor only")
+                blocks[opening.event].finish()
+            found = _add_baseline(sheet, source, call, blocks)
+            _add_compliance(sheet, blocks[call.event], event, found)
         labels, figures = (f"{column}{first}:{column}{sheet.row - 1}" for column in "BC")
         penalty = Formula(
             to_the_cent(f'-ROUND(SUMIF({labels},"{_EXCESS}",{figures}),3)*obmc_usd_per_kwh'),
@@ -42,14 +48,24 @@ def lines(sheets: Sheets, source: Source) -> Iterator[tuple[str, str, str]]:
         yield "obmc_penalty", circuit.circuit, sheet.at(f"C{row}")
 
 
-def _add_event(
-    sheet: Sheet, obmc: Obmc, event: CircuitEvent, found: account_working.AccountWorking
-) -> None:
-    when = f"{pacific.show(event.start)} to {pacific.clock_time(event.end)}"
-    sheet.add(Cell(f"{found.subject}, {when}", "title"))
+def _add_baseline(
+    sheet: Sheet, source: Source, call: Call, blocks: dict[Event, baselines.Block], note: str = ""
+) -> account_working.AccountWorking:
+    """Write the event's block, and add it to `blocks`."""
+    tariff, event = source.basis.tariff, call.event
+    found = next(account_working.workings(source.snapshot, tariff, call))
+    when = f"{pacific.show(event.start)} to {pacific.clock_time(event.actual_end)}"
+    sheet.add(Cell(f"{found.subject}, {when}{note}", "title"))
     ranked = any(day.status == "not_highest" for day in found.days)
     sheet.add(*baselines.columns(found.periods, ranked=ranked))
-    block = baselines.Block(sheet, found, obmc)
+    opening = blocks[call.factor_from.event] if call.factor_from else None
+    blocks[event] = baselines.Block(sheet, found, Obmc.of(tariff), opening)
+    return found
+
+
+def _add_compliance(
+    sheet: Sheet, block: baselines.Block, event: CircuitEvent, found: account_working.AccountWorking
+) -> None:
     if found.has_baseline:
         settled = {period.start: period for period in event.periods}
         level = sheet.add(found.account, "Reduction called, %", Cell(event.level, given=True))
