@@ -84,10 +84,16 @@ def same_clock(instant, days_back):
     return there if there.astimezone(ZONE).replace(tzinfo=None) == clock else None
 
 
+def is_on_a_circuit(world, account):
+    """Whether it measures a plan's circuit, or is listed as another account on one."""
+    plans = world["obmc_plans"]
+    return any(account in [row["account"], *row.get("members", "").split(";")] for row in plans)
+
+
 def excluded_days(world, account):
     days = {row["date"] for row in world["exclusions"] if row["account"] == account}
     on_cpp_d = any(row["cpp_d"] for row in world["accounts"] if row["account"] == account)
-    planned = any(row["account"] == account for row in world["obmc_plans"])
+    planned = is_on_a_circuit(world, account)
     taken = {(n["month"], n["product"]) for n in world["nominations"] if n["account"] == account}
     for event in world["events"]:
         day = day_of(event["start"])
@@ -180,19 +186,42 @@ def product_lines(world, month, product, members, direct, rules):
     return {"capacity": capacity, "energy": energy, "energy_shortfall": shortfall}
 
 
-def obmc_penalty(world, plan, event):
-    start, periods = event["start"], []
+def obmc_periods(event):
+    start, end, periods = event["start"], event.get("ended_at") or event["end"], []
     while event.get("notified_at") and start < event["notified_at"] + QUARTER:
         start += QUARTER
-    while start < event["end"]:
-        periods.append((start, min(2 * QUARTER, event["end"] - start)))
+    while start < end:
+        periods.append((start, min(2 * QUARTER, end - start)))
         start += 2 * QUARTER
+    return periods
+
+
+def first_of_outage(world, event):
+    for other in world["events"]:
+        if other["program"] == "OBMC" and (other.get("ended_at") or other["end"]) == event["start"]:
+            return first_of_outage(world, other)
+    return event
+
+
+def obmc_penalty(world, plan, event):
     reads, excluded = world["reads"].get(plan["account"], {}), excluded_days(world, plan["account"])
-    adjusted = adjusted_baselines(
-        reads, event["start"], periods, periods, periods, excluded, plan["day_of_adjustment"], FILED
-    )
+    first, periods = first_of_outage(world, event), obmc_periods(event)
+    before = [(first["start"] - hours * HOUR, HOUR) for hours in (4, 3, 2)]
+    before *= plan["day_of_adjustment"]
+
+    def baselines(of, wanted):
+        own = obmc_periods(of)
+        return adjusted_baselines(
+            reads, of["start"], wanted, own + before, own, excluded, False, FILED
+        )
+
+    factor = 1
+    loads, usual = [load(reads, *hour) for hour in before], sum(baselines(first, before) or [])
+    if None not in loads and usual > 0:
+        factor = min(max(rounded(sum(loads) / usual, 6), FILED.floor), FILED.cap)
+    adjusted = [rounded(baseline * factor, 3) for baseline in baselines(event, periods) or []]
     owed = 0
-    for period, baseline in zip(periods, adjusted or [], strict=False):
+    for period, baseline in zip(periods, adjusted, strict=False):
         if (actual := load(reads, *period)) is not None:
             owed += 6 * max(0, actual - rounded(baseline * (1 - F(event["level"]) / 100), 3))
     return -owed
@@ -211,7 +240,8 @@ def settle(world, month, rules=FILED):
         amounts = product_lines(world, month, product, members, kind == "direct", rules)
         lines |= {(participant, name, product): amount for name, amount in amounts.items()}
     for plan in world["obmc_plans"]:
-        lines[accounts[plan["account"]]["participant"], "obmc_penalty", plan["circuit"]] = sum(
+        payer = plan.get("lead_customer") or accounts[plan["account"]]["participant"]
+        lines[payer, "obmc_penalty", plan["circuit"]] = sum(
             obmc_penalty(world, plan, event)
             for event in world["events"]
             if event["program"] == "OBMC" and f"{day_of(event['start']):%Y-%m}" == month

@@ -154,6 +154,25 @@ def _random_reads(rng, month, events, offered):
     return reads
 
 
+def _vary_obmc(rng, made):
+    """Give plans lead customers and members, and change some events' levels as they run."""
+    unplanned = {row["account"] for row in made["accounts"]}
+    unplanned -= {row["account"] for row in made["obmc_plans"]}
+    for row in made["obmc_plans"]:
+        if rng.random() < 0.5:
+            row["lead_customer"] = rng.choice(["lead", "solo"])
+            lead = {"participant": row["lead_customer"], "participant_type": "direct"}
+            made["participants"].append(lead)
+        row["members"] = ";".join(name for name in sorted(unplanned) if rng.random() < 0.6)
+    for each in [each for each in made["events"] if each["program"] == "OBMC"]:
+        while (quarters := (each["end"] - each["start"]) // QUARTER) > 1 and rng.random() < 0.6:
+            start = each["start"] + rng.randrange(1, quarters) * QUARTER
+            rest = each | {"start": start, "level": rng.choice([5, 10, 15])}
+            rest["notified_at"] = start - timedelta(minutes=rng.choice([5, 15, 40]))
+            made["events"].append(rest)
+            each["end"], each = start, rest
+
+
 def at_random(seed):
     """A month, and a world with gaps, negative load, holidays and sometimes a clock change."""
     rng = random.Random(seed)
@@ -184,4 +203,5 @@ def at_random(seed):
     for start in sorted({each["start"] + n * HOUR for each in called for n in range(2)}):
         price = Decimal(rng.choice(["-5", "60", "122.66", "999.999999"]))
         made["market_prices"].append({"start": start, "usd_per_mwh": price})
+    _vary_obmc(random.Random(f"obmc {seed}"), made)
     return months[-1], made
