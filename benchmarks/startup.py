@@ -4,13 +4,19 @@ import re
 import subprocess
 import sys
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
-from benchmarks import report, workload
+from benchmarks import peers, report, workload
 from benchmarks.report import Row
 from benchmarks.rig import NEGAWATT, Rig, environment, expect, timed
 
-_ROUNDS = 5
+_ROUNDS = 7
+_DUCKDB = """
+import sys, duckdb
+result = duckdb.connect(sys.argv[1], read_only=True).execute(sys.argv[2]).{fetch}()
+assert len(result)
+"""
 
 
 def _seconds(command: list[str], env: dict[str, str] | None = None) -> float:
@@ -18,21 +24,34 @@ def _seconds(command: list[str], env: dict[str, str] | None = None) -> float:
 
 
 def commands(rig: Rig) -> Iterator[Row]:
-    def settle() -> float:
-        with rig.filled_sqlite() as url:
-            return _seconds([*NEGAWATT, "settle", workload.MONTH], environment(url))
+    """Whole processes, at four tenths of the workload: a size at which starting is most of it."""
+    with rig.folder() as folder:
+        small = replace(
+            rig, accounts=max(rig.accounts * 2 // 5, workload.PARTICIPANTS), scratch=folder
+        )
+        with peers.connect(path := folder / "reads.duckdb") as duck:
+            peers.store(duck, peers.frame(small.accounts))
 
-    usage, settling, pandas, duckdb = rig.medians(
-        _ROUNDS,
-        lambda: _seconds([*NEGAWATT, "--help"]),
-        settle,
-        lambda: _seconds([sys.executable, "-c", "import pandas"]),
-        lambda: _seconds([sys.executable, "-c", "import duckdb"]),
-    )
-    yield Row("Start-up: the whole `negawatt settle` command", report.duration(settling))
-    yield Row("Start-up: Python importing pandas", "", report.duration(pandas))
-    yield Row("Start-up: Python importing DuckDB", "", report.duration(duckdb))
-    yield Row("Start-up: `negawatt --help`", report.duration(usage))
+        def settle() -> float:
+            with small.filled_sqlite() as url:
+                return _seconds([*NEGAWATT, "settle", workload.MONTH], environment(url))
+
+        def query(fetch: str) -> float:
+            program = _DUCKDB.format(fetch=fetch)
+            return _seconds([sys.executable, "-c", program, str(path), peers.duckdb_query()])
+
+        settle()  # to compile
+        usage, settling, rows, frame = rig.medians(
+            _ROUNDS,
+            lambda: _seconds([*NEGAWATT, "--help"]),
+            settle,
+            lambda: query("fetchall"),
+            lambda: query("df"),
+        )
+    measure = f"`negawatt settle`, {small.accounts:,} accounts, against a process of DuckDB's query"
+    yield report.times(measure, settling, rows)
+    yield report.times("The same, with DuckDB's result in a DataFrame", settling, frame)
+    yield Row("`negawatt --help`", report.duration(usage))
 
     traced = [sys.executable, "-X", "importtime", *NEGAWATT[1:], "--help"]
     imports = subprocess.run(traced, check=True, capture_output=True, text=True).stderr

@@ -52,9 +52,8 @@ def request_threads(runtime: Runtime) -> int:
 class Guard:
     def __init__(self, app: ASGIApp, runtime: Runtime, rate: RateLimit) -> None:
         self._app, self._runtime, self._rate = app, runtime, rate
-        self._writers = asyncio.Semaphore(
-            request_threads(runtime) // 2
-        )  # so that reads never stall
+        # Half of the threads, so that waiting writes never stall reads.
+        self._writers = asyncio.Semaphore(request_threads(runtime) // 2)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
