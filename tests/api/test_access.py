@@ -45,6 +45,9 @@ ROLES = {
     **{f"POST /prices/{kind}": set() for kind in ("gas", "market")},
     "GET /obmc/plans": {P},
     **{f"POST /obmc/{noun}": set() for noun in ("plans", "terminations", "levels", "ramps")},
+    **dict.fromkeys(["GET /elrp/enrollments", "POST /elrp/enrollments"], frozenset({P})),
+    "POST /elrp/withdrawals": {P},
+    "GET /elrp/hours": set(),
     "GET /baselines/{date}": {P},
     "GET /earnings/{month}": {P},
     "GET /statements": {P, B},
@@ -82,6 +85,7 @@ def api(lite):
         nomination("store", "77.125", month="2010-07"),
     ]
     world["obmc_plans"] = [plan("C-1", "store"), plan("C-hidden", "hidden-shop")]
+    world["elrp_enrollments"] = [{"account": "store"}, {"account": "hidden-shop"}]
     world["events"] += [
         event("2010-07-30 13:00", 1),
         event("2010-08-19 14:00", 1, "OBMC", level=5, circuits="C-1;C-hidden"),

@@ -47,6 +47,7 @@ REQUESTS = [
     ("POST /import", OPERATOR),
     ("GET /accounts?participant=harbor-foundry", OWNER),
     ("GET /plans", OWNER),
+    ("GET /elrp?participant=harbor-foundry", OWNER),
     ("GET /calculators", ANYONE),
     ("GET /calculator?name=tac", ANYONE),
     ("POST /calculator?name=tac", ANYONE),

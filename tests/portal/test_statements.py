@@ -79,7 +79,7 @@ def test_an_accounts_chart_and_calendar(lite):
 @pytest.mark.parametrize("seed", [0, 2, 3, 5])
 def test_every_page_of_a_random_month_opens_and_adds_up(lite, seed):
     month, world = worlds.at_random(seed)
-    lite.clock.set("2022-01-01 09:00")
+    lite.clock.set("2023-01-01 09:00")
     lite.load(world)
     lite.settle(month)
     expected = reference.settle(world, month)

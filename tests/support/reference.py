@@ -4,6 +4,7 @@ A world is a dict of lists of rows, as in the input folder, with `reads` as
 {account: {UTC start: kWh}}. Everything is slow and obvious on purpose.
 """
 
+from collections import Counter
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
 from fractions import Fraction as F
@@ -90,8 +91,13 @@ def is_on_a_circuit(world, account):
     return any(account in [row["account"], *row.get("members", "").split(";")] for row in plans)
 
 
-def excluded_days(world, account):
-    days = {row["date"] for row in world["exclusions"] if row["account"] == account}
+def covers(row, day):
+    return (row.get("enrolled_from") or day) <= day <= (row.get("enrolled_through") or day)
+
+
+def events_of(world, account):
+    """Those that the account is subject to, in any program."""
+    in_elrp = [row for row in world["elrp_enrollments"] if row["account"] == account]
     on_cpp_d = any(row["cpp_d"] for row in world["accounts"] if row["account"] == account)
     planned = is_on_a_circuit(world, account)
     taken = {(n["month"], n["product"]) for n in world["nominations"] if n["account"] == account}
@@ -101,9 +107,16 @@ def excluded_days(world, account):
             "CBP": (f"{day:%Y-%m}", event.get("product")) in taken,
             "CPP": on_cpp_d,
             "OBMC": planned,
+            "ELRP": any(covers(row, day) for row in in_elrp),
         }
         if subject[event["program"]]:
-            days |= {day, day_of(event["end"] - QUARTER)}
+            yield event
+
+
+def excluded_days(world, account):
+    days = {row["date"] for row in world["exclusions"] if row["account"] == account}
+    for event in events_of(world, account):
+        days |= {day_of(event["start"]), day_of(event["end"] - QUARTER)}
     return days
 
 
@@ -227,10 +240,38 @@ def obmc_penalty(world, plan, event):
     return -owed
 
 
+def elrp_reduction(world, account, event):
+    start, reads = event["start"], world["reads"].get(account, {})
+    hours = [(start + n * HOUR, HOUR) for n in range((event["end"] - start) // HOUR)]
+    days = 10 if is_workday(day_of(start)) else 4
+    rules, excluded = Rules(days, days, F("0.6"), F("1.4")), excluded_days(world, account)
+    adjusted = adjusted_baselines(reads, start, hours, hours, hours, excluded, True, rules)
+    others = [each for each in events_of(world, account) if each["program"] in {"CBP", "OBMC"}]
+    reduced = 0
+    for (hour, _), baseline in zip(hours, adjusted or [], strict=False):
+        taken = any(each["start"] < hour + HOUR and hour < each["end"] for each in others)
+        if not taken and (actual := load(reads, hour)) is not None:
+            reduced += baseline - actual
+    return reduced
+
+
+def elrp_lines(world, month):
+    by_event, lines = Counter(), Counter()
+    for row in world["accounts"]:
+        for event in events_of(world, row["account"]):
+            day = day_of(event["start"])
+            if event["program"] == "ELRP" and f"{day:%Y-%m}" == month and covers(row, day):
+                reduced = elrp_reduction(world, row["account"], event)
+                by_event[row["participant"], event["start"]] += reduced
+    for (participant, _), reduced in by_event.items():
+        lines[participant, "elrp_payment", "ELRP"] += 2 * max(0, reduced)
+    return dict(lines)
+
+
 def settle(world, month, rules=FILED):
     """{(participant, kind, subject): dollars}, without the zero lines."""
     accounts = {row["account"]: row for row in world["accounts"]}
-    groups, lines = {}, {}
+    groups, lines = {}, elrp_lines(world, month)
     for row in world["nominations"]:
         if row["month"] == month:
             holder = accounts[row["account"]]

@@ -12,6 +12,7 @@ from tests.support.reference import DAY, HOUR, QUARTER, ZONE, at
 TABLES = (
     *("accounts", "nominations", "events", "exclusions"),
     *("participants", "obmc_plans", "obmc_ramps", "gas_prices", "market_prices"),
+    *("elrp_enrollments", "elrp_overlaps"),
 )
 
 
@@ -128,6 +129,31 @@ def _random_events(rng, months, products):
     return list({(e["program"], e.get("product"), e["start"]): e for e in events}.values())
 
 
+def _random_elrp_events(rng, months, others):
+    """Most share a day with another program's event, and some come with an OBMC event."""
+    busy, events = [reference.day_of(each["start"]) for each in others], []
+    outages = [reference.day_of(each["start"]) for each in others if each["program"] == "OBMC"]
+    for month in (month for month in months if 5 <= int(month[5:]) <= 10):
+        days = [reference.first_day(month) + n * DAY for n in range(28)]
+        for day in sorted(set(rng.sample(days + [d for d in busy if d in days] * 8, 4))):
+            hours = rng.randint(1, 5)
+            start = at(day, rng.randint(16, 21 - hours))
+            events.append({"program": "ELRP", "start": start, "end": start + hours * HOUR})
+            if rng.random() < 0.3 and all(abs(day - other) > DAY for other in outages):
+                start += rng.randint(-3, 4 * hours) * QUARTER
+                times = {"start": start, "end": start + rng.randint(1, 6) * QUARTER}
+                events.append({"program": "OBMC", "level": 10} | times)
+    return events
+
+
+def _random_elrp_enrollments(rng, name, first):
+    """Mostly open-ended; else it begins, ends or pauses in or before the month."""
+    early, late = (first + n * DAY for n in sorted(rng.sample(range(-15, 28), 2)))
+    ends, begins = {"enrolled_through": early}, {"enrolled_from": late}
+    terms = rng.choice([[{}], [{}], [{}], [ends], [begins], [ends, begins], []])
+    return [{"account": name} | term for term in terms]
+
+
 def _random_reads(rng, month, events, offered):
     """Flat loads that shed round shares land on band edges and ties; noisy ones do not."""
     first = reference.first_day(month)
@@ -173,13 +199,19 @@ def _vary_obmc(rng, made):
             each["end"], each = start, rest
 
 
-def at_random(seed):
-    """A month, and a world with gaps, negative load, holidays and sometimes a clock change."""
+def at_random(seed, years=(2022, 2015, 2021)):
+    """A month, and a world with gaps, negative load, holidays and sometimes a clock change.
+
+    From 2022 its accounts are in ELRP too.
+    """
     rng = random.Random(seed)
-    first = date(rng.choice([2011, 2015, 2021]), rng.choice([3, 5, 6, 7, 7, 8, 9, 10, 11]), 1)
+    first = date(rng.choice(years), rng.choice([3, 5, 6, 7, 7, 8, 9, 10, 11]), 1)
     months = [f"{first - back * DAY:%Y-%m}" for back in (40, 10, 0)]
     products = [rng.choice(list(reference.RATES)), rng.choice(["DO-1-4", "DO-2-6"])]
     made = world(events=_random_events(rng, months, sorted(set(products))))
+    elrp = random.Random(f"ELRP {seed}") if first.year >= 2022 else None
+    if elrp:
+        made["events"] += _random_elrp_events(elrp, months, made["events"])
     for index in range(rng.randint(1, 4)):
         name, cpp_d, direct = f"00{index}", rng.random() < 0.3, rng.random() < 0.25
         holder = ("solo", "direct") if direct else ("pool", "aggregator")
@@ -196,6 +228,8 @@ def at_random(seed):
         for back in rng.sample(range(-20, 20), rng.choice([0, 0, 3])):
             day = first - back * DAY
             made["exclusions"].append({"account": name, "date": day, "reason": "interruption"})
+        if elrp:
+            made["elrp_enrollments"] += _random_elrp_enrollments(elrp, name, first)
         made["reads"][name] = _random_reads(rng, months[-1], made["events"], offered)
     called = [each for each in made["events"] if each["program"] == "CBP"]
     for day in sorted({reference.day_of(each["start"]) for each in called}):
