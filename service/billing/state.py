@@ -1,6 +1,6 @@
 """Where a participant's month stands: settled, billed, held, or due."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Literal
@@ -15,6 +15,8 @@ from service.base.wording import some
 from service.baselines.gaps import Coverage
 from service.billing import ledger
 from service.billing.invoice import Invoice
+from service.billing.review import checks
+from service.billing.review.decisions import Verdict
 from service.billing.tables import invoices
 from service.programs.registry import PROGRAMS
 from service.programs.statement_table import statements
@@ -60,6 +62,9 @@ class BillingState:
     holds: list[str]
     issue_on: date
     status: Status
+    billed_version: Version | None = None
+    """The one that the unbilled lines are measured from."""
+    verdict: Verdict = field(default_factory=Verdict)
 
     def heading(self) -> Heading:
         version = self.version
@@ -106,7 +111,7 @@ def of_version(runtime: Runtime, snapshot: Snapshot, version: Version) -> Billin
     """For any version. An earlier one is `issued` if an invoice was made from it."""
     who, month = version.participant, version.month
     issued = ledger.of_month(snapshot, who, month)
-    issue_on = pacific.last_day(month) + runtime.settings.issue_after_days * pacific.DAY
+    issue_on = pacific.last_day(month) + runtime.policy.issue_after_days * pacific.DAY
     if version.error:
         return BillingState(version, None, issued, [], [], issue_on, "failed")
     statement = versions.statement_of(snapshot, version)
@@ -115,6 +120,7 @@ def of_version(runtime: Runtime, snapshot: Snapshot, version: Version) -> Billin
     if versions.latest(snapshot, month, [who])[who].id != version.id:
         return BillingState(version, statement, issued, [], [], issue_on, "superseded")
 
+    billed = None
     if issued:
         billed = versions.find(snapshot, who, month, issued[-1].statement_version)
         moves = line_changes(versions.statement_of(snapshot, billed).lines, statement.lines)
@@ -122,13 +128,20 @@ def of_version(runtime: Runtime, snapshot: Snapshot, version: Version) -> Billin
     else:
         unbilled = line_changes([], statement.lines)
     last = issued[-1] if issued else None
-    holds = _holds(runtime, snapshot, statement, last) if unbilled else []
+    verdict = Verdict()
+    if unbilled:
+        reasons = _holds(runtime, snapshot, statement, last)
+        reasons += checks.reasons(snapshot, runtime.policy, version, statement, issued, billed)
+        verdict = Verdict.of(snapshot, version, reasons)
+    holds = verdict.holds
     status: Status = "provisional"
     if not unbilled:
         status = "issued" if issued else "empty"
     elif holds and has_ended(version, runtime.store.clock()):
         status = "held"
-    return BillingState(version, statement, issued, unbilled, holds, issue_on, status)
+    return BillingState(
+        version, statement, issued, unbilled, holds, issue_on, status, billed, verdict
+    )
 
 
 def listing(

@@ -131,13 +131,14 @@ def changes(action: str, *, create: bool = False) -> Callable[[Command], Command
 
     def decorate(command: Command) -> Command:
         def run(*, dry_run: bool, as_json: bool, **arguments: Any) -> None:
-            with (
-                runtime(create=create) as opened,
-                opened.store.write(actor(), action.format(**arguments), dry_run=dry_run) as change,
-            ):
+            logged = action.format(**arguments)
+            with runtime(create=create) as opened:
                 if "runtime" in inspect.signature(command).parameters:
                     arguments["runtime"] = opened
-                command(change=change, **arguments)
+                with opened.store.write(actor(), logged, dry_run=dry_run) as change:
+                    command(change=change, **arguments)
+                if not dry_run:
+                    opened.record_config(actor())
             print_outcome(change.outcome, as_json=as_json, notes=change.notes)
 
         flags = {"dry_run": (DryRun, False), "as_json": (console.JsonFlag, False)}

@@ -90,7 +90,7 @@ def issue(
     month: context.MonthArgument,
     participant: context.AnyParticipant = None,
     accept_holds: Annotated[
-        bool, typer.Option("--accept-holds", help="Issue although data is missing.")
+        bool, typer.Option("--accept-holds", help="Approve its holds, except your own.")
     ] = False,
     version: Annotated[
         int | None, typer.Option(help="Refuse unless this is the latest statement.")

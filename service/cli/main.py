@@ -22,10 +22,12 @@ from service.cli import (
     explain,
     invoices,
     keys,
+    policy,
     prices,
     programs,
     reads,
     retract,
+    review,
     serve,
     settle,
     statements,
@@ -38,6 +40,9 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 reads.app.command("import")(settle.import_reads)
 invoices.app.command()(documents.pdf)
 invoices.app.command()(documents.workbook)
+statements.app.registered_commands += review.app.registered_commands
+enrollment.accounts.command()(retract.reopen)
+enrollment.participants.command()(retract.remove)
 _PANELS: dict[str, dict[str, Callable[..., None] | typer.Typer]] = {
     "Settle": {
         "demo": demo.demo,
@@ -62,6 +67,8 @@ _PANELS: dict[str, dict[str, Callable[..., None] | typer.Typer]] = {
     "Operate": {
         "serve": serve.serve,
         "nightly": serve.nightly,
+        "policy": policy.app,
+        "tariffs": policy.tariffs,
         "keys": keys.app,
         "changes": keys.changes,
         "verify": upkeep.verify,

@@ -1,4 +1,4 @@
-"""`negawatt retract`"""
+"""`negawatt retract`, `accounts reopen` and `participants remove`."""
 
 from typing import Annotated
 
@@ -6,6 +6,8 @@ import typer
 
 from service.cli import context
 from service.cli.context import Change, Runtime
+
+Reason = Annotated[str, typer.Option(help="For the change log.")]
 
 
 @context.changes("retract")
@@ -17,12 +19,40 @@ def retract(
         list[str],
         typer.Argument(metavar="FIELD=VALUE...", help="What identifies the row; for events, id."),
     ],
-    reason: Annotated[str, typer.Option(help="For the change log.")],
+    reason: Reason,
 ) -> None:
-    """Take back a row that was entered in error. The next run bills any difference."""
+    """Take back a row that was entered in error. Any adjustment is held for review."""
     from service.base.records import validated
     from service.settlement import retraction
 
     fields = {name: value for name, _, value in (pair.partition("=") for pair in key)}
     request = validated(retraction.Retraction, "", table=table, key=fields, reason=reason).record
     retraction.retract(change, runtime.tariffs, request)
+
+
+@context.changes("accounts reopen")
+def reopen(
+    change: Change,
+    runtime: Runtime,
+    account: str,
+    reason: Reason,
+    held_on: Annotated[
+        str | None, typer.Option(metavar="DAY", help="A day of the enrollment, if not the latest.")
+    ] = None,
+) -> None:
+    """Clear an enrollment's end date. It then runs on, until any later one."""
+    from service.base.records import validated
+    from service.settlement import retraction
+
+    request = validated(retraction.Reopening, "", account=account, held_on=held_on, reason=reason)
+    retraction.reopen(change, runtime.tariffs, request.record)
+
+
+@context.changes("participants remove")
+def remove(change: Change, participant: str, reason: Reason) -> None:
+    """Remove a participant that has no accounts, keys or invoices, such as a mistyped one."""
+    from service.base.records import validated
+    from service.settlement import retraction
+
+    request = validated(retraction.Removal, "", participant=participant, reason=reason)
+    retraction.remove_participant(change, request.record)

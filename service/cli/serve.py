@@ -26,6 +26,8 @@ def serve(
     from service.portal import server
 
     with server.listen(host, port) as listener, context.runtime(create=True) as runtime:
+        runtime.record_config(context.actor())
+        console.warn(filter(None, [runtime.refusal()]))
         console.say(f"Serving on {server.address_of(listener)} (the API's manual is at /docs)")
         server.serve(runtime, listener, nightly_job=nightly_job)
 

@@ -62,13 +62,15 @@ def settle(
 
     only = [participant] if participant else None
     with context.stored_or_scratch(folder, options) as runtime, console.progress() as progress:
+        if differences := runtime.config.differences:
+            console.warn([*differences, "so this is settled by the recorded tariff"])
         until = cutoff(month, runtime.store.clock())
         settled = settle_month(
             runtime, month, context.actor(), only=only, until=until, progress=progress
         )
 
     invoices = [statement.summary() for statement in settled.statements if statement.lines]
-    console.warn(settled.warnings)
+    console.warn([*settled.warnings, *settled.unsettled])
     if as_json:
         console.warn(f"{each.participant}: {text}" for each in invoices for text in each.warnings)
         console.print_json({"month": month, "invoices": invoices, "failures": settled.failures})

@@ -18,7 +18,19 @@ from service.api.problems import status_of
 from service.base.errors import NegawattError, Problem, Refused, Unavailable
 from service.base.records import problem_of
 from service.base.resources import modules_in
-from service.portal import calculators, door, drill, invoices, lists, operator, programs, statements
+from service.portal import (
+    calculators,
+    corrections,
+    door,
+    drill,
+    invoices,
+    lists,
+    operator,
+    policy,
+    programs,
+    review,
+    statements,
+)
 from service.portal.desk import enrolling, events, uploading
 from service.portal.pages import STATIC, redirect, render, url
 from service.settlement.runtime import Runtime
@@ -28,6 +40,7 @@ ROUTERS = [
     for each in (statements, drill, invoices, operator, lists, calculators, *modules_in(programs))
 ]
 ROUTERS += [each.router for each in (enrolling, events, uploading)]
+ROUTERS += [each.router for each in (review, policy, corrections)]
 _HEADERS = {
     "Content-Security-Policy": (
         "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; "

@@ -7,6 +7,7 @@ from service.base import pacific
 from service.base.paging import Paging
 from service.base.records import Month
 from service.billing import state
+from service.billing.review import queue
 from service.jobs.nightly import history
 from service.jobs.nightly.operations import run_nightly
 from service.portal.pages import Cursor, PageNumber, Search, Slice, matches, redirect, render, url
@@ -44,6 +45,8 @@ def overview(request: Request, _: Operator, runtime: App, month: Month | None = 
             months=sorted({*months, month, this_month}),
             waiting=sorted(waiting, key=lambda each: _urgency(each.status)),
             is_partial=len(waiting) == _MOST_OPEN,
+            unsettled=queue.unsettled(runtime, snapshot),
+            differences=runtime.config.differences,
             runs=history.listing(snapshot, Paging(limit=3)).items,
             panels=panels_of("overview", Asking(runtime, snapshot, month)),
         )

@@ -13,6 +13,7 @@ from service.baselines.chunks import EventSums
 from service.baselines.exclusions import Exclusions
 from service.baselines.terms import Baselined
 from service.inputs.events.records import Event
+from service.inputs.policy.model import Policy
 from service.inputs.tariffs.book import Tariff, TariffBook
 from service.programs.export_scope import ExportScope
 from service.programs.month_inputs import MonthInputs
@@ -85,6 +86,18 @@ class InputTable:
     @property
     def name(self) -> str:
         return self.history.table.name
+
+
+@dataclass(frozen=True)
+class Scrutiny:
+    """A statement that is being checked for sense."""
+
+    now: Snapshot
+    then: Snapshot
+    """The inputs that it was settled from."""
+    policy: Policy
+    participant: str
+    month: str
 
 
 S = TypeVar("S", bound=Subject)
@@ -164,6 +177,10 @@ class Program(ABC, Generic[S, R]):
         self, snapshot: Snapshot, tariffs: TariffBook, participant: str, month: str
     ) -> Iterable[str]:
         """Why the month's first invoice must wait for the operator."""
+        return ()
+
+    def doubts(self, of: Scrutiny, results: Sequence[R]) -> Iterable[str]:
+        """What looks mistyped. Each holds the month's invoices until the operator accepts it."""
         return ()
 
     def alerts(self, snapshot: Snapshot, tariffs: TariffBook, today: date) -> Iterable[str]:

@@ -57,6 +57,15 @@ class MonthInputs:
         self.pending: dict[str, list[Event]] = defaultdict(list)
         """Each participant's events that are left out because they had not ended."""
         self.warnings: list[str] = []
+        self.unsettled: list[str] = []
+        """What can be billed to nobody. It is the operator's to put right, whoever was asked for."""
+
+    def unheld(self, subject: str, event: Event, account: str) -> None:
+        """Note an event that applies to an account which nobody held that day."""
+        self.unsettled.append(
+            f"{subject} is not settled for {event.day}: account {account} was not enrolled that "
+            f"day; enroll it, or end its part in {event.program}"
+        )
 
     def ended(self, participant: str, events: Iterable[Event]) -> list[Event]:
         """Those of its events that are settled now. The others are noted as pending."""

@@ -44,6 +44,6 @@ else:
     EventProgram = Literal[*BY_NAME, CPP]
     LineKind = Literal[*BY_LINE_KIND]
     InputKind = Literal[
-        *("tariff", "participant", "event", "exclusion", "reads"),
+        *("tariff", "participant", "event", "exclusion", "reads", "upgrade"),
         *(kind for program in PROGRAMS for kind in program.fact_kinds),
     ]

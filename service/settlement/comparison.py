@@ -1,17 +1,21 @@
 """Two versions of a statement: which inputs changed, and how much each line moved."""
 
+import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from datetime import date
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from datetime import date, datetime
 from decimal import Decimal
+from functools import cache
 
 import sqlalchemy as sa
 
+from service.base import pacific
 from service.base.records import Number, Part
-from service.base.wording import counted, some
+from service.base.wording import counted, some, usd
 from service.inputs.reads.tables import read_days
 from service.programs.registry import TITLES, InputKind, LineKind
 from service.settlement import versions
+from service.settlement.input_tables import STORED
 from service.settlement.portfolio import Basis, Portfolio, portfolio_of
 from service.settlement.statement import Line
 from service.settlement.versions import Version
@@ -19,6 +23,7 @@ from service.store import bulk
 from service.store.change import Snapshot
 
 MOST_OF_A_KIND = 100
+_ONLY_WITH_AN_EVENT = "gas_price", "market_price"
 _ZERO = Decimal("0.00")
 
 
@@ -80,24 +85,68 @@ def _facts(portfolio: Portfolio) -> dict[tuple[InputKind, str], str]:
     return facts | {("exclusion", cause): some(names) for cause, names in accounts.items()}
 
 
+_Entered = Callable[[InputKind, str], bool]
+
+
+def _entered(snapshot: Snapshot, before: Basis, after: Basis) -> _Entered:
+    """Whether a row about a fact was itself added or removed between the two.
+
+    A fact also comes and goes with others: a gas price with its event, an event with a nomination.
+    """
+    low, high = sorted((before.revision, after.revision))
+
+    @cache
+    def keys(kind: InputKind) -> set[str]:
+        if not (history := STORED.get(f"{kind}s")):
+            return set()
+        c = history.c
+        moved = c.added_in.between(low + 1, high) | c.removed_in.between(low + 1, high)
+        query = sa.select(c[history.key_names[-1]]).distinct().where(moved)
+        return {_shown(value) for value in snapshot.connection.scalars(query)}
+
+    # A subject starts with the last field of its row's key.
+    return lambda kind, subject: bool(keys(kind) & {subject, re.split(", | on ", subject)[0]})
+
+
+def _shown(value: object) -> str:
+    return pacific.show(value) if isinstance(value, datetime) else str(value)
+
+
 def _differences(
-    old: Mapping[tuple[InputKind, str], str], new: Mapping[tuple[InputKind, str], str]
+    old: Mapping[tuple[InputKind, str], str],
+    new: Mapping[tuple[InputKind, str], str],
+    entered: _Entered,
 ) -> Iterator[InputChange]:
     for kind, subject in sorted({*old, *new}):
         was, now = old.get((kind, subject)), new.get((kind, subject))
-        if was != now:
-            text = f"was {was}; now {now}" if was and now else f"added: {now}"
-            yield InputChange(
-                kind=kind, subject=subject, description=text if now else f"removed: {was}"
-            )
+        if was == now:
+            continue
+        if was and now:
+            text = f"was {was}; now {now}"
+        elif entered(kind, subject):
+            text = f"added: {now}" if now else f"removed: {was}"
+        elif kind in _ONLY_WITH_AN_EVENT:
+            continue
+        else:
+            text = f"now counts: {now}" if now else f"no longer counts: {was}"
+        yield InputChange(kind=kind, subject=subject, description=text)
 
 
 def _tariff_changes(before: Basis, after: Basis) -> Iterator[InputChange]:
-    for name, entry in after.tariff.entries.items():
-        earlier = before.tariff.entries.get(name)
-        if earlier is None or entry.value != earlier.value:
+    old, new = before.tariff, after.tariff
+    for name in new.changes_from(old):
+        if new.stated([name]):
+            entry = new.entries[name]
             text = f"another value is in force from {entry.effective} ({entry.source})"
             yield InputChange(kind="tariff", subject=name, description=text)
+
+
+def _upgrades(snapshot: Snapshot, before: Version, after: Version) -> Iterator[InputChange]:
+    low, high = sorted((before.version, after.version))
+    for each in versions.history(snapshot, after.participant, after.month)[low:high]:
+        if each.drift is not None:
+            text = f"today's rules move its lines by {usd(each.drift)}, from the same inputs"
+            yield InputChange(kind="upgrade", subject=f"version {each.version}", description=text)
 
 
 def _read_changes(
@@ -127,7 +176,8 @@ def input_changes(snapshot: Snapshot, before: Version, after: Version) -> list[I
     by_kind: dict[InputKind, list[InputChange]] = defaultdict(list)
     for change in (
         *_tariff_changes(*bases),
-        *_differences(_facts(old), _facts(new)),
+        *_upgrades(snapshot, before, after),
+        *_differences(_facts(old), _facts(new), _entered(snapshot, *bases)),
         *_read_changes(snapshot, bases[0], bases[1], new),
     ):
         by_kind[change.kind].append(change)

@@ -177,6 +177,8 @@ def import_folder(
                 change.warn(path.name, cause)
         store_tables(change, runtime.tariffs, **rows)
         reading.store_reads(progress)
+    if not dry_run:
+        runtime.record_config(actor)
     return change.outcome
 
 

@@ -8,8 +8,8 @@ from service.base.records import Placed, R, Record
 from service.base.wording import counted
 from service.files.options import ReadOptions
 from service.files.tables import read_table
+from service.inputs.enrollment import names, payees
 from service.inputs.enrollment import operations as enrollment
-from service.inputs.enrollment import payees
 from service.inputs.enrollment.records import AccountRow, Enrollment, ParticipantRow
 from service.inputs.enrollment.tables import enrollments, participants
 from service.inputs.events import operations as event_operations
@@ -58,6 +58,7 @@ def store_tables(change: Change, tariffs: TariffBook, **rows: Sequence[Placed[An
     enrollment.state_participants(change, [*named, *accounts])
     payees.record(change, [Placed(row.place, row.record.payee) for row in named])
     changed = enrollment.enroll_accounts(change, accounts)
+    names.warn_of_twins(change)
     for program in PROGRAMS:
         for table in program.tables:
             table.store(change, tariffs, rows.get(table.name, ()))

@@ -7,6 +7,7 @@ transaction saves it. So nothing waits for a settlement, and a crash leaves no p
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from decimal import Decimal
 
 from service.base import pacific
 from service.base.progress import Progress, silent
@@ -14,7 +15,7 @@ from service.base.records import check_month
 from service.inputs.enrollment import operations as enrollment
 from service.inputs.tariffs.book import Tariff
 from service.programs.statement_table import statements
-from service.settlement import staleness, versions
+from service.settlement import drift, staleness, versions
 from service.settlement.compute import Failure, compute
 from service.settlement.runtime import Runtime
 from service.settlement.statement import Statement
@@ -29,6 +30,8 @@ class Settled:
     saved: dict[str, str]
     """Each participant that got a new version, and why."""
     warnings: list[str]
+    unsettled: list[str]
+    """What can be billed to nobody."""
 
 
 def cutoff(month: str, now: datetime) -> datetime | None:
@@ -53,8 +56,9 @@ def settle_month(
 
     A statement that comes out as it is stored, from the same inputs, is not saved again.
     """
-    tariff = runtime.tariffs.for_month(check_month(month))
+    runtime.record_config(actor)
     with runtime.store.read() as snapshot:
+        tariff = runtime.tariffs.for_month(check_month(month))
         for name in only or ():
             enrollment.participant(snapshot, name)
         found = staleness.survey(snapshot, tariff, month, only, until)
@@ -66,14 +70,16 @@ def settle_month(
     results = compute(runtime, tariff, found.revision, [s.portfolio for s in due], progress)
     saved = {}
     if due:
+        drifts = drift.measure(runtime, tariff, due, results)
         with runtime.store.write(actor, f"settle {month}") as change:
-            saved = _save(change, tariff, found.revision, until, due, results)
+            saved = _save(change, tariff, found.revision, until, due, results, drifts)
     return Settled(
         month,
         [result for result in results if isinstance(result, Statement)],
         [result for result in results if isinstance(result, Failure)],
         saved,
         found.warnings,
+        found.unsettled,
     )
 
 
@@ -84,6 +90,7 @@ def _save(
     until: datetime | None,
     due: Sequence[staleness.State],
     results: Sequence[Statement | Failure],
+    drifts: dict[str, Decimal],
 ) -> dict[str, str]:
     month = due[0].portfolio.month
     latest, rows = versions.latest(change, month), []
@@ -96,10 +103,13 @@ def _save(
         current, reason = latest.get(result.participant), state.stale
         if current and current != state.latest and current.revision >= revision:
             continue  # another run saved this, from inputs at least as new, while we computed
+        moved = drifts.get(result.participant)
         if current and not reason:
             stored = current.error, versions.document_of(change, current)
             if stored == (content["error"], content["document"]):
                 continue
+            if isinstance(result, Statement) and not current.error:
+                moved = drift.between(versions.statement_of(change, current), result)
         rows.append(
             {
                 "month": month,
@@ -108,6 +118,7 @@ def _save(
                 "reason": reason or "the same inputs gave another result",
                 "until": until if state.portfolio.pending else None,
                 "inputs_digest": state.inputs_digest,
+                "drift": moved,
                 **content,
             }
         )

@@ -22,6 +22,12 @@ from service.programs.month_inputs import MonthInputs
 from service.programs.registry import PROGRAMS
 from service.store.change import Snapshot
 
+RULES = "2:"
+"""Starts each digest. Raise it in a release that corrects a rule or changes a subject's form.
+
+Every statement is then settled again, and what the upgrade moves is held for review.
+"""
+
 
 @dataclass(frozen=True)
 class Basis:
@@ -50,8 +56,8 @@ class Portfolio:
 
     def digest(self) -> str:
         subjects = [subject for _, subject in self.subjects()]
-        inputs = self.participant_type, subjects, self.pending, self.tariff.history.as_json
-        return hashlib.sha256(to_json(inputs)).hexdigest()
+        inputs = self.participant_type, subjects, self.pending
+        return RULES + hashlib.sha256(to_json(inputs)).hexdigest()
 
     @cached_property
     def calls(self) -> list[Call]:
@@ -98,7 +104,10 @@ class Gathered:
         self._types = {p.participant: p.participant_type for p in participants.select(snapshot)}
         self._subjects = {program: program.gather(inputs) for program in PROGRAMS}
         self.participants = set(inputs.pending).union(*self._subjects.values())
-        self.warnings = inputs.warnings
+        self.warnings, self.unsettled = inputs.warnings, inputs.unsettled
+
+    def knows(self, participant: str) -> bool:
+        return participant in self._types
 
     def portfolio(self, participant: str) -> Portfolio:
         if participant not in self._types:

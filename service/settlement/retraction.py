@@ -1,14 +1,24 @@
-"""Taking back a row that was entered in error. Its history stays, as with any correction."""
+"""Taking back what was entered in error. Its history stays, as with any correction."""
 
+from collections.abc import Iterator
+
+import sqlalchemy as sa
 from pydantic import Field
 
-from service.base.errors import NotFound, Refused
-from service.base.records import Id, Record, example, parsed
-from service.inputs.enrollment.tables import enrollments
+from service.base.errors import Conflict, NotFound, Refused
+from service.base.records import Day, Id, Record, example, parsed
+from service.inputs.access import keys
+from service.inputs.enrollment import ends
+from service.inputs.enrollment import operations as enrollment
+from service.inputs.enrollment.tables import enrollments, participants, payees
 from service.inputs.tariffs.book import TariffBook
 from service.programs.registry import PROGRAMS
+from service.settlement.config import INVOICES
 from service.settlement.input_tables import STORED, TableName
-from service.store.change import Change
+from service.store.change import Change, Snapshot
+
+_NAMING = "participant", "lead_customer"
+"""The columns of input tables that name a participant."""
 
 
 class Retraction(Record):
@@ -18,6 +28,24 @@ class Retraction(Record):
     table: TableName
     key: dict[Id, Id] = Field(description="The fields that identify the row; for an event, `id`.")
     reason: Id = Field(description="For the change log.")
+
+
+class Reopening(Record):
+    model_config = example(account="007100", reason="It never left")
+    account: Id
+    held_on: Day | None = Field(None, description="A day of the enrollment, if not the latest.")
+    reason: Id = Field(description="For the change log.")
+
+
+class Removal(Record):
+    model_config = example(participant="acem", reason="A typo for acme")
+    participant: Id
+    reason: Id = Field(description="For the change log.")
+
+
+def _check_account(change: Change, tariffs: TariffBook, account: str) -> None:
+    for program in PROGRAMS:
+        program.check_accounts(change, tariffs, [account])
 
 
 def retract(change: Change, tariffs: TariffBook, request: Retraction) -> None:
@@ -32,9 +60,39 @@ def retract(change: Change, tariffs: TariffBook, request: Retraction) -> None:
         for name, kind in history.key_types.items()
     }
     row = ", ".join(f"{name} {value}" for name, value in request.key.items())
-    if not history.remove(change, *(history.c[name] == value for name, value in values.items())):
+    where = [history.c[name] == value for name, value in values.items()]
+    if not (found := history.select(change, *where)):
         raise NotFound(f"{request.table} has no row with {row}")
+    history.remove(change, *where)
     if history is enrollments:
-        for program in PROGRAMS:
-            program.check_accounts(change, tariffs, [values["account"]])
+        ends.undo_move(change, found[0])
+        _check_account(change, tariffs, values["account"])
     change.note(f"retracted {row}: {request.reason}")
+
+
+def reopen(change: Change, tariffs: TariffBook, request: Reopening) -> None:
+    ends.reopen(change, request.account, request.held_on)
+    _check_account(change, tariffs, request.account)
+    change.note(f"cleared the end date: {request.reason}")
+
+
+def _uses(snapshot: Snapshot, name: str) -> Iterator[str]:
+    """What would be left naming nobody."""
+    for table, history in STORED.items():
+        naming = [history.c[column] == name for column in _NAMING if column in history.c]
+        if naming and history.select(snapshot, sa.or_(*naming), limit=1):
+            yield f"it is named in {table}; retract those rows first"
+    if any(key.participant == name and not key.revoked_at for key in keys.listing(snapshot)):
+        yield "it has an API key; revoke that first"
+    if snapshot.connection.scalar(sa.select(sa.exists().where(INVOICES.c.participant == name))):
+        yield "it has been invoiced"
+
+
+def remove_participant(change: Change, request: Removal) -> None:
+    """One that nothing rests on. Any statements of its, never issued, are no longer listed."""
+    name = enrollment.participant(change, request.participant).participant
+    if uses := list(_uses(change, name)):
+        raise Conflict(f"{name} is not removed: {'; and '.join(uses)}")
+    for history in participants, payees:
+        history.remove(change, history.c.participant == name)
+    change.note(f"removed participant {name}: {request.reason}")

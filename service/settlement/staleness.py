@@ -1,6 +1,7 @@
 """Which participants' statements no longer match their inputs, and why."""
 
-from collections.abc import Collection
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -12,6 +13,8 @@ from service.settlement import versions
 from service.settlement.portfolio import Gathered, Portfolio
 from service.settlement.versions import Version
 from service.store.change import Snapshot
+
+UPGRADED = "negawatt was upgraded"
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,7 @@ class Survey:
     revision: int
     states: list[State]
     warnings: list[str]
+    unsettled: list[str]
 
 
 def survey(
@@ -45,21 +49,66 @@ def survey(
     portfolios = [inputs.portfolio(name) for name in sorted(inputs.participants | set(latest))]
     new_reads = _new_reads(snapshot, portfolios, latest)
     tariff_digest = versions.tariff_digest(tariff)
+    outdated = [
+        version
+        for version in latest.values()
+        if version.is_by_earlier_rules or version.tariff_digest != tariff_digest
+    ]
+    causes = dict(_outdated_by(snapshot, tariff, outdated))
+    # Their stored digests are of another form, or of another tariff's reach.
+    restated = {
+        name: each.digest() for name, each in as_settled(snapshot, tariff, outdated).items()
+    }
     states = []
     for portfolio in portfolios:
-        digest, version = portfolio.digest(), latest.get(portfolio.participant)
-        reasons = []
+        name, digest = portfolio.participant, portfolio.digest()
+        version, reasons = latest.get(name), [causes[name]] if name in causes else []
         if not version:
             reasons.append("first settlement")
-        elif version.tariff_digest != tariff_digest:
-            reasons.append("the tariff changed")
-        elif version.inputs_digest != digest:
+        elif restated.get(name, version.inputs_digest) != digest:
             ended = "an event ended, or " if version.until else ""
-            reasons.append(f"{ended}nominations, events, exclusions or prices changed")
-        if accounts := new_reads.get(portfolio.participant):
+            reasons.append(f"{ended}inputs other than reads changed")
+        if accounts := new_reads.get(name):
             reasons.append(f"reads changed for {some(accounts, 3)}")
         states.append(State(portfolio, digest, version, "; ".join(reasons) or None))
-    return Survey(snapshot.revision, states, inputs.warnings)
+    return Survey(snapshot.revision, states, inputs.warnings, inputs.unsettled)
+
+
+def _outdated_by(
+    snapshot: Snapshot, tariff: Tariff, outdated: Sequence[Version]
+) -> Iterator[tuple[str, str]]:
+    """Parameters that an upgrade adds are no change of tariff."""
+    samples = {each.tariff_digest: each for each in outdated if each.is_by_earlier_rules}
+    changed = {
+        digest: tariff.changes_from(versions.tariff_of(snapshot, sample))
+        for digest, sample in samples.items()
+    }
+    for version in outdated:
+        if not version.is_by_earlier_rules:
+            yield version.participant, "the tariff changed"
+        elif changed[version.tariff_digest]:
+            yield version.participant, f"{UPGRADED}; the tariff changed"
+        else:
+            yield version.participant, UPGRADED
+
+
+def as_settled(
+    snapshot: Snapshot, tariff: Tariff, stored: Iterable[Version]
+) -> dict[str, Portfolio]:
+    """The inputs of these versions of one month, as today's rules and this tariff see them."""
+    alike = defaultdict(list)
+    for version in stored:
+        alike[version.month, version.revision, version.until].append(version.participant)
+    found = {}
+    for (month, revision, until), names in alike.items():
+        then = Gathered(snapshot.as_of(revision), tariff, month, names, until)
+        found |= {name: then.portfolio(name) for name in filter(then.knows, names)}
+    return found
+
+
+def unsettled(snapshot: Snapshot, tariff: Tariff, month: str) -> list[str]:
+    """What the month has that can be billed to nobody."""
+    return Gathered(snapshot, tariff, month, only=()).unsettled
 
 
 def _new_reads(

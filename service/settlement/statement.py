@@ -1,6 +1,7 @@
 """A participant's settled month. It is stored as JSON, so a new field needs a default."""
 
 from collections.abc import Sequence
+from decimal import Decimal
 from typing import Any
 
 from pydantic import Field
@@ -54,6 +55,9 @@ class Statement(Results, Summary):
 
     def subjects(self) -> list[tuple[AnyProgram, Result]]:
         return [(program, result) for program in PROGRAMS for result in self.results(program)]
+
+    def amounts(self) -> dict[tuple[str, str], Decimal]:
+        return {(line.kind, line.subject): line.amount for line in self.lines if line.amount}
 
     def view(self, tariff: Tariff, **asked: Any) -> View:
         """What a program describes it from."""

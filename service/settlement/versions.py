@@ -10,10 +10,11 @@ from functools import lru_cache
 import sqlalchemy as sa
 
 from service.base.errors import Conflict, NotFound
+from service.inputs.enrollment.tables import participants
 from service.inputs.tariffs.book import Tariff, TariffBook
 from service.programs.registry import tariff_files
 from service.programs.statement_table import statements, tariffs
-from service.settlement.portfolio import Basis
+from service.settlement.portfolio import RULES, Basis
 from service.settlement.statement import Statement
 from service.store import bulk
 from service.store.change import Change, Snapshot
@@ -35,6 +36,11 @@ class Version:
     inputs_digest: str
     total: Decimal | None
     error: str | None
+    drift: Decimal | None
+
+    @property
+    def is_by_earlier_rules(self) -> bool:
+        return not self.inputs_digest.startswith(RULES)
 
 
 _C = statements.c
@@ -49,19 +55,26 @@ def select(
 
 
 def is_latest() -> sa.ColumnElement[bool]:
-    later = statements.alias("later").c
-    return ~sa.exists().where(
+    """A removed participant has no latest version, so nothing lists, settles or issues it."""
+    later, holder = statements.alias("later").c, participants.c
+    is_superseded = sa.exists().where(
         later.month == _C.month, later.participant == _C.participant, later.version > _C.version
     )
+    enrolled = holder.participant == _C.participant, holder.removed_in.is_(None)
+    return ~is_superseded & sa.exists().where(*enrolled)
+
+
+def by_earlier_rules() -> sa.ColumnElement[bool]:
+    return ~_C.inputs_digest.startswith(RULES)
 
 
 def latest(
-    snapshot: Snapshot, month: str, participants: Collection[str] | None = None
+    snapshot: Snapshot, month: str, only: Collection[str] | None = None
 ) -> dict[str, Version]:
     """Each participant's latest version, whether or not it failed."""
     where = [_C.month == month, is_latest()]
-    if participants is not None:
-        where.append(bulk.among(snapshot.connection, _C.participant, participants))
+    if only is not None:
+        where.append(bulk.among(snapshot.connection, _C.participant, only))
     return {version.participant: version for version in select(snapshot, *where)}
 
 
@@ -111,9 +124,13 @@ def _stored_book(document: str) -> TariffBook:
     return tariff_files.pinned(document, "the stored tariff")
 
 
-def basis_of(snapshot: Snapshot, version: Version) -> Basis:
+def tariff_of(snapshot: Snapshot, version: Version) -> Tariff:
     query = sa.select(tariffs.c.document).where(tariffs.c.digest == version.tariff_digest)
-    tariff = _stored_book(snapshot.connection.execute(query).scalar_one()).for_month(version.month)
+    return _stored_book(snapshot.connection.execute(query).scalar_one()).for_month(version.month)
+
+
+def basis_of(snapshot: Snapshot, version: Version) -> Basis:
+    tariff = tariff_of(snapshot, version)
     return Basis(version.participant, version.month, version.revision, tariff, version.until)
 
 

@@ -1,7 +1,7 @@
 """Opening a database, and its read and write transactions."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -42,6 +42,8 @@ class Store:
         self.url = engine.parse_url(url)
         self.engine = engine.connect(self.url, limits)
         self.clock = clock
+        self.followers: list[Callable[[Snapshot], None]] = []
+        """Each is shown the committed state as a transaction begins."""
         # Threads queue here, because SQLite's own wait for the lock is a sleeping poll.
         self._turn = threading.Lock()
 
@@ -103,14 +105,21 @@ class Store:
         """The latest committed state. It never waits for a writer."""
         with self._connection() as connection:
             engine.begin_read(connection)
-            yield Snapshot(connection, *(connection.execute(_HEAD).first() or (0, 0)))
+            yield self._head(connection)
+
+    def _head(self, connection: sa.Connection) -> Snapshot:
+        snapshot = Snapshot(connection, *(connection.execute(_HEAD).first() or (0, 0)))
+        for follow in self.followers:
+            follow(snapshot)
+        return snapshot
 
     @contextmanager
     def write(self, actor: str, action: str, *, dry_run: bool = False) -> Iterator[Change]:
         """One change, logged with who and when. Raises Refused if any of it was refused."""
         with self._my_turn(), self._connection() as connection:
             engine.begin_write(connection)
-            revision, inputs_revision = connection.execute(_HEAD).first() or (0, 0)
+            head = self._head(connection)
+            revision, inputs_revision = head.revision, head.inputs_revision
             change = Change(connection, revision + 1, inputs_revision, actor, self.clock(), dry_run)
             yield change
             for check in change.last_checks:

@@ -53,7 +53,7 @@ def test_a_hold_is_accepted_only_from_its_own_statement(demo):
     preview = operator.post("/issue", **statement.form(accept_holds="True"))
     assert "Issuing accepts these holds" in preview.text
     operator.post("/issue", **preview.form(participant="mesa-energy"))
-    assert "although data was missing" in operator.get("/invoice", number=7).text
+    assert "accepted its holds" in operator.get("/invoice", number=7).text
 
 
 def test_each_calculator_runs_its_example(lite):

@@ -32,6 +32,9 @@ class Offers(Record):
         ]
     )
     nominations: list[SkipValidation[Offer]] = Field(max_length=MOST_ROWS)
+    late_reason: Id | None = Field(
+        None, description="For the operator only: why they are accepted after the deadline."
+    )
 
 
 class NominationPage(Window, Page[HeldNomination]):
@@ -60,9 +63,13 @@ def _submit(
     *,
     replace: bool,
 ) -> None:
+    if body.late_reason:
+        caller.require()
     whose = caller.one(change, participant)
     rows = placed(change, Nomination, body.nominations, "nominations", month=month)
-    nominating.submit(change, runtime.tariffs, whose, month, rows, replace=replace)
+    nominating.submit(
+        change, runtime.tariffs, whose, month, rows, replace=replace, late_reason=body.late_reason
+    )
 
 
 @router.put("/nominations/{month}")

@@ -6,8 +6,9 @@ from service.api.uploads import Options, Upload
 from service.api.writes import Write
 from service.files.meters import MeterReport
 from service.inputs.reads import uploading
+from service.settlement import retraction
 from service.settlement.input_tables import TableName, store_table_file
-from service.settlement.retraction import Retraction, retract
+from service.settlement.retraction import Removal, Reopening, Retraction
 from service.store.change import Change, Outcome
 
 router = new_router("uploads and corrections")
@@ -54,4 +55,16 @@ def import_table(
 @router.post("/retractions")
 def retract_row(_: Operator, runtime: App, write: Write, body: Retraction) -> Outcome:
     """Take back a row that was entered in error, such as a past event with the wrong time."""
-    return write.outcome(lambda change: retract(change, runtime.tariffs, body))
+    return write.outcome(lambda change: retraction.retract(change, runtime.tariffs, body))
+
+
+@router.post("/accounts/reopenings")
+def reopen_enrollment(_: Operator, runtime: App, write: Write, body: Reopening) -> Outcome:
+    """Clear an enrollment's end date. It then runs on, until any later one."""
+    return write.outcome(lambda change: retraction.reopen(change, runtime.tariffs, body))
+
+
+@router.post("/participants/removals")
+def remove_participant(_: Operator, write: Write, body: Removal) -> Outcome:
+    """Remove a participant that has no accounts, keys or invoices, such as a mistyped one."""
+    return write.outcome(lambda change: retraction.remove_participant(change, body))

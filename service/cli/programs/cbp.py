@@ -26,6 +26,10 @@ def submit(
     participant: context.ParticipantOption,
     options: ReadOptions,
     replace: Annotated[bool, typer.Option("--replace", help="Withdraw any others.")] = False,
+    late_reason: Annotated[
+        str | None,
+        typer.Option(metavar="TEXT", help="Accept them after the deadline, and say why."),
+    ] = None,
 ) -> None:
     """Submit for a participant, under the deadline and every rule."""
     from service.programs.cbp import nominating
@@ -33,7 +37,9 @@ def submit(
     from service.settlement.input_tables import read_rows
 
     rows = read_rows(change, Nomination, file, options, file.name, month=month)
-    nominating.submit(change, runtime.tariffs, participant, month, rows, replace=replace)
+    nominating.submit(
+        change, runtime.tariffs, participant, month, rows, replace=replace, late_reason=late_reason
+    )
 
 
 @app.command()

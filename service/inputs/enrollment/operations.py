@@ -11,6 +11,7 @@ from service.base import pacific
 from service.base.errors import Conflict, NotFound
 from service.base.paging import Page, Paging
 from service.base.records import Placed
+from service.inputs.enrollment import names
 from service.inputs.enrollment.records import AccountRow, Enrollment, Participant, ParticipantRow
 from service.inputs.enrollment.tables import enrollments, participants
 from service.store.change import Change, Snapshot
@@ -94,6 +95,7 @@ def enroll_participant(change: Change, new: Participant) -> None:
                 "reprice its past months; to correct it, import its accounts with the right one"
             )
     participants.put(change, [new])
+    names.warn_of_twins(change)
 
 
 def state_participants(change: Change, rows: Sequence[Placed[ParticipantRow | AccountRow]]) -> None:

@@ -42,6 +42,12 @@ class Item(BaseModel):
     def key(self) -> Key:
         return Key(self.name, self.effective)
 
+    @property
+    def summary(self) -> str:
+        if not self.effective:
+            return shown(self.value) or "unset"
+        return self.value["source"] if self.value else "withdrawn"
+
 
 def history(snapshot: Snapshot) -> list[Item]:
     """Everything that was ever recorded, earliest first."""
@@ -105,9 +111,13 @@ def put(change: Change, values: Mapping[Key, Any], origin: Origin) -> None:
 
 
 def set_policy(change: Change, fields: Mapping[str, Any]) -> Policy:
-    """The operator's decision on these fields. No process needs a setting to repeat it."""
+    """The operator's decision on these fields, which no setting need repeat. None is the default."""
     items = in_force(change)
-    new = policy_of(values_of(items) | {Key(name): value for name, value in fields.items()})
+    values = values_of(items) | {Key(name): value for name, value in fields.items()}
+    known = {Key(name) for name in Policy.model_fields}
+    new = policy_of(
+        {k: value for k, value in values.items() if value is not None or k not in known}
+    )
     decided = {
         Key(name): value for name, value in new.model_dump(mode="json").items() if name in fields
     }

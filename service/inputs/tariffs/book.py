@@ -64,6 +64,11 @@ class Tariff:
         """The entries of those parameters that the tariff itself set."""
         return {name: self.entries[name] for name in names if self.entries[name].source != IMPLIED}
 
+    def changes_from(self, earlier: "Tariff") -> list[str]:
+        """The parameters that an earlier tariff set, and that have another value in this one."""
+        shared = earlier.stated(name for name in earlier.entries if name in self.entries)
+        return [name for name, entry in shared.items() if entry.value != self.entries[name].value]
+
     def lapsed(self, month: str, names: Iterable[str]) -> Iterator[str]:
         """A warning if the month is too early, and for each parameter used past its term."""
         if pacific.first_day(month) < (since := self.general.in_effect_from):
@@ -76,17 +81,30 @@ class Tariff:
 
 class TariffBook:
     def __init__(self, groups: Sequence[type[Parameters]], entries: Entries) -> None:
-        self._groups, self._entries = groups, entries
+        self._groups, self.entries = groups, entries
         self._tariffs: dict[date, Tariff] = {}
         self._dates = sorted({day for dated in entries.values() for day in dated})
         self.first_month = max(self.begins(each) for each in groups if not each.begins_later)
 
     def begins(self, group: type[Parameters]) -> str:
         """The first month in which all of the group's parameters have a value."""
-        return pacific.month_of(max(min(self._entries[name]) for name in _names(group)))
+        return pacific.month_of(max(min(self.entries[name]) for name in _names(group)))
 
     def covers(self, month: str) -> bool:
         return month >= self.first_month
+
+    def entry(self, name: str, effective: date | None) -> Entry | None:
+        return self.entries[name].get(effective) if effective else None
+
+    def changes_in(self, month: str, earlier: "TariffBook") -> list[str]:
+        """The parameters that the month has otherwise, or only, in one of the two books."""
+        old, new = (
+            {name: entry.value for name, entry in book.for_month(month).entries.items()}
+            if book.covers(month)
+            else {}
+            for book in (earlier, self)
+        )
+        return [name for name in old | new if old.get(name) != new.get(name)]
 
     def for_month(self, month: str) -> Tariff:
         if not self.covers(month):
@@ -105,7 +123,7 @@ class TariffBook:
         names = {name for each in begun for name in _names(each)}
         known = {
             name: {day: entry for day, entry in dated.items() if day <= since}
-            for name, dated in self._entries.items()
+            for name, dated in self.entries.items()
             if name in names
         }
         entries = {name: dated[max(dated)] for name, dated in known.items()}
@@ -133,6 +151,6 @@ class TariffBook:
                 name: [
                     dated[day].model_dump(mode="json", exclude_none=True) for day in sorted(dated)
                 ]
-                for name, dated in sorted(self._entries.items())
+                for name, dated in sorted(self.entries.items())
             }
         )

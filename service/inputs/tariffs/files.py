@@ -31,18 +31,32 @@ class TariffFiles:
 
     def load(self, folder: Path | None = None) -> TariffBook:
         """The shipped tariffs and the operator's, whose entry wins where both have a date."""
-        own = self._read(folder) if folder else {}
+        return self.with_own(self.read(folder) if folder else {})
+
+    def with_own(self, own: Entries) -> TariffBook:
         merged = {name: dated | own.get(name, {}) for name, dated in self._shipped.items()}
         return TariffBook(self._groups, merged).checked()
 
+    def own_in(self, book: TariffBook) -> Entries:
+        """Its entries that are not shipped."""
+        return {
+            name: {
+                day: entry for day, entry in dated.items() if self._shipped[name].get(day) != entry
+            }
+            for name, dated in book.entries.items()
+        }
+
+    def parse(self, document: Any, name: str) -> Entries:
+        return self._parse([(name, document)])
+
     def pinned(self, content: str | bytes, name: str) -> TariffBook:
         """A book as it once was. Parameters added since then do not change how it settles."""
-        then = self._parse([(name, parse_yaml(content, name))])
+        then = self.parse(parse_yaml(content, name), name)
         return TariffBook(self._groups, self._shipped | self._implied | then).checked()
 
     @cached_property
     def _shipped(self) -> Entries:
-        return self._read(resources.CONFIG / "tariffs")
+        return self.read(resources.CONFIG / "tariffs")
 
     @cached_property
     def _implied(self) -> Entries:
@@ -54,7 +68,7 @@ class TariffFiles:
                 entries[name] = {since: entry}
         return entries
 
-    def _read(self, folder: Path) -> Entries:
+    def read(self, folder: Path) -> Entries:
         files = sorted(path for path in folder.rglob("*") if path.suffix in {".yaml", ".yml"})
         if not files:
             raise Refused.at(str(folder), "this is not a folder with .yaml tariff files")

@@ -13,6 +13,8 @@ from service.base.settings import Settings
 from service.billing import state
 from service.billing.state import Heading
 from service.files.options import ReadOptions
+from service.inputs.policy import record
+from service.inputs.policy.model import SETTINGS
 from service.jobs.demo import scenario, simulation
 from service.jobs.nightly import history
 from service.jobs.nightly.operations import run_nightly
@@ -47,9 +49,9 @@ def demo_settings(settings: Settings) -> Settings:
     url = next(filter(_is_free, [*asked, DATABASE_URL]), None)
     if url is None:
         raise Conflict(f"{DATABASE_URL} holds other data; run the demo in another folder")
-    names = "config_dir", "dask_scheduler", "first_month", "issue_after_days"
-    defaults = {name: Settings.model_fields[name].default for name in names}
-    return settings.model_copy(update=defaults | {"database_url": url, "issuer": scenario.ISSUER})
+    names = "config_dir", "dask_scheduler", *SETTINGS
+    kept = settings.model_dump(exclude_unset=True, exclude=set(names))
+    return Settings.model_construct(**kept | {"database_url": url})
 
 
 def _import(runtime: Runtime, *, misread: bool) -> None:
@@ -70,6 +72,8 @@ def load(settings: Settings) -> None:
         with runtime.store.read() as snapshot:
             if history.listing(snapshot, Paging(limit=3)).items[2:]:
                 return
+        with runtime.store.write(ACTOR, "policy set") as change:
+            record.set_policy(change, {"issuer": scenario.ISSUER})
         _import(runtime, misread=True)
         run_nightly(runtime, ACTOR, "schedule")
     with _at(settings, august) as runtime:

@@ -57,6 +57,10 @@ def last_finished(snapshot: Snapshot) -> Run | None:
     return next(iter(_select(snapshot, _C.status.in_(FINISHED), limit=1)), None)
 
 
+def has_said(snapshot: Snapshot, summary: str, since: datetime) -> bool:
+    return bool(_select(snapshot, _C.summary == summary, _C.started_at >= since, limit=1))
+
+
 _LATEST = runs.select().order_by(_C.id.desc()).limit(1)
 
 

@@ -13,6 +13,7 @@ from service.base.errors import Conflict, Unavailable
 from service.jobs.nightly import history
 from service.jobs.nightly.history import Run, Trigger
 from service.jobs.nightly.work import Work
+from service.settlement.portfolio import RULES
 from service.settlement.runtime import Runtime
 from service.store.change import Change, changes
 from service.store.locks import job_lock
@@ -45,7 +46,10 @@ def _trigger_if_due(runtime: Runtime) -> Trigger | None:
     times = (datetime.combine(day, at, pacific.PACIFIC).astimezone(UTC) for day in days)
     due = max(time for time in times if time <= now)
     with runtime.store.read() as snapshot:
-        last = history.last_finished(snapshot)
+        last, refusal = history.last_finished(snapshot), runtime.refusal()
+        # A server that may not bill says so once a night, and leaves the run to any other.
+        if refusal and history.has_said(snapshot, refusal, due):
+            return None
     # A run dated far ahead is from a clock that was wrong, and must not stop the job until then.
     if last and due <= last.started_at < now + _ON_TIME:
         return None
@@ -53,12 +57,12 @@ def _trigger_if_due(runtime: Runtime) -> Trigger | None:
 
 
 def _state(runtime: Runtime, revision: int) -> str:
-    settings = runtime.settings
-    facts = revision, settings.issue_after_days, settings.first_month, runtime.tariffs.as_json
+    facts = revision, RULES, runtime.policy, runtime.tariffs.as_json, runtime.refusal()
     return hashlib.sha256(repr(facts).encode()).hexdigest()
 
 
 def _run(runtime: Runtime, actor: str, trigger: Trigger, stop: Event) -> Run:
+    runtime.record_config(actor)
     with runtime.store.write(actor, "nightly") as change:
         began = change.revision - 1
         if earlier := history.covering(change, _state(runtime, began), change.now):
@@ -67,6 +71,8 @@ def _run(runtime: Runtime, actor: str, trigger: Trigger, stop: Event) -> Run:
 
     own_name = f"nightly run {run_id}"
     work = Work(runtime, own_name)
+    if refusal := runtime.refusal():
+        return _end_early(runtime, run_id, work, "failed", refusal)
     try:
         for month in work.months():
             if stop.is_set():

@@ -43,7 +43,7 @@ class Work:
             found.update(snapshot.connection.scalars(sa.select(statements.c.month).distinct()))
             for event in events.select(snapshot, events.c.end > self._now):
                 self._expect_work(max(event.actual_end, self._now))
-        first = max(self._runtime.settings.first_month or "", self._runtime.tariffs.first_month)
+        first = max(self._runtime.policy.first_month or "", self._runtime.tariffs.first_month)
         return sorted(month for month in found if first <= month <= self._month)
 
     def _note(self, month: str | None, participant: str | None, outcome: str, reason: str) -> None:
@@ -73,6 +73,8 @@ class Work:
                 self._note(month, participant, outcome, reason)
             for warning in settled.warnings:
                 self._note(month, None, "warning", warning)
+            for reason in settled.unsettled:
+                self._note(month, None, "failed", reason)
             for participant in self._unissued(month):
                 with self._isolated(month, participant):
                     self._issue_if_due(month, participant)
@@ -97,10 +99,10 @@ class Work:
             found = of_version(self._runtime, change, versions.find(change, participant, month))
             if not self._is_due(found):
                 return
-            if reason := issuing.obstacle(change, found, accept_holds=False):
+            if reason := issuing.obstacle(self._runtime, change, found, accept_holds=False):
                 self._note(month, participant, "held", reason.removeprefix("it is held: "))
                 return
-            invoice = issuing.issue(change, found, self._runtime.settings.issuer)
+            invoice = issuing.issue(self._runtime, change, found)
         reason = f"{invoice.kind} {invoice.number}, {usd(invoice.total)}"
         self._note(month, participant, "issued", reason)
 

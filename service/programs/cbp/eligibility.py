@@ -4,6 +4,7 @@ Schedule CBP, Applicability and Special Conditions 1 and 11.
 """
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from decimal import Decimal
 
 import sqlalchemy as sa
 
@@ -57,6 +58,11 @@ def faults(
             yield f"account {account} peaks at {plain(peak)} kW, not above {eligible.above_kw} kW"
 
 
+def stated_peak(history: Sequence[Enrollment], month: str) -> Decimal | None:
+    rows = enrollment.during(history, pacific.first_day(month), pacific.last_day(month))
+    return max((row.peak_kw for row in rows if row.peak_kw is not None), default=None)
+
+
 def store_allowed(
     change: Change,
     tariffs: TariffBook,
@@ -81,7 +87,17 @@ def store_allowed(
                 )
             )
     held = nominations.resolve(change, held)
-    _check_product_sizes(change, nominations.put(change, [row.record for row in held]))
+    changed = nominations.put(change, [row.record for row in held])
+    _check_product_sizes(change, changed)
+    # Only what is new, so that a folder that was stored before is not refused now.
+    places = {nominations.key(row.record): row.place for row in held}
+    for each in changed:
+        peak = stated_peak(histories[each.account], each.month)
+        if peak is not None and each.kw > peak:
+            change.refuse(
+                places[nominations.key(each)],
+                f"{plain(each.kw)} kW is above account {each.account}'s peak of {plain(peak)} kW",
+            )
     return held
 
 

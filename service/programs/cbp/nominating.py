@@ -10,7 +10,7 @@ from pydantic import BaseModel, Field
 from service.base import pacific
 from service.base.errors import Refused
 from service.base.paging import Page, Paging
-from service.base.records import Number, Placed
+from service.base.records import Id, Number, Placed, parsed
 from service.base.wording import some
 from service.inputs.enrollment import operations as enrollment
 from service.inputs.enrollment.records import Enrollment
@@ -120,10 +120,19 @@ def submit(
     rows: Sequence[Placed[Nomination]],
     *,
     replace: bool,
+    late_reason: str | None = None,
 ) -> None:
-    """Add or change these nominations. With `replace`, withdraw the month's others."""
+    """Add or change these nominations. With `replace`, withdraw the month's others.
+
+    `late_reason` is the operator's, for accepting them after the deadline.
+    """
     enrollment.participant(change, participant)
-    _check_deadline(change, tariffs, month)
+    if late_reason and pacific.day_of(change.now) > deadline(tariffs, month):
+        change.note(
+            f"accepted late from {participant}: {parsed(Id, 'reason', late_reason.strip())}"
+        )
+    else:
+        _check_deadline(change, tariffs, month)
     for row in rows:
         if row.record.month != month:
             change.refuse(row.place, f"it is for {row.record.month}, not {month}")

@@ -8,7 +8,16 @@ from service.base.wording import some
 from service.baselines.chunks import EventSums
 from service.inputs.events.records import Event
 from service.inputs.tariffs.book import TariffBook
-from service.programs.cbp import eligibility, events, export, nominating, pages, pricing, products
+from service.programs.cbp import (
+    eligibility,
+    events,
+    export,
+    nominating,
+    pages,
+    pricing,
+    products,
+    sense,
+)
 from service.programs.cbp.products import NominatedProduct
 from service.programs.cbp.records import Nomination
 from service.programs.cbp.results import ProductWorking
@@ -37,6 +46,7 @@ class CapacityBidding(Program[NominatedProduct, ProductWorking]):
     exclude = staticmethod(products.exclude)
     gather = staticmethod(products.gather)
     obstacles = staticmethod(pricing.obstacles)
+    doubts = staticmethod(sense.doubts)
     describe = staticmethod(pages.describe)
     overview = staticmethod(pages.overview)
     export = staticmethod(export.rows)

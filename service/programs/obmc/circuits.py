@@ -121,10 +121,7 @@ def gather(inputs: MonthInputs) -> dict[str, list[Circuit]]:
     for meeting, earlier in _with_earlier(inputs):
         plan, event, payer = meeting.plan, meeting.event, meeting.payer(obmc)
         if not payer:
-            inputs.warnings.append(
-                f"{plan.circuit} is not settled for {event.day}: account {plan.account} was "
-                "not enrolled that day"
-            )
+            inputs.unheld(plan.circuit, event, plan.account)
         elif (inputs.only is None or payer in inputs.only) and inputs.ended(payer, [event]):
             obligation = _obligation(inputs, declared, payer, meeting, earlier)
             obliged[payer, plan.circuit].append(obligation)

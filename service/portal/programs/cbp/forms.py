@@ -78,8 +78,15 @@ class Submission:
     form: FormData
 
     def _submit(self, rows: Sequence[Placed[Nomination]], *, replace: bool = False) -> None:
+        late = text_of(self.form, "late_reason").strip()
         nominating.submit(
-            self.change, self.tariffs, self.participant, self.month, rows, replace=replace
+            self.change,
+            self.tariffs,
+            self.participant,
+            self.month,
+            rows,
+            replace=replace,
+            late_reason=late,
         )
 
     def save(self) -> None:

@@ -113,6 +113,8 @@ def nominate(
 ) -> Response:
     if (action := text_of(form, "action")) not in ACTIONS:
         raise Refused.at("action", f"it must be one of {', '.join(ACTIONS)}")
+    if text_of(form, "late_reason"):
+        caller.require()
     with runtime.store.read() as snapshot:
         whose = caller.one(snapshot, participant)
     try:

@@ -1,0 +1,82 @@
+"""What makes a CBP statement doubtful: a nomination that no load backs, or an odd price."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from decimal import Decimal
+
+import sqlalchemy as sa
+
+from calculators.intervals import NO_LOAD
+from calculators.units import scaled, unscaled
+from service.base import pacific
+from service.base.records import plain
+from service.inputs.enrollment import operations as enrollment
+from service.inputs.policy.model import Policy
+from service.inputs.prices import sense as prices
+from service.inputs.reads import hourly
+from service.inputs.reads.tables import hourly_months
+from service.programs.cbp import eligibility
+from service.programs.cbp.results import ProductWorking
+from service.programs.cbp.tables import nominations
+from service.programs.interface import Scrutiny
+from service.store import bulk
+from service.store.change import Snapshot
+
+_ACCOUNTS_AT_ONCE = 2000
+
+
+def doubts(of: Scrutiny, products: Sequence[ProductWorking]) -> Iterator[str]:
+    if not products:
+        return
+    yield from _unbacked(of)
+    events = [event for product in products for event in product.events]
+    yield from prices.odd_gas(of.then, of.policy, {pacific.day_of(each.start) for each in events})
+    charged = {hour.start for event in events for hour in event.hours if hour.short_kwh}
+    yield from prices.odd_market(of.then, of.policy, charged)
+
+
+def _unbacked(of: Scrutiny) -> Iterator[str]:
+    c = nominations.c
+    own = nominations.in_force(of.then), c.month == of.month, c.participant == of.participant
+    offered = dict(of.now.connection.execute(sa.select(c.account, c.kw).where(*own)).all())
+    peaks = _peaks_below(of.now, {name: scaled(kw, 3) for name, kw in offered.items()}, of.month)
+    histories = enrollment.by_account(of.now, peaks) if peaks else {}
+    for account, peak_wh in sorted(peaks.items()):
+        stated = eligibility.stated_peak(histories.get(account, []), of.month)
+        if beyond := _beyond(of.policy, offered[account], peak_wh, stated):
+            yield f"account {account} is nominated at {plain(offered[account])} kW, {beyond}"
+
+
+def _beyond(policy: Policy, kw: Decimal, peak_wh: int, stated: Decimal | None) -> str | None:
+    if peak_wh != NO_LOAD:
+        return f"but has never drawn more than {plain(unscaled(peak_wh, 3))} kW over an hour"
+    if stated is not None:
+        return f"above its stated peak of {plain(stated)} kW" if kw > stated else None
+    return "with no reads and no stated peak" if kw > policy.unmetered_limit_kw else None
+
+
+def _peaks_below(snapshot: Snapshot, watts: dict[str, int], month: str) -> dict[str, int]:
+    """The highest hour of each account that never drew so much. One day clears nearly all."""
+    peaks = dict.fromkeys(sorted(watts), int(NO_LOAD))
+
+    def look(first: date, last: date) -> None:
+        names = list(peaks)
+        for start in range(0, len(names), _ACCOUNTS_AT_ONCE):
+            some = names[start : start + _ACCOUNTS_AT_ONCE]
+            highest = hourly.load(snapshot, some, first, last).load_wh.max(axis=1).tolist()
+            for name, wh in zip(some, highest, strict=True):
+                if wh >= watts[name]:
+                    del peaks[name]
+                else:
+                    peaks[name] = max(peaks[name], wh)
+
+    look(pacific.first_day(month), pacific.first_day(month))
+    look(pacific.first_day(month), pacific.last_day(month))
+    if peaks:
+        c = hourly_months.c
+        theirs = c.month != month, bulk.among(snapshot.connection, c.account, list(peaks))
+        for other in snapshot.connection.scalars(
+            sa.select(c.month).distinct().where(*theirs)
+        ).all():
+            look(pacific.first_day(other), pacific.last_day(other))
+    return peaks
