@@ -58,7 +58,7 @@ class MonthInputs:
         """Each participant's events that are left out because they had not ended."""
         self.warnings: list[str] = []
         self.unsettled: list[str] = []
-        """What can be billed to nobody. It is the operator's to put right, whoever was asked for."""
+        """What can be billed to nobody, whoever was asked for. The operator must put it right."""
 
     def unheld(self, subject: str, event: Event, account: str) -> None:
         """Note an event that applies to an account which nobody held that day."""

@@ -101,10 +101,10 @@ def _entered(snapshot: Snapshot, before: Basis, after: Basis) -> _Entered:
             return set()
         c = history.c
         moved = c.added_in.between(low + 1, high) | c.removed_in.between(low + 1, high)
-        query = sa.select(c[history.key_names[-1]]).distinct().where(moved)
-        return {_shown(value) for value in snapshot.connection.scalars(query)}
+        query = sa.select(*(c[name] for name in history.key_names)).where(moved)
+        return {_shown(value) for row in snapshot.connection.execute(query) for value in row}
 
-    # A subject starts with the last field of its row's key.
+    # A subject starts with a field of its row's key.
     return lambda kind, subject: bool(keys(kind) & {subject, re.split(", | on ", subject)[0]})
 
 

@@ -133,14 +133,13 @@ class Follower:
             item, mine = items.get(Key(name)), self._settings.get(Key(name))
             if not item or item.value == mine:
                 continue
-            variable = f"NEGAWATT_{name.upper()}"
+            variable, default = f"NEGAWATT_{name.upper()}", Policy.model_fields[name].default
             theirs = f"{name} is {record.shown(item.value) or 'unset'}, {_whence(item)}"
             remedy = f"correct the setting, or decide with `negawatt policy set {name}=...`"
             if mine is not None and item.origin != "inferred":
                 yield f"{theirs}, but {variable} is {mine}; {remedy}"
-            elif mine is None and item.origin != "operator":
-                if item.value != Policy.model_fields[name].default:
-                    yield f"{theirs}, but {variable} is not set; {remedy}"
+            elif mine is None and item.origin != "operator" and item.value != default:
+                yield f"{theirs}, but {variable} is not set; {remedy}"
 
     def _agrees(self, key: Key, book: TariffBook) -> bool:
         mine, theirs = (each.entry(*key) for each in (self._own, book))

@@ -82,7 +82,7 @@ def _uses(snapshot: Snapshot, name: str) -> Iterator[str]:
         naming = [history.c[column] == name for column in _NAMING if column in history.c]
         if naming and history.select(snapshot, sa.or_(*naming), limit=1):
             yield f"it is named in {table}; retract those rows first"
-    if any(key.participant == name and not key.revoked_at for key in keys.listing(snapshot)):
+    if any(key.participant == name and not key.revoked_at for key in keys.every(snapshot)):
         yield "it has an API key; revoke that first"
     if snapshot.connection.scalar(sa.select(sa.exists().where(INVOICES.c.participant == name))):
         yield "it has been invoiced"

@@ -52,7 +52,8 @@ def test_a_correction_that_moves_no_cent_issues_nothing(api, first):
 
 def test_a_month_withdrawn_after_billing_is_reversed(api, first):
     ok(api.operator.delete("/v1/nominations/2010-08?participant=acme&override_deadline=true"))
-    assert moved(issue(api)[0]) == [
+    assert "was retracted" in problem(api.operator.post("/v1/invoices", json=ACME), 409)
+    assert moved(issue(api, accept_holds=True)[0]) == [
         ("capacity", "1511.00", "-1511.00"),
         ("energy", "24.00", "-24.00"),
     ]

@@ -64,6 +64,8 @@ REQUESTS = [
 ]
 # What a route's form needs, beyond the fields that every form is sent.
 FORMS = {
+    "/statement/review": {"action": "hold", "reason": "a test"},
+    "/corrections": {"action": "retract", "key-id": "DO-2-6-20100825T1400", "reason": "a test"},
     "/enroll": {"action": "participant", "participant": "new", "participant_type": "direct"},
     "/events": {"action": "exclude", "account": "bay-tower", "date": "2010-05-04"}
     | {"reason": "interruption"},
@@ -123,7 +125,7 @@ def test_no_form_works_without_its_own_token(demo):
 
 def test_anothers_data_looks_like_data_that_does_not_exist(demo):
     mesa = demo.participant("mesa-energy")
-    for request, _ in REQUESTS[:-1]:
+    for request, roles in REQUESTS[:-1]:
         page = send(mesa, request)
         absent = request.replace("harbor-foundry", "nobody").replace("number=5", "number=99")
         if absent == request:
@@ -131,7 +133,7 @@ def test_anothers_data_looks_like_data_that_does_not_exist(demo):
             continue
         expected = send(mesa, absent).reply.text
         expected = expected.replace("nobody", "harbor-foundry").replace("invoice 99", "invoice 5")
-        assert (page.status, page.reply.text) == (404, expected), request
+        assert (page.status, page.reply.text) == (404 if roles else 403, expected), request
 
 
 def test_anothers_account_cannot_be_reached_through_ones_own_pages(demo):

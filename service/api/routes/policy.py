@@ -1,10 +1,11 @@
-from typing import Annotated, Any
+from typing import Any
 
-from fastapi import Body
+from pydantic import RootModel
 
 from service.api.routing import App, Operator, new_router
 from service.api.writes import Write
 from service.base.paging import Page, whole
+from service.base.records import example
 from service.inputs.policy import record
 from service.inputs.policy.model import Policy
 from service.inputs.policy.record import Item
@@ -13,13 +14,10 @@ from service.settlement.config import Standing
 router = new_router("policy", "/policy")
 
 
-PolicyChange = Annotated[
-    dict[str, Any],
-    Body(
-        description="Fields of the policy. Null restores one's default.",
-        examples=[{"issuer": "Example Power", "total_limit_usd": "50000"}],
-    ),
-]
+class PolicyChange(RootModel[dict[str, Any]]):
+    """Fields of the policy. Null restores one's default."""
+
+    model_config = example(issuer="Example Power", total_limit_usd="50000")
 
 
 @router.get("")
@@ -31,7 +29,7 @@ def get_policy(_: Operator, runtime: App) -> Standing:
 @router.post("")
 def set_policy(_: Operator, write: Write, body: PolicyChange) -> Policy:
     """Change the fields that are sent. Every running process picks them up."""
-    return write.reply(lambda change: record.set_policy(change, body))
+    return write.reply(lambda change: record.set_policy(change, body.root))
 
 
 @router.get("/history")

@@ -54,12 +54,15 @@ def reasons(
 
 
 def _first_invoice(snapshot: Snapshot, history: Sequence[Version]) -> Iterator[str]:
-    version, theirs = history[-1], ledger.Filter(history[-1].participant)
-    if names.has_twin(snapshot, version.participant):
-        if not ledger.listing(snapshot, Paging(limit=1), theirs).items:
-            yield "this is a new payee, whose name differs from another's only in case"
+    version, who = history[-1], history[-1].participant
+    if names.has_twin(snapshot, who) and _is_new(snapshot, who):
+        yield "this is a new payee, whose name differs from another's only in case"
     if len(history) > 1 and causes.ends_in_a_retraction(snapshot, version, history[-2].revision):
         yield "an input was retracted after the month ended, and nothing was entered in its place"
+
+
+def _is_new(snapshot: Snapshot, participant: str) -> bool:
+    return not ledger.listing(snapshot, Paging(limit=1), ledger.Filter(participant)).items
 
 
 def _doubts(

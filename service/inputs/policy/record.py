@@ -111,7 +111,7 @@ def put(change: Change, values: Mapping[Key, Any], origin: Origin) -> None:
 
 
 def set_policy(change: Change, fields: Mapping[str, Any]) -> Policy:
-    """The operator's decision on these fields, which no setting need repeat. None is the default."""
+    """The operator's decision, which no setting need repeat. None restores a field's default."""
     items = in_force(change)
     values = values_of(items) | {Key(name): value for name, value in fields.items()}
     known = {Key(name) for name in Policy.model_fields}
