@@ -10,11 +10,22 @@ from tempfile import TemporaryDirectory
 
 import psycopg
 
-from benchmarks import importing, latency, nightly, peers, report, settling, startup, workload
+from benchmarks import (
+    evening,
+    importing,
+    latency,
+    nightly,
+    peers,
+    report,
+    settling,
+    startup,
+    workload,
+)
 from benchmarks.rig import Rig
 
 MEASURES = {
     "settle": settling.against_peers,
+    "evening": evening.against_2010,
     "postgresql": settling.on_postgresql,
     "settle-growth": settling.ten_times,
     "import": importing.against_duckdb,

@@ -18,7 +18,7 @@ from service.settlement.operations import Settled, settle_month
 from service.settlement.runtime import Runtime
 from service.settlement.statement import Statement
 
-_ROUNDS = 15
+ROUNDS = 15
 
 
 def reductions_of(settled: Iterable[Statement]) -> peers.Reductions:
@@ -44,7 +44,7 @@ def _forget(runtime: Runtime) -> None:
         change.connection.execute(tariffs.delete())
 
 
-def _settler(runtime: Runtime) -> tuple[Callable[[], float], list[Statement]]:
+def settler(runtime: Runtime) -> tuple[Callable[[], float], list[Statement]]:
     """A timed settlement, and the result of a first one that loads the kernels."""
 
     def seconds() -> float:
@@ -90,11 +90,11 @@ def against_peers(rig: Rig) -> Iterator[Row]:
         peers.connect(folder / "reads.duckdb") as duck,
     ):
         peers.store(duck, reads)
-        settler, settled = _settler(runtime)
+        settling, settled = settler(runtime)
         agreed = reductions_of(settled)
         ours, duckdb, pandas, numpy, floor = rig.medians(
-            _ROUNDS,
-            settler,
+            ROUNDS,
+            settling,
             _peer(lambda: peers.duckdb_reductions(duck, query), agreed),
             _peer(lambda: peers.pandas_reductions(reads), agreed),
             _peer(lambda: peers.numpy_reductions(reads), agreed),
@@ -116,9 +116,9 @@ def on_postgresql(rig: Rig) -> Iterator[Row]:
         rig.fill(url, rig.accounts)
         os.sync()
         with opened(file) as lite, opened(url) as server:
-            (on_file, expected), (on_server, found) = _settler(lite), _settler(server)
+            (on_file, expected), (on_server, found) = settler(lite), settler(server)
             expect(found == expected, "the same statements from both databases")
-            postgresql, sqlite = rig.medians(_ROUNDS, on_server, on_file)
+            postgresql, sqlite = rig.medians(ROUNDS, on_server, on_file)
             yield report.times("Settle on PostgreSQL, against SQLite", postgresql, sqlite, (2, 1))
 
             with LocalCluster(  # type: ignore[no-untyped-call]
@@ -130,9 +130,9 @@ def on_postgresql(rig: Rig) -> Iterator[Row]:
             ) as cluster:
                 address = {"dask_scheduler": cluster.scheduler_address}
                 settings = server.settings.model_copy(update=address)
-                on_dask, found = _settler(replace(server, settings=settings))
+                on_dask, found = settler(replace(server, settings=settings))
                 expect(found == expected, "the same statements from Dask")
-                dask, threads = rig.medians(_ROUNDS // 3, on_dask, on_server)
+                dask, threads = rig.medians(ROUNDS // 3, on_dask, on_server)
             yield report.times("Settle on local Dask workers, against threads", dask, threads)
 
 
@@ -143,7 +143,7 @@ def ten_times(rig: Rig) -> Iterator[Row]:
         os.sync()
         peak = peak_mib(url, "settle", workload.MONTH)
         with opened(file) as few, opened(url) as more:
-            large, small = rig.medians(_ROUNDS // 2, _settler(more)[0], _settler(few)[0])
+            large, small = rig.medians(ROUNDS // 2, settler(more)[0], settler(few)[0])
     measure = f"Settle {many:,} accounts, against {rig.accounts:,}"
     yield report.times(measure, large, small, (12, 10))
     yield report.memory(f"Peak memory of `negawatt settle`, {many:,} accounts", peak)

@@ -3,7 +3,7 @@
 Each read is a function of its account and time alone, so any part can be made in any order.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, datetime
 from pathlib import Path
 
@@ -123,7 +123,9 @@ def write_reads(path: Path, accounts: int, *, by_time: bool = False) -> None:
             pa.csv.write_csv(pa.table(columns, ["account", "start", "kwh"]), file, plain)
 
 
-def import_tables(runtime: Runtime, folder: Path, accounts: int) -> None:
+def import_tables(
+    runtime: Runtime, folder: Path, accounts: int, called: Mapping[date, int] = EVENTS
+) -> None:
     """Store every input but the reads, by way of an empty folder."""
     everyone = range(accounts)
     tables: dict[str, list[Sequence[object]]] = {
@@ -139,10 +141,10 @@ def import_tables(runtime: Runtime, folder: Path, accounts: int) -> None:
             ["program", "product", "start", "end"],
             *(
                 ["CBP", _PRODUCT, f"{day}T{hour}:00", f"{day}T{hour + EVENT_HOURS}:00"]
-                for day, hour in EVENTS.items()
+                for day, hour in called.items()
             ),
         ],
-        "gas_prices": [["date", "usd_per_mmbtu"], *([str(day), "4.25"] for day in EVENTS)],
+        "gas_prices": [["date", "usd_per_mmbtu"], *([str(day), "4.25"] for day in called)],
     }
     for table, rows in tables.items():
         (folder / f"{table}.csv").write_bytes(csv_bytes(rows))

@@ -38,6 +38,12 @@ cbp.season:
     source: Schedule CBP, Special Condition 1
     value: [May, Jun, Jul, Aug, Sep, Oct]
 
+cbp.operating_days:
+  - effective: 2010-05-01
+    standing: filing
+    source: Schedule CBP, Special Condition 1
+    value: [Mon, Tue, Wed, Thu, Fri]
+
 cbp.hours:
   - effective: 2010-05-01
     standing: filing
@@ -49,6 +55,14 @@ cbp.event_limits:
     standing: filing
     source: Schedule CBP, Special Conditions 1, 4.a and 14
     value: {events_a_day: 1, hours_a_month: 24, tests_a_season: 2}
+
+cbp.tests_counted_for:
+  - effective: 2010-05-01
+    standing: assumed
+    source: >-
+      Special Condition 14 allows two tests a season without saying of what: they are counted for
+      each product, and an account's third is a warning
+    value: product
 
 cbp.notice:
   - effective: 2010-05-01
@@ -81,11 +95,27 @@ cbp.nomination_lead_days:
       taken as the last on which to submit, change or withdraw
     value: 5
 
+cbp.products_an_account:
+  - effective: 2010-05-01
+    standing: assumed
+    source: >-
+      Special Condition 1 allows any combination of products without overlap: an account is not
+      split between products in a month
+    value: 1
+
 cbp.baseline_days:
   - effective: 2010-05-01
     standing: filing
     source: Schedule CBP, Special Condition 5.a
     value: {highest: 10, of: 10}
+
+cbp.weekend_baseline_days:
+  - effective: 2010-05-01
+    standing: assumed
+    source: >-
+      The schedule has no weekend events: under a tariff that has, one on a weekend or holiday is
+      measured against this many weekend days and holidays
+    value: {highest: 4, of: 4}
 
 cbp.lookback_days:
   - effective: 2010-05-01
@@ -153,6 +183,14 @@ cbp.cpp_limits_energy:
     standing: filing
     source: Schedule CBP, Special Condition 11
     value: true
+
+cbp.cpp_d_energy:
+  - effective: 2010-05-01
+    standing: assumed
+    source: >-
+      Special Condition 11's third sentence can be read as denying CPP-D accounts their day-of
+      energy on every day: it is denied only on a CPP event day
+    value: denied_on_cpp_days
 
 cbp.energy_shortfall:
   - effective: 2010-05-01

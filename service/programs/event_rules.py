@@ -63,7 +63,10 @@ def record_events(
         # A refused event still counts toward the limits, so that one pass finds every fault.
         standing[event.id] = event
         if not found and (program := BY_NAME.get(event.program)):
-            for warning in program.event_warnings(tariffs.nearest(event.day), event):
+            others = [other for other in program.own(standing.values()) if other != event]
+            for warning in program.event_warnings(
+                change, tariffs.nearest(event.day), event, others
+            ):
                 change.warn(row.place, warning)
     events.put(change, [row.record for row in given])
 

@@ -134,7 +134,9 @@ class Program(ABC, Generic[S, R]):
     ) -> Iterable[str]:
         """Why the event cannot stand beside the others."""
 
-    def event_warnings(self, tariff: Tariff, event: Event) -> Iterable[str]:
+    def event_warnings(
+        self, snapshot: Snapshot, tariff: Tariff, event: Event, others: Sequence[Event]
+    ) -> Iterable[str]:
         return ()
 
     @abstractmethod

@@ -9,6 +9,7 @@ from service.base.errors import NotFound
 from service.base.records import Day, Instant, Number, Part
 from service.baselines import measure
 from service.baselines.account_working import kwh
+from service.baselines.lookback import Lookback
 from service.baselines.terms import reach
 from service.inputs.enrollment import operations as enrollment
 from service.inputs.tariffs.book import Tariff
@@ -33,21 +34,21 @@ class DayBaseline(Part):
 
 
 def _cbp_baselines(
-    snapshot: Snapshot, tariff: Tariff, accounts: Sequence[str], day: date
+    snapshot: Snapshot, tariff: Tariff, accounts: Sequence[str], lookback: Lookback
 ) -> measure.Measurement:
+    day = lookback.days[0]
     bars = barred(snapshot, accounts, day - reach(tariff) * pacific.DAY, day)
-    lookback = lookbacks.for_day(tariff, day)
     return measure.from_store(snapshot, lookback, accounts, [False] * len(accounts), bars)
 
 
 def without_baseline(
-    snapshot: Snapshot, tariff: Tariff, accounts: Sequence[str], day: date
+    snapshot: Snapshot, tariff: Tariff, accounts: Sequence[str], month: str, due: date
 ) -> list[str]:
-    """Those of the accounts that have no valid CBP baseline on the day."""
-    lacking = []
+    """Those of the accounts that have no valid baseline for the month on the day it is due."""
+    lacking, lookback = [], lookbacks.for_nomination(tariff, month, due)
     for start in range(0, len(accounts), measure.ACCOUNTS):
         part = accounts[start : start + measure.ACCOUNTS]
-        established = _cbp_baselines(snapshot, tariff, part, day).result.established
+        established = _cbp_baselines(snapshot, tariff, part, lookback).result.established
         lacking += [account for account, has in zip(part, established, strict=True) if not has]
     return lacking
 
@@ -59,7 +60,7 @@ def day_baseline(
     held = enrollment.on_day(enrollment.by_account(snapshot, [account]).get(account, []), day)
     if not held or participant not in {None, held.participant}:
         raise NotFound(f"{enrollment.not_enrolled(account)} on {day}")
-    found = _cbp_baselines(snapshot, tariff, [account], day)
+    found = _cbp_baselines(snapshot, tariff, [account], lookbacks.for_day(tariff, day))
     verdicts = zip(found.lookback.days, found.result.verdict[0], strict=True)
     return DayBaseline(
         account=account,

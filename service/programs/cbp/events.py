@@ -10,6 +10,7 @@ from service.base.wording import counted
 from service.inputs.events import operations
 from service.inputs.events.records import Event
 from service.inputs.tariffs.book import Tariff, TariffBook
+from service.programs.cbp import testing
 from service.programs.cbp.terms import Cbp
 from service.store.change import Snapshot
 
@@ -23,19 +24,30 @@ def faults(
     tariff = tariffs.for_month(event.month)
     yield from _own_faults(tariff, event)
     yield from _total_faults(tariff, event, [e for e in others if e.product == event.product])
+    cbp = Cbp.of(tariff)
+    if event.test and testing.left(cbp, others, event.product, event.day.year) <= 0:
+        whose = event.product if cbp.tests_counted_for == "product" else "the program"
+        yield f"{whose} has had its {counted(cbp.event_limits.tests_a_season, 'test')} this season"
+
+
+def _operating_days(cbp: Cbp) -> str:
+    days = [name for name in cbp.operating_days if name != "Holidays"]
+    named = "weekdays" if days == ["Mon", "Tue", "Wed", "Thu", "Fri"] else ", ".join(days)
+    return f"{named} and holidays" if "Holidays" in cbp.operating_days else f"non-holiday {named}"
 
 
 def _own_faults(tariff: Tariff, event: Event) -> Iterator[str]:
     cbp, holidays, day = Cbp.of(tariff), tariff.general.holidays, event.day
     if not cbp.in_season(day):
         yield f"{day} is outside the season ({', '.join(cbp.season)})"
-    if not holidays.is_workday(day):
-        yield f"{day} is {holidays.describe(day)}; events fall on non-holiday weekdays"
+    if not cbp.operates_on(day, holidays):
+        yield f"{day} is {holidays.describe(day)}; events fall on {_operating_days(cbp)}"
     if not event.falls_on(pacific.HOUR):
         yield "a CBP event starts and ends on the hour"
-    opens, closes = pacific.at_hour(day, cbp.hours.start), pacific.at_hour(day, cbp.hours.end)
+    window = cbp.hours.on(day)
+    opens, closes = pacific.at_hour(day, window.start), pacific.at_hour(day, window.end)
     if event.start < opens or event.end > closes:
-        yield f"a CBP event lies within {cbp.hours.start}:00-{cbp.hours.end}:00 Pacific time"
+        yield f"a CBP event lies within {window.start}:00-{window.end}:00 Pacific time"
     hours = (event.end - event.start) / pacific.HOUR
     if not (product := cbp.products.get(event.product or "")):
         yield f"there is no product {event.product}; use one of {', '.join(cbp.products)}"
@@ -60,9 +72,6 @@ def _total_faults(tariff: Tariff, event: Event, siblings: list[Event]) -> Iterat
             f"it brings {product} to {hours} event hours in {event.month}; the limit is "
             f"{limits.hours_a_month} hours a month"
         )
-    tests = sum(other.test and other.day.year == event.day.year for other in siblings)
-    if event.test and tests >= limits.tests_a_season:
-        yield f"{product} has had its {counted(limits.tests_a_season, 'test')} this season"
 
 
 def late_notice(tariff: Tariff, event: Event) -> Iterator[str]:
@@ -78,6 +87,14 @@ def late_notice(tariff: Tariff, event: Event) -> Iterator[str]:
         due = min(pacific.at_hour(event.day, times.day_of_by_hour), latest)
     if event.notified_at > due:
         yield f"late notice: given {pacific.show(event.notified_at)}, due {pacific.show(due)}"
+
+
+def warnings(
+    snapshot: Snapshot, tariff: Tariff, event: Event, others: Sequence[Event]
+) -> Iterator[str]:
+    cbp = Cbp.of(tariff)
+    yield from late_notice(tariff, event)
+    yield from testing.warnings(cbp, sorted(testing.over_tested(snapshot, cbp, event, others)))
 
 
 class HoursLeft(BaseModel):
@@ -100,7 +117,7 @@ def hours_left(snapshot: Snapshot, tariffs: TariffBook, month: str) -> list[Hour
                 product=product,
                 hours_called=hours,
                 hours_left=cbp.event_limits.hours_a_month - hours,
-                tests_left=cbp.event_limits.tests_a_season - sum(event.test for event in own),
+                tests_left=testing.left(cbp, season, product, first.year),
             )
         )
     return found

@@ -111,8 +111,11 @@ def energy(cbp: Cbp, events: Sequence[EventMoney], total: Amounts) -> Section:
     hours = [hour for each in events for hour in each.event.hours]
     inputs, undelivered = [">Paid kWh"], []
     if any(hour.off_cpp_d_kwh is not None for hour in hours):
-        words = "On a CPP day, no more is paid than the reduction of the accounts not on CPP-D."
-        rules.append(Text(words, cites="cbp.cpp_limits_energy"))
+        when, rule = "On a CPP day", "cbp.cpp_limits_energy"
+        if cbp.cpp_d_energy == "denied_every_day":
+            when, rule = "On any day", "cbp.cpp_d_energy"
+        words = f"{when}, no more is paid than the reduction of the accounts not on CPP-D."
+        rules.append(Text(words, cites=rule))
         inputs.insert(0, ">Not on CPP-D, kWh")
     if len(events) > 1:
         inputs += ">Gas, $/MMBtu", ">Price, $/kWh"

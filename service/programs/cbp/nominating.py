@@ -158,7 +158,9 @@ def _check_baselines(
 ) -> None:
     """A baseline is due on the deadline (Special Condition 5); before it, lacking one warns."""
     due, places = deadline(tariffs, month), {row.record.account: row.place for row in held}
-    lacking = day_baselines.without_baseline(change, tariffs.for_month(month), sorted(places), due)
+    lacking = day_baselines.without_baseline(
+        change, tariffs.for_month(month), sorted(places), month, due
+    )
     if pacific.day_of(change.now) >= due:
         for account in lacking:
             change.refuse(places[account], f"account {account} has no valid baseline on {due}")
@@ -183,7 +185,7 @@ def never_had_baseline(
     if not (accounts := sorted(snapshot.connection.scalars(query))):
         return []
     due = deadline(tariffs, month)
-    return day_baselines.without_baseline(snapshot, tariffs.for_month(month), accounts, due)
+    return day_baselines.without_baseline(snapshot, tariffs.for_month(month), accounts, month, due)
 
 
 def withdraw(

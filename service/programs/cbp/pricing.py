@@ -16,6 +16,7 @@ from service.baselines.chunks import EventSums
 from service.inputs.prices import sources
 from service.inputs.tariffs.book import Tariff
 from service.inputs.tariffs.parameters import month_name
+from service.programs.cbp import lookbacks, testing
 from service.programs.cbp.events import late_notice
 from service.programs.cbp.products import NominatedProduct, PricedEvent
 from service.programs.cbp.results import EventHour, ProductEvent, ProductWorking
@@ -24,7 +25,7 @@ from service.programs.statement_builder import StatementBuilder
 
 _ALWAYS = "general.rounding", "cbp.usd_per_kw_month", "cbp.capacity_share"
 _WITH_EVENTS = (
-    *("general.holidays", "cbp.baseline_days", "cbp.lookback_days", "cbp.complete_hours"),
+    *("general.holidays", "cbp.lookback_days", "cbp.complete_hours"),
     *("cbp.shared_exclusions", "cbp.reduction_floor", "cbp.capacity_bands"),
     *("cbp.heat_rate_btu_per_kwh", "cbp.energy_cap"),
 )
@@ -140,10 +141,13 @@ def _add_lines(statement: StatementBuilder, working: ProductWorking, priced: _Pr
         line("energy_shortfall", priced.shortfall.payment.amount, description)
 
 
-def _relied_on(product: NominatedProduct) -> Iterator[str]:
+def _relied_on(tariff: Tariff, product: NominatedProduct) -> Iterator[str]:
     yield from _ALWAYS
     for call in product.events:
         yield from _WITH_EVENTS
+        yield f"cbp.{lookbacks.days_rule(tariff, call.event.day)}"
+        if call.rests_on_reading:
+            yield "cbp.cpp_d_energy"
         if call.on_cpp_d is not None:
             yield "cbp.cpp_limits_energy"
         if call.event.ended_at:
@@ -174,13 +178,16 @@ def add_product(
     _add_lines(statement, working, priced)
     misfits = sources.misfits(tariff, product.prices)
     statement.warnings += [text for text in misfits if text not in statement.warnings]
-    statement.relied_on.update(_relied_on(product))
+    statement.relied_on.update(_relied_on(tariff, product))
     for index in set(priced.capacity.band):
         if standing := (band := terms.capacity_bands[index]).standing:
             source = f"r {terms.band_range(index)} pays {band.pays}"
             statement.relied_in_part["cbp.capacity_bands", index] = standing, source
     for call, summed in zip(product.events, sums, strict=True):
         name = f"{product.name} on {call.event.day}"
-        statement.note_gaps(name, summed.gaps, terms.baseline_days)
-        statement.warnings += (f"{name}: {late}" for late in late_notice(tariff, call.event))
+        statement.note_gaps(
+            name, summed.gaps, lookbacks.for_event(tariff, call.event).baseline_days
+        )
+        cautions = *late_notice(tariff, call.event), *testing.warnings(terms, call.over_tested)
+        statement.warnings += (f"{name}: {caution}" for caution in cautions)
     return working

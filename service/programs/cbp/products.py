@@ -17,11 +17,12 @@ from service.base.wording import some
 from service.baselines.calls import Call
 from service.baselines.exclusions import Cause, ExcludedDay, Exclusions
 from service.inputs.enrollment import operations as enrollment
+from service.inputs.events import operations as event_operations
 from service.inputs.events.records import CPP, Event
 from service.inputs.prices import operations as prices
 from service.inputs.prices.records import GasPrice, MarketPrice
 from service.inputs.tariffs.book import Tariff
-from service.programs.cbp import lookbacks
+from service.programs.cbp import lookbacks, testing
 from service.programs.cbp.tables import nominations
 from service.programs.cbp.terms import Cbp
 from service.programs.interface import Fact, Subject
@@ -39,6 +40,9 @@ class PricedEvent:
     """For each settled hour."""
     on_cpp_d: tuple[str, ...] | None
     """The product's CPP-D accounts, where Special Condition 11 limits the day's energy."""
+    rests_on_reading: bool
+    """It is no CPP day, so what its CPP-D accounts earn depends on how that condition is read."""
+    over_tested: tuple[str, ...]
 
     @property
     def usd_per_mmbtu(self) -> Decimal | None:
@@ -80,6 +84,7 @@ class NominatedProduct(Subject):
                 shares_exclusions=Cbp.of(tariff).shared_exclusions,
                 nominated_w=self.nominated_w,
                 set_aside=each.on_cpp_d or (),
+                days_rule=lookbacks.days_rule(tariff, each.event.day),
             )
             for each in self.events
         ]
@@ -89,7 +94,8 @@ class NominatedProduct(Subject):
             offer = f"{plain(unscaled(watts, 3))} kW {self.name}"
             yield Fact("nomination", name, f"{offer}, adjusted" if elected else offer)
         for each in self.events:
-            on_cpp_d = f", a CPP day for {some(each.on_cpp_d)}" if each.on_cpp_d else ""
+            why = "no energy" if each.rests_on_reading else "a CPP day"
+            on_cpp_d = f", {why} for {some(each.on_cpp_d)}" if each.on_cpp_d else ""
             yield Fact("event", each.event.id, each.event.describe() + on_cpp_d)
             if each.usd_per_mmbtu is not None:
                 yield Fact("gas_price", str(each.event.day), f"${plain(each.usd_per_mmbtu)}/MMBtu")
@@ -129,11 +135,28 @@ def gather(inputs: MonthInputs) -> dict[str, list[NominatedProduct]]:
     def on_cpp_d(day: date) -> set[str]:
         return enrollment.on_cpp_d(snapshot, day)
 
+    @cache
+    def over_tested(test: Event) -> set[str]:
+        season = event_operations.between(snapshot, date(test.day.year, 1, 1), test.day)
+        return testing.over_tested(snapshot, cbp, test, season)
+
     def priced(event: Event, accounts: Sequence[str]) -> PricedEvent:
-        terms, limited = cbp.products.get(event.product or ""), None
-        if cbp.cpp_limits_energy and terms and terms.notice == "day_of" and event.day in cpp_days:
-            limited = tuple(filter(on_cpp_d(event.day).__contains__, accounts))
-        return PricedEvent(event, gas.get(event.day), tuple(map(market.get, event.hours)), limited)
+        terms, limited = cbp.products.get(event.product or ""), False
+        dual: tuple[str, ...] = ()
+        if cbp.cpp_limits_energy and terms and terms.notice == "day_of":
+            dual = tuple(filter(on_cpp_d(event.day).__contains__, accounts))
+            every_day = bool(dual) and cbp.cpp_d_energy == "denied_every_day"
+            limited = every_day or event.day in cpp_days
+        return PricedEvent(
+            event,
+            gas.get(event.day),
+            tuple(map(market.get, event.hours)),
+            on_cpp_d=dual if limited else None,
+            rests_on_reading=bool(dual) and event.day not in cpp_days,
+            over_tested=tuple(sorted(over_tested(event).intersection(accounts)))
+            if event.test
+            else (),
+        )
 
     found = defaultdict(list)
     for (participant, name), (accounts, watts, elected) in _nominated(inputs).items():

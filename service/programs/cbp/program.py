@@ -41,7 +41,7 @@ class CapacityBidding(Program[NominatedProduct, ProductWorking]):
     tables = (InputTable(nominations, Nomination, eligibility.import_history),)
 
     event_faults = staticmethod(events.faults)
-    event_warnings = staticmethod(events.late_notice)
+    event_warnings = staticmethod(events.warnings)
     check_accounts = staticmethod(eligibility.check_still_allowed)
     exclude = staticmethod(products.exclude)
     gather = staticmethod(products.gather)

@@ -4,14 +4,15 @@ import re
 from datetime import date
 from decimal import Decimal
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self, get_args
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from calculators import limits
 from service.base.records import AS_TEXT, Id, Record
-from service.baselines.terms import Baselined, Hours
+from service.baselines.terms import Baselined, BaselineDays, Hours
 from service.inputs.enrollment.records import CustomerClass, ParticipantType
+from service.inputs.tariffs.holidays import Holidays
 from service.inputs.tariffs.parameters import (
     Count,
     Hour,
@@ -23,6 +24,15 @@ from service.inputs.tariffs.parameters import (
 )
 
 Notice = Literal["day_ahead", "day_of"]
+DayName = Literal["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun", "Holidays"]
+
+
+class MonthlyHours(Hours):
+    by_month: dict[MonthName, Hours] | None = None
+    """The months that have other hours."""
+
+    def on(self, day: date) -> Hours:
+        return (self.by_month or {}).get(month_name(day), self)
 
 
 class Product(Record):
@@ -98,24 +108,30 @@ Rate = Annotated[Decimal, Field(ge=0, le=limits.MAX_USD_PER_KW_MONTH, decimal_pl
 
 class Cbp(Baselined):
     group = "cbp"
+    formerly: ClassVar = {"cpp_d_energy": "denied_on_cpp_days"}
 
     products: dict[Id, Product]
     usd_per_kw_month: dict[Id, dict[MonthName, Rate]]
     capacity_share: Annotated[dict[ParticipantType, Share], Field(min_length=2)]
     season: tuple[MonthName, ...]
-    hours: Hours
+    operating_days: Annotated[tuple[DayName, ...], Field(min_length=1)]
+    hours: MonthlyHours
     event_limits: EventLimits
+    tests_counted_for: Literal["product", "program"]
     notice: NoticeTimes
     ended_early: Literal["completed_hours"]
     eligibility: Eligibility
     nomination_lead_days: Count
-    complete_hours: Hours
+    products_an_account: Literal[1]
+    weekend_baseline_days: BaselineDays
+    complete_hours: MonthlyHours
     shared_exclusions: bool
     reduction_floor: Literal[0]
     capacity_bands: Annotated[tuple[Band, ...], AfterValidator(_check_bands)]
     heat_rate_btu_per_kwh: Annotated[int, Field(ge=0, le=limits.MAX_HEAT_RATE)]
     energy_cap: Ratio
     cpp_limits_energy: bool
+    cpp_d_energy: Literal["denied_on_cpp_days", "denied_every_day"]
     energy_shortfall: bool
 
     @model_validator(mode="after")
@@ -125,6 +141,20 @@ class Cbp(Baselined):
             if unpriced := [month for month in self.season if month not in priced]:
                 raise ValueError(f"usd_per_kw_month lacks {product} in {', '.join(unpriced)}")
         return self
+
+    @model_validator(mode="after")
+    def _finds_its_weekend_days(self) -> Self:
+        rests = {"Sat", "Sun", "Holidays"}.intersection(self.operating_days)
+        if rests and self.lookback_days * 2 < self.weekend_baseline_days.of * 7:
+            raise ValueError(
+                "lookback_days holds fewer weekend days than weekend_baseline_days needs"
+            )
+        return self
+
+    def operates_on(self, day: date, holidays: Holidays) -> bool:
+        """A holiday goes by that alone, whatever its day of the week."""
+        name = "Holidays" if holidays.name_of(day) else get_args(DayName)[day.weekday()]
+        return name in self.operating_days
 
     def in_season(self, day: date) -> bool:
         return month_name(day) in self.season

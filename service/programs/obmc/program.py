@@ -1,6 +1,6 @@
 """OBMC, as the rest of the service sees it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 
 from service.inputs.events.records import Event
@@ -54,7 +54,9 @@ class MandatoryCurtailment(Program[Circuit, CircuitWorking]):
             "only an OBMC event names circuits": not is_own and event.circuits,
         }
 
-    def event_warnings(self, tariff: Tariff, event: Event) -> Iterator[str]:
+    def event_warnings(
+        self, snapshot: Snapshot, tariff: Tariff, event: Event, others: Sequence[Event]
+    ) -> Iterator[str]:
         if not event.notified_at:
             yield "it has no notified_at, so compliance is due from its start"
 
