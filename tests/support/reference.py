@@ -5,7 +5,7 @@ A world is a dict of lists of rows, as in the input folder, with `reads` as
 """
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta
 from fractions import Fraction as F
 from zoneinfo import ZoneInfo
@@ -40,6 +40,8 @@ class Rules:
     cap: F = F("1.2")
     bands: object = filed_bands
     shared: bool = True
+    hours: range = range(11, 19)
+    weekend_days: int = 4
 
 
 FILED = Rules()
@@ -154,7 +156,9 @@ def reductions(world, members, event, rules):
     """{account: its reduction in each hour}"""
     day, start = day_of(event["start"]), event["start"]
     hours = [(start + n * HOUR, HOUR) for n in range((event["end"] - start) // HOUR)]
-    whole = [(at(day, hour), HOUR) for hour in range(7, 19)]
+    whole = [(at(day, hour), HOUR) for hour in range(rules.hours.start - 4, rules.hours.stop)]
+    if not is_workday(day):
+        rules = replace(rules, highest=rules.weekend_days, of=rules.weekend_days)
     found = {}
     for member in members:
         account = member["account"]
