@@ -117,6 +117,7 @@ def settle_first(runtime: Runtime, request: IssueRequest, actor: str) -> None:
 
 def issue_month(runtime: Runtime, change: Change, request: IssueRequest) -> IssueResult:
     """The operator's decision. For one participant an obstacle is an error; for all, a skip."""
+    runtime.require_agreement()
     only = [request.participant] if request.participant else None
     latest = versions.latest(change, request.month, only)
     if not latest:

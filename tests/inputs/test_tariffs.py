@@ -11,21 +11,11 @@ from service.base.errors import Refused
 from service.programs.elrp.terms import Elrp
 from service.programs.registry import tariff_files as book
 from tests.support import reference, worlds
-
-
-def entry(name, value, effective="2027-01-01"):
-    return f"{name}:\n  - {{effective: {effective}, standing: filing, source: x, value: {value}}}\n"
+from tests.support.tariffs import entry, folder_with, rates
 
 
 def own(tmp_path, text):
-    (tmp_path / "own").mkdir(exist_ok=True)
-    (tmp_path / "own" / "mine.yaml").write_text(text)
-    return tmp_path / "own"
-
-
-def rates(price):
-    months = ", ".join(f"{name}: {price}" for name in ("May", "Jun", "Jul", "Aug", "Sep", "Oct"))
-    return "{" + ", ".join(f"{product}: {{{months}}}" for product in reference.RATES) + "}"
+    return folder_with(tmp_path / "own", text)
 
 
 def test_the_shipped_rates_are_the_filed_ones():

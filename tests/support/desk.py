@@ -22,6 +22,7 @@ class Clock:
 class Desk:
     def __init__(self, runtime, scratch):
         self.runtime, self.store, self.clock = runtime, runtime.store, runtime.store.clock
+        self.scratch = scratch
         self._folders = (scratch / f"input-{n}" for n in count())
 
     def load(self, inputs=None, **tables):
