@@ -19,6 +19,8 @@ _METAVARS = {
     "tz": "ZONE",
     "minutes": "N",
     "repeated_hour": "first|second",
+    "multiplier": "apply|ignore",
+    "values": "interval|register",
     "date_order": "mdy|dmy",
     "decimal": "point|comma",
 }

@@ -9,9 +9,10 @@ from decimal import Decimal
 from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
+from zoneinfo import ZoneInfo
 
 from service.base import pacific
-from service.files.grid import quoted, words
+from service.files.grid import From1904, quoted, squash, words
 from service.files.options import DateOrder
 
 DAY_SECONDS = 86_400
@@ -28,23 +29,25 @@ _MONTHS = {
 _OFFSET_HOURS = {"z": 0, "utc": 0, "gmt": 0, "pst": -8, "pdt": -7, "mst": -7, "mdt": -6}
 _OFFSET_HOURS |= {"cst": -6, "cdt": -5, "est": -5, "edt": -4}
 _EXCEL_DAY_ZERO = date(1899, 12, 30)
+_MAC_DAY_ZERO = date(1904, 1, 1)
 
 _EITHER_ORDER = r"(?P<a>\d\d?)[-/.](?P<b>\d\d?)[-/.](?P<y>\d{4}|\d\d)"
 _DATES = [
     re.compile(
-        rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?{form}(?:(?:t|,? (?:at )?)(?P<time>.+))?"
+        rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?{form}"
+        r"(?:(?:[t:_]|,? (?:at )?)(?P<time>.+))?"
     )
     for form in (
         r"(?P<y>\d{4})[-/.](?P<m>\d\d?)[-/.](?P<d>\d\d?)",
         _EITHER_ORDER,
         r"(?P<y>\d{4})(?P<m>\d\d)(?P<d>\d\d)",
-        r"(?P<d>\d\d?)[- ](?P<m>[a-z]{3,9})\.?[- ](?P<y>\d{4}|\d\d)",
+        r"(?P<d>\d\d?)[-/ ]?(?P<m>[a-z]{3,9})\.?[-/ ]?(?P<y>\d{4}|\d\d)",
         r"(?P<m>[a-z]{3,9})\.? (?P<d>\d\d?)(?:st|nd|rd|th)?,? (?P<y>\d{4})",
     )
 ]
 _TIME = re.compile(
     r"(?P<h>\d\d?)(?::?(?P<m>\d\d)(?::?(?P<s>\d\d)(?:[.,](?P<f>\d{1,9}))?)?)?"
-    r" ?(?:(?P<half>[ap])\.?m?\.?)?"
+    r"(?:[ :]?(?P<half>[ap])\.?m?\.?)?"
     r" ?(?:(?:utc|gmt)?(?P<sign>[-+])(?P<oh>\d\d?)(?::?(?P<om>[0-5]\d))?"
     r"(?: [a-z]{3}|\[[a-z_/]+\])?|(?P<zone>z|[a-z]{3}))?"
 )
@@ -77,7 +80,8 @@ class Stamp(NamedTuple):
 
 
 def _tidy(cell: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", cell).replace("\u2212", "-").lower().split())
+    text = unicodedata.normalize("NFKC", cell).replace("\u2212", "-").strip("'")
+    return " ".join(text.lower().split())
 
 
 def _date(year: str, month: str, day: str) -> date:
@@ -96,6 +100,7 @@ def _both_ways(found: re.Match[str]) -> dict[DateOrder, date]:
     return readings
 
 
+@lru_cache(maxsize=4096)
 def _in_either_order(cell: str) -> re.Match[str] | None:
     if cell[:4].isdigit():  # the quick way out for ISO dates
         return None
@@ -172,7 +177,8 @@ def _serial_seconds(text: str) -> int:
 def _from_number(text: str) -> Stamp | None:
     if re.fullmatch(r"\d{5}([.,]\d{1,20})?", text):
         days, seconds = divmod(_serial_seconds(text), DAY_SECONDS)
-        return Stamp(_EXCEL_DAY_ZERO + timedelta(days), seconds if len(text) > 5 else None)
+        zero = _MAC_DAY_ZERO if isinstance(text, From1904) else _EXCEL_DAY_ZERO
+        return Stamp(zero + timedelta(days), seconds if len(text) > 5 else None)
     if re.fullmatch(r"(1\d{9}|[6-9]\d{8})(000|\.0+)?", text):
         epoch = int(text.partition(".")[0])
         days, seconds = divmod(epoch // 1000 if epoch > 10**11 else epoch, DAY_SECONDS)
@@ -211,6 +217,7 @@ def parse_stamp(cell: str, order: DateOrder | None) -> Stamp:
     return stamp
 
 
+@lru_cache(maxsize=4096, typed=True)
 def _any_stamp(cell: str) -> Stamp | None:
     for order in ("mdy", "dmy"):
         with suppress(ValueError):
@@ -245,7 +252,7 @@ def split_range(cell: str) -> tuple[str, str]:
     first, *rest = re.split(
         r"\s+(?:to|[-\u2013])\s+|(?<=^\d\d:\d\d)-(?=\d\d:\d\d$)", cell, maxsplit=1
     )
-    return first, "".join(rest)
+    return (first, rest[0]) if rest else (cell, "")
 
 
 def parse_month(cell: str) -> str:
@@ -264,6 +271,20 @@ def parse_month(cell: str) -> str:
         if day.day == 1 and pacific.FIRST_DAY <= day <= pacific.LAST_DAY:
             return pacific.month_of(day)
     raise ValueError(f"{quoted(cell)} is not a month like 2010-08")
+
+
+@lru_cache(maxsize=256)
+def zone_named(name: str) -> tzinfo | None:
+    """The zone of a name such as PDT, -07:00, Pacific or America/Denver, if that is clear."""
+    pacific_names = r"pp?t|(us)?pacific(prevailing)?(time)?(uscanada)?|local(time)?|pstpdt"
+    if re.fullmatch(pacific_names, squash(name)):
+        return pacific.PACIFIC
+    with suppress(ValueError):
+        if name[0] in "+-" or name[0].isalpha():
+            return timezone(timedelta(minutes=parse_time(f"00:00 {name}")[1] or 0))
+    with suppress(KeyError, ValueError, OSError):
+        return ZoneInfo(name)
+    return UTC if name == "0" else None
 
 
 def zone_in(heading: str) -> tzinfo | None:

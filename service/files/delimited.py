@@ -128,5 +128,6 @@ def text_grid(source: Source, options: ReadOptions, warnings: list[str]) -> Grid
         "CSV",
         lambda: split(lines(), separator, source.name),
         separator=separator,
-        utf8_path=source.path if encoding.startswith("utf-8") else None,
+        text_path=source.path if encoding in ("utf-8", "utf-8-sig", "cp1252") else None,
+        encoding=encoding.removesuffix("-sig"),
     )

@@ -69,8 +69,12 @@ def converter(
 
 def parse_id(cell: str) -> str:
     typed = isinstance(cell, Typed) and not re.fullmatch(r"-?\d+(\.\d+)?", cell)
-    if typed or re.fullmatch(r"\d[.,]\d+E\+\d\d", cell):
+    if typed or re.fullmatch(r"\d[.,]\d+[Ee]\+\d\d", cell):
         raise ValueError(f"the id became the number or date {cell}; format its column as text")
+    if isinstance(cell, Typed) and (whole := re.fullmatch(r"(\d+)\.0+", cell)):
+        if int(whole[1]) > 2**53:
+            raise ValueError(f"the id {cell} has more digits than a float keeps; save it as text")
+        return whole[1]
     return composed(unguarded(str(cell)))
 
 

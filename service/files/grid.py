@@ -19,6 +19,12 @@ class Typed(str):
     __slots__ = ()
 
 
+class From1904(Typed):
+    """A number in a workbook whose calendar counts days from 1904."""
+
+    __slots__ = ()
+
+
 @dataclass(frozen=True)
 class Grid:
     name: str
@@ -27,10 +33,11 @@ class Grid:
     """Starts again from the top each time. Leaves out empty rows."""
     row_word: str = "line"
     separator: str | None = None
-    utf8_path: Path | None = None
-    """The same rows as UTF-8 lines, if they can be had so."""
+    text_path: Path | None = None
+    """The same rows as lines, if they can be had in an encoding that extends ASCII."""
     first_number: int = 1
     """The number of the first of those lines."""
+    encoding: str = "utf-8"
 
     def place(self, number: int) -> str:
         return f"{self.name}, {self.row_word} {number}" if number else self.name
@@ -38,7 +45,10 @@ class Grid:
 
 def width_of(cells: list[str]) -> int:
     """Up to the last cell that is not empty."""
-    return max((n + 1 for n, cell in enumerate(cells) if cell), default=0)
+    width = len(cells)
+    while width and not cells[width - 1]:
+        width -= 1
+    return width
 
 
 def words(text: str) -> list[str]:

@@ -36,6 +36,13 @@ class ReadOptions(BaseModel):
         None, description="Which 1 AM is meant, if autumn's repeated hour appears only once."
     )
     column: str | None = Field(None, description="The name or number of the column of reads.")
+    channel: str | None = Field(None, description="The channel or direction whose rows to read.")
+    multiplier: Literal["apply", "ignore"] | None = Field(
+        None, description="Whether values have yet to be multiplied by the file's multiplier."
+    )
+    values: Literal["interval", "register"] | None = Field(
+        None, description="Whether values are each interval's own, or a running total."
+    )
     date_order: DateOrder | None = Field(None, description="How to read a date like 3/4/2010.")
     decimal: DecimalMark | None = Field(None, description="The decimal mark.")
     sheet: str | None = Field(None, description="The sheet of a workbook.")
@@ -45,7 +52,16 @@ class ReadOptions(BaseModel):
         None, description="The encoding of text that is not Unicode or Windows-1252."
     )
 
-    @field_validator("unit", "stamps", "repeated_hour", "date_order", "decimal", mode="before")
+    @field_validator(
+        "unit",
+        "stamps",
+        "repeated_hour",
+        "date_order",
+        "decimal",
+        "multiplier",
+        "values",
+        mode="before",
+    )
     @classmethod
     def _any_case(cls, value: object) -> object:
         return value.lower() if isinstance(value, str) else value

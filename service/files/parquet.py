@@ -1,4 +1,4 @@
-"""Parquet, by way of CSV: floats get their shortest decimal form, and reads the fast path."""
+"""Parquet, by way of CSV: floats get their shortest decimal form, and are scanned like any."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -8,7 +8,7 @@ import pyarrow
 from pyarrow import compute, csv, parquet
 
 from service.base.errors import Refused
-from service.files import limits
+from service.files import limits, synonyms
 from service.files.delimited import lines_of, split
 from service.files.grid import Grid, Row
 from service.files.sources import Allowance, Source
@@ -43,10 +43,13 @@ def _write_csv(source: Source, copy: Path) -> None:
             names = file.schema_arrow.names
             if nested := [f.name for f in file.schema_arrow if pyarrow.types.is_nested(f.type)]:
                 raise ValueError(f"the column {nested[0]} is nested")
+            # Spark writes its times, which are UTC, as INT96 with no zone.
+            in_utc = {column.name for column in file.schema if column.physical_type == "INT96"}
             csv.write_csv(file.schema_arrow.empty_table(), text)
             for batch in file.iter_batches(batch_size=100_000 // max(len(names), 1)):
                 before = text.tell()
-                rows = pyarrow.table([_printable(column) for column in batch.columns], names)
+                named = zip(names, batch.columns, strict=True)
+                rows = pyarrow.table([_printable(n, c, n in in_utc) for n, c in named], names)
                 csv.write_csv(rows, text, csv.WriteOptions(include_header=False))
                 # Sorted reads pack far tighter in Parquet than in gzip.
                 allowance.spend((text.tell() - before) // 4)
@@ -54,13 +57,18 @@ def _write_csv(source: Source, copy: Path) -> None:
         raise Refused.at(source.name, f"cannot be read as flat Parquet: {error}") from None
 
 
-def _printable(column: Any) -> Any:
+def _printable(name: str, column: Any, in_utc: bool) -> Any:
     if pyarrow.types.is_dictionary(column.type):
         longest = compute.max(compute.binary_length(column.dictionary)).as_py()
         if (longest or 0) > limits.MAX_PARQUET_TEXT:
             raise ValueError(f"a cell has over {limits.MAX_PARQUET_TEXT:,} bytes")
-    elif pyarrow.types.is_timestamp(column.type) and column.type.tz:
+    elif pyarrow.types.is_timestamp(column.type) and (column.type.tz or in_utc):
         # Arrow prints a time with a zone many times slower than one without.
-        in_utc = column.cast(pyarrow.timestamp(column.type.unit)).cast(pyarrow.string())
-        return compute.binary_join_element_wise(in_utc, "Z", "")
+        clock = column.cast(pyarrow.timestamp(column.type.unit)).cast(pyarrow.string())
+        return compute.binary_join_element_wise(clock, "Z", "")
+    elif pyarrow.types.is_floating(column.type) and synonyms.is_id(name):
+        exact = 2**53 if column.type == pyarrow.float64() else 2**24
+        if (compute.max(column).as_py() or 0) > exact:
+            raise ValueError(f"the ids in {name} have more digits than its floats keep")
+        return column.cast(pyarrow.int64())
     return column

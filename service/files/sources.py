@@ -41,6 +41,12 @@ _UNREADABLE = {
     b"\xfd7zXZ": "an xz archive",
     b"SQLite format 3": "a database",
 }
+_OTHER_FORMATS = {
+    rb'"?MEP[A-Z]{2}\d\d"?,': "CMEP (the California Metering Exchange Protocol)",
+    rb"100,NEM1[23]\b|200,\w{10},.*\n300,\d{8},": "NEM12 or NEM13 (Australian meter data)",
+    rb"ISA\W\d\d\W|ST\W867\W": "X12 EDI, such as an 867 usage report",
+    rb"UNA:\+|UNB\+UNO": "EDIFACT, such as an MSCONS report",
+}
 _NOT_DATA = {".xsl", ".xslt", ".xsd", ".pdf", ".md", ".htm", ".html", ".css", ".png", ".db"}
 _NOT_DATA |= {".bak", ".old", ".orig", ".tmp"}
 
@@ -110,6 +116,9 @@ def _kind(path: Path, name: str) -> Kind:
     if head.startswith(b"PAR1"):
         return "parquet"
     start = head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    for pattern, what in _OTHER_FORMATS.items():
+        if re.match(pattern, start):
+            raise Refused.at(name, f"is {what}, which is not read; ask for CSV or Green Button XML")
     if start.startswith(b"<"):
         return "xml"
     return "json" if re.match(rb'\{\s*["}]|\[\s*[\[{\]"\d]', start) else "text"

@@ -2,7 +2,7 @@
 
 import re
 
-from service.files.grid import squash
+from service.files.grid import squash, words
 
 ACCOUNT = (
     "account accountid accountnumber accountno accountnum acct acctid acctno acctnumber "
@@ -93,6 +93,10 @@ def is_synonym(heading: str, field: str) -> bool:
         return False
     remark = re.sub(UNITS.get(field, ""), "", found[2].lower().strip())
     return bool(_REMARK.fullmatch(squash(remark)))
+
+
+def is_id(heading: str) -> bool:
+    return words(heading)[-1:] == ["id"] or squash(heading) in f"{ACCOUNT} {METER}".split()
 
 
 def product_name(cell: str) -> str:

@@ -9,14 +9,14 @@ from itertools import count
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from service.base.errors import Refused
-from service.files.grid import Grid, Row, Typed
+from service.files.grid import From1904, Grid, Row, Typed
 from service.files.options import ReadOptions
 from service.files.sources import Source
+from service.files.workbook_cells import Particulars, particulars_of
 from service.files.workbook_size import check_size
-from service.files.workbook_zeros import padded_cells
 
 _HALF_SECOND = timedelta(milliseconds=500)
-_DAY_ONE = ("1899-12-31", "1900-01-01")
+_DAY_ONE = ("1899-12-31", "1900-01-01", "1904-01-02")
 """A workbook holds 24:00 as the first day of its calendar."""
 
 
@@ -30,7 +30,7 @@ def _workbook_faults(name: str) -> Iterator[None]:
         raise Refused.at(name, f"is a damaged workbook: {error}") from None
 
 
-def _text(value: object, digits: int = 0) -> str:
+def _text(value: object, digits: int = 0, number: type[Typed] = Typed) -> str:
     """`digits` is how many the cell shows, if its format adds leading zeros."""
     match value:
         case str():
@@ -39,8 +39,8 @@ def _text(value: object, digits: int = 0) -> str:
             return "yes" if value else "no"
         case float() | int() if digits and 0 <= value < 1e15 and value % 1 == 0:
             return f"{value:0{digits}.0f}"
-        case float():
-            return Typed(f"{value:.15g}")  # the digits that Excel keeps and shows
+        case float() | int():
+            return number(f"{value:.15g}")  # the digits that Excel keeps and shows
         case date() if value.isoformat().removesuffix("T00:00:00") in _DAY_ONE:
             return Typed("24:00:00")
         case datetime():
@@ -70,20 +70,25 @@ def sheet_grids(source: Source, options: ReadOptions) -> list[Grid]:
         raise Refused.at(source.name, f"name one of its sheets with --sheet: {known}")
 
     @cache
-    def load(name: str) -> tuple[CalamineSheet, dict[tuple[int, int], int]]:
-        return book.get_sheet_by_name(name), padded_cells(source.path, name)
+    def load(name: str) -> tuple[CalamineSheet, Particulars]:
+        return book.get_sheet_by_name(name), particulars_of(source.path, name)
 
     def cells_of(name: str) -> Iterator[list[str]]:
         with _workbook_faults(source.name):
-            sheet, padded = load(name)
+            sheet, own = load(name)
             rows = sheet.iter_rows() if sheet.start else iter(())
+        kind = From1904 if own.from_1904 else Typed
         for number in count(1):
             with _workbook_faults(source.name):
                 if (row := next(rows, None)) is None:
                     return
                 # Rows start at the top, but columns at the first that is used.
                 columns = enumerate(row, (sheet.start or (0, 0))[1] + 1)
-                cells = [_text(value, padded.get((number, n), 0)) for n, value in columns]
+                cells = [
+                    own.errors.get((number, n))
+                    or _text(value, own.digits.get((number, n), 0), kind)
+                    for n, value in columns
+                ]
             yield cells
 
     def rows_of(name: str) -> Iterator[Row]:

@@ -1,6 +1,6 @@
 """Meter files of every format, as checked and packed account-days.
 
-A format's reader (`rows` and `fast` for tables, `espi` for Green Button) hands reads to an
+A format's reader (`table`, under a `plan`, or `espi` for Green Button) hands reads to an
 `intake`, which files them in a `spool`. They come back by account, to be made regular (`tidy`),
 summarised (`report`) and packed (`regular`).
 """

@@ -16,6 +16,8 @@ EPOCH_ORDINAL = date(1970, 1, 1).toordinal()
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MINUTE = timedelta(minutes=1)
+_LATE_SECONDS = 10
+"""Some meters start an interval at 00:15:01, and loggers are late by a moment."""
 
 
 class SkippedTime(ValueError):
@@ -51,6 +53,8 @@ def locate(stamp: Stamp, zone: tzinfo, *, ends: bool = False) -> tuple[int, int]
     clock = stamp.clock()
     if ends and clock.minute % 5 == 4 and clock.second in (0, 59):
         clock = clock.replace(second=0, microsecond=0) + _MINUTE  # an inclusive end, like 00:14
+    if not clock.minute % 5 and clock.second < _LATE_SECONDS:
+        clock = clock.replace(second=0, microsecond=0)
     if clock.second or clock.microsecond:
         raise ValueError(f"{clock.time()} is not on a whole minute")
     if clock.tzinfo:
@@ -64,8 +68,9 @@ def locate(stamp: Stamp, zone: tzinfo, *, ends: bool = False) -> tuple[int, int]
         if before == after and first != second:
             return first, REPEATED | FIRST_IF_ALONE if first < second else 0
     if first > second:
+        standard = -(zone.utcoffset(clock) or timedelta()) // timedelta(hours=1)
         raise SkippedTime(
             f"{clock:%Y-%m-%d %H:%M} does not exist in {zone}: the clocks went forward. If the "
-            "meter keeps standard time all year, pass --tz Etc/GMT+8"
+            f"meter keeps standard time all year, pass --tz Etc/GMT{standard:+}"
         )
     return first, REPEATED if first < second else 0

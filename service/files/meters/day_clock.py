@@ -59,7 +59,7 @@ def _seconds(cell: str) -> int | None:
 def day_clock(
     header: Header, date: int, time: int, sample: list[list[str]], options: ReadOptions
 ) -> DayClock:
-    rows = [row for row in sample if len(row) > max(date, time) and dates.is_stamp(row[date])]
+    rows = [row for row in sample if dates.is_stamp(row[date])]
     clock = _counting(header, time, [row[time] for row in rows], options)
     clock = replace(clock, am_pm_column=header.one(Role.AM_PM))
     seconds = [_seconds(clock.text(row)) for row in rows]

@@ -1,14 +1,11 @@
 """Read and check a meter file whole, then give it out in batches of account-days."""
 
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 from itertools import chain, islice
 from pathlib import Path
 from tempfile import SpooledTemporaryFile
-from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,20 +17,19 @@ from service.files.doubts import Doubt
 from service.files.formats import open_grid
 from service.files.meters import clock, regular
 from service.files.meters.espi import read_espi
-from service.files.meters.fast import THREADS, read_fast
 from service.files.meters.header import find_header
 from service.files.meters.intake import Intake, NotElectricity
+from service.files.meters.merging import RECEIVED_ONLY
 from service.files.meters.naming import Setting
-from service.files.meters.reads import Reads
+from service.files.meters.reads import Reads, join
 from service.files.meters.report import MeterReport, report_of
-from service.files.meters.rows import RowReader
 from service.files.meters.spool import Extents, Spool
-from service.files.meters.tidy import AsFiled, Tidier, join
+from service.files.meters.table import TableReader
+from service.files.meters.threads import in_order
+from service.files.meters.tidy import AsFiled, Tidier
 from service.files.options import ReadOptions
 from service.files.read_days import ReadDays
 from service.files.sources import Source, unpack
-
-T = TypeVar("T")
 
 _IN_MEMORY = 64 * limits.MIB
 _BATCH_DAYS = 20_000
@@ -55,23 +51,27 @@ class MeterFile:
 
     def batches(self) -> Iterator[ReadDays]:
         """Each account-day once, with accounts in the order that the file first names them."""
-        for batches in _in_order(self._first_packed, self._loads):
+        for batches in in_order(self._first_packed, self._loads):
             yield from batches
 
     def _check(self, name: str) -> MeterReport:
         intake = self._intake
         summaries = []
+        unloaded: list[int] = []
         as_filed: dict[int, AsFiled] = {}
-        for done, (tidier, summary) in enumerate(_in_order(self._summary, self._loads), 1):
-            for problem in tidier.problems:
+        for done, (tidier, summary) in enumerate(in_order(self._summary, self._loads), 1):
+            for problem in tidier.log.problems:
                 intake.fault(problem)
-            intake.findings.merge(tidier.findings)
-            intake.doubts += tidier.doubts
+            intake.findings.merge(tidier.log.findings)
+            intake.doubts += tidier.log.doubts
+            unloaded += tidier.log.received_only
             as_filed |= tidier.as_filed
             summaries.append(summary)
             if intake.spool.size > _LARGE:
                 intake.progress(f"Checking {name}", done, len(self._loads))
         refuse_if_any(intake.problems)
+        if unloaded and len(unloaded) == len(intake.accounts):
+            raise Refused.at(name, f"{RECEIVED_ONLY}; give it with the energy delivered")
         return report_of(name, intake, summaries, as_filed)
 
     def _regular(self, extents: Extents, tidier: Tidier) -> tuple[Reads, NDArray[np.int64]]:
@@ -79,7 +79,7 @@ class MeterFile:
         asked = self._intake.options.minutes or 0
         ready = regular.are_regular(reads, bounds, clock.midnights(), asked)
         # Each file of an archive has its own length of read, which only `tidy` looks into.
-        ready &= len(self._intake.parts) == 1
+        ready &= len(self._intake.parts) == 1 and self._intake.options.values != "register"
         if ready.all():
             return reads, bounds
         accounts = zip(np.split(reads, bounds[1:-1]), ready, strict=True)
@@ -107,18 +107,6 @@ class MeterFile:
             indexes, index = np.unique(reads["account"][bounds[:-1]], return_inverse=True)
             accounts = [self._intake.accounts[n] for n in indexes.tolist()]
             yield ReadDays(accounts, index.astype(np.int32), some, micro_kwh, flags)
-
-
-def _in_order(work: Callable[[Extents], T], loads: Iterable[Extents]) -> Iterator[T]:
-    """Like Executor.map, but only a few results ahead of their reader."""
-    with ThreadPoolExecutor(THREADS) as pool:
-        pending: deque[Future[T]] = deque()
-        for load in loads:
-            pending.append(pool.submit(work, load))
-            if len(pending) > THREADS:
-                yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()
 
 
 @contextmanager
@@ -162,20 +150,14 @@ def _read_all(sources: list[Source], intake: Intake) -> None:
             else:
                 _read_table(source, intake)
         except NotElectricity as other:
-            intake.flush()
             skipped.append(other)
             if len(skipped) == len(sources) or intake.spool.size > size:
                 raise
             del intake.parts[parts:]
             intake.warnings.append(f"{other}; skipped")
-        intake.flush()
 
 
 def _read_table(source: Source, intake: Intake) -> None:
     recognise = partial(find_header, options=intake.options)
     with open_grid(source, intake.options, intake.warnings, recognise) as (grid, (header, heading)):
-        reader = RowReader(grid, header, heading, intake)
-        if (first := read_fast(reader)) is not None:
-            for number, cells in grid.rows():
-                if number >= first:
-                    reader.read(number, cells)
+        TableReader(grid, header, heading, intake).read()

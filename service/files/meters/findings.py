@@ -8,6 +8,8 @@ SPIKE_RATIO = 10
 FLAT_HOURS = 6
 ZERO_HOURS = 24
 REGISTER_RISES = 12
+LONG_RUN = 11
+"""Equal steps between stamps that show a length. A few reads on the hour may be corrections."""
 
 
 class Finding(Enum):
@@ -23,6 +25,12 @@ class Finding(Enum):
         "accounts whose reads only ever rise, as a meter's register does (each was taken as its "
         "own interval's energy)"
     )
+    RECEIVED_ONLY = "accounts with received energy alone, which was taken as a negative load"
+    REGISTER_FALLS = "places where a register falls or is reset, which are gaps"
+    FAILED = "reads that are marked as failed, which are gaps"
+    SUSPECT = "reads that are marked as questionable or not actual"
+    OTHER_SERIES = "reads that are left out for a finer series, energy for demand, or a net one"
+    LENGTH_CHANGES = "stretches in which the stamps show another length of read"
     HOURLY = "accounts with hourly reads, which serve CBP but cannot show an OBMC half hour"
     HALF_HOURLY = (
         "accounts with 30-minute reads, which serve CBP but show only the OBMC periods that "
@@ -42,7 +50,7 @@ class Finding(Enum):
         "accounts whose stamps run from just after midnight to midnight, as interval ends "
         "would (if they are, pass --stamps end)"
     )
-    SKIPPED_HOUR = "zeros in the hour that the clocks skip, which are left out"
+    SKIPPED_HOUR = "zeros in the hour that the clocks skip or past a day's end, which are left out"
     NUMERIC_IDS = grid.NUMERIC_IDS
     NOTES = "notes and totals among the reads, which are skipped"
     NET_DIFFERS = "net values that are not delivered less received, and were used as they stand"

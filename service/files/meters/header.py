@@ -2,33 +2,25 @@
 
 import re
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import islice, pairwise
 
 from service.files import dates, limits
 from service.files.formats import NoHeader
-from service.files.grid import Grid, Row, quoted, squash
+from service.files.grid import Grid, Row, quoted, squash, words
 from service.files.meters.clock import DAY_MINUTES
+from service.files.meters.codes import is_gap, measure_in, parse_length, quality_in
 from service.files.meters.heading import Heading
-from service.files.meters.vocabulary import (
-    TIMES,
-    VALUES,
-    Role,
-    is_gap,
-    measure_in,
-    parse_length,
-    role_of,
-)
+from service.files.meters.labels import is_kind
+from service.files.meters.vocabulary import SITE, TIMES, UTILITIES, VALUES, Role, role_of
 from service.files.options import READ_LENGTHS, ReadOptions
 
 SLOT_MINUTES = {
     (DAY_MINUTES + extra) // minutes: minutes for minutes in READ_LENGTHS for extra in (0, 60)
 }
 """The length of a read, from the number of columns in a row for a day."""
-_SITE = re.compile(
-    r"id|esiid|(account|meter|site)name|service(id|number)|"
-    r"(customer|premises?|building|facility|location)(id|name|number|no)?"
-)
-"""Columns that tell the meters apart if none is called account or meter."""
+_BY_CONTENT = (*VALUES, Role.UNKNOWN, Role.UNIT)
+_ENOUGH_CELLS = 24
 _FIGURE = re.compile(r"[-+(]?[\d.,' ]*\d[\d.,]*(e[-+]?\d+)?[-)]?", re.IGNORECASE)
 
 
@@ -52,21 +44,30 @@ class Header:
         in_utc = (n for n in columns if dates.zone_in(self.cells[n]))
         return next(in_utc, columns[0]) if columns else None
 
-    @property
+    def beside(self, role: Role, value: int) -> list[int]:
+        """The columns of a role that speak of this column of values, and not of another."""
+        columns, values = self.all(role), self.all(*VALUES)
+        if self.slots or len(values) < 2:
+            return columns[:1] if role is Role.UNIT else columns
+        own = set(words(self.cells[value]))
+        others = {word for n in values for word in words(self.cells[n])} - own
+        # "Demand Unit" is not the unit of "Usage".
+        columns = [n for n in columns if own & (w := set(words(self.cells[n]))) or not others & w]
+        if len({squash(self.cells[n]) for n in columns}) == len(columns):
+            return columns
+        following = min((n for n in values if n > value), default=len(self.cells))
+        return [n for n in columns if value < n < following] or columns
+
+    @cached_property
     def keys(self) -> set[str]:
         return {squash(cell) for cell in self.cells}
 
-    @property
+    @cached_property
     def utility(self) -> str | None:
-        keys = self.keys
-        if {"meternumber", "date", "starttime", "duration"} <= keys or {
-            "duration",
-            "consumed",
-        } <= keys:
-            return "SDG&E"
-        if {"type", "date", "starttime", "endtime"} <= keys:
-            return "PG&E"
-        return "SCE" if any(re.match("energy.*timeperiod", key) for key in keys) else None
+        for name, patterns in UTILITIES:
+            if all(any(re.fullmatch(each, key) for key in self.keys) for each in patterns.split()):
+                return name
+        return None
 
 
 def find_header(grid: Grid, options: ReadOptions) -> tuple[Header, Heading]:
@@ -78,9 +79,10 @@ def find_header(grid: Grid, options: ReadOptions) -> tuple[Header, Heading]:
         heading = Heading()
         for number, cells in top:
             if number < header.number + (not header.named) and not heading.take(cells):
-                heading.titles += cells[:1]
-        below = [row for row in top if row[0] > header.number]
-        return _by_content(_with_units(header, *below[0]), below) if below else header, heading
+                heading.titles += filter(None, cells)
+        for row in [row for row in top if row[0] > header.number][:1]:
+            header = _with_units(header, *row)
+        return _by_content(header, [row for row in top if row[0] > header.number]), heading
     number, cells = max(top, key=lambda row: sum(map(bool, row[1])), default=(0, []))
     has = ", ".join(quoted(cell) for cell in cells[:8] if cell) or "nothing"
     raise NoHeader.at(
@@ -132,19 +134,35 @@ def _by_content(header: Header, below: list[Row]) -> Header:
         timed = any(":" in cell for other in fit if other != n for cell in column(other))
         if timed and _is_length(header.cells[n], column(n)):
             roles[n] = Role.LENGTH
-    if not header.all(Role.ACCOUNT, Role.METER) and header.all(*VALUES):
+    for n in () if header.slots and not header.named else header.all(*_BY_CONTENT):
+        roles[n] = _role_by_cells(roles[n], set(column(n)[:_ENOUGH_CELLS]))
+    if not header.all(Role.ACCOUNT, Role.METER) and (header.all(*VALUES) or header.slots):
         for n in header.all(Role.UNKNOWN):
             ids = column(n)
             # A column that only numbers the rows never repeats.
-            if _SITE.fullmatch(squash(header.cells[n])) and len(set(ids)) < len(ids):
+            if SITE.fullmatch(squash(header.cells[n])) and len(set(ids)) < len(ids):
                 roles[n] = Role.METER
                 break
     return replace(header, roles=roles)
 
 
+def _role_by_cells(role: Role, cells: set[str]) -> Role:
+    """A column of words holds no reads, whatever it is called, and may say what they are."""
+    cells = {cell for cell in cells if not is_gap(cell)}
+    if role is Role.UNIT:
+        return Role.VALUE if any("." in c and _FIGURE.fullmatch(c) for c in cells) else role
+    if not cells or any(re.match(r"[-+(.#\d]", cell) for cell in cells):
+        return role
+    if all(map(is_kind, cells)) or cells == {"D", "R"}:
+        return Role.KIND
+    if all(len(cell) > 1 and quality_in(cell) is not None for cell in cells):
+        return Role.QUALITY
+    return role
+
+
 def _is_length(heading: str, cells: list[str]) -> bool:
     try:
-        lengths = set(map(parse_length, cells))
+        lengths = set(map(parse_length, cells)) - {0}
     except ValueError:
         return False
     return len(lengths) == 1 and bool(re.match("interval|period", squash(heading)))
@@ -160,12 +178,16 @@ def _with_units(header: Header, number: int, below: list[str]) -> Header:
     if header.slots or not header.named or any(re.search(r"\d", cell) for cell in below):
         return header
     cells = list(header.cells)
-    for n in header.all(*VALUES):
-        if n < len(below) and (measure := measure_in(below[n])):
-            if measure_in(cells[n]) not in (None, measure):
+    for n in header.all(*VALUES, Role.UNKNOWN):
+        if n < len(below) and (measure_in(below[n]) or is_kind(below[n])):
+            if measure_in(cells[n]) not in (None, measure_in(below[n])):
                 return header
             cells[n] += "" if measure_in(cells[n]) else f" ({below[n]})"
-            header = replace(header, number=number, cells=cells)
+    if any(map(measure_in, below)):
+        roles = [role_of(cell) for cell in cells]
+        changed = zip(header.roles, roles, header.cells, cells, strict=True)
+        roles = [old if name == with_unit else new for old, new, name, with_unit in changed]
+        return replace(header, number=number, cells=cells, roles=roles)
     return header
 
 
@@ -209,16 +231,20 @@ def _slots(cells: list[str], options: ReadOptions) -> tuple[dict[int, int], int]
     minutes = second - first
     if minutes not in READ_LENGTHS:
         return {}, 0
-    whole_day_by_ends = first == minutes and last % DAY_MINUTES == 0
+    whole_day_by_ends = first == minutes and (not last or last >= DAY_MINUTES)
     if whole_day_by_ends or (first and options.stamps == "end"):
-        return {n: (time - minutes) % DAY_MINUTES for n, time in times.items()}, minutes
+        return {n: (time or DAY_MINUTES) - minutes for n, time in times.items()}, minutes
     return times, minutes
 
 
 def _clock_minute(cell: str) -> int | None:
     if re.fullmatch(r"\d?\d?[05]", cell):  # 0130 without its zero
         cell = cell.zfill(4)
-    found = re.search(r"^0\.\d+$|\d\d?:\d\d(:00)?( ?[ap]m)?|\d\d? ?[ap]m|\d{4}$", cell.lower())
+    found = re.search(
+        r"^0\.\d+$|\d\d?:\d\d(:00)?( ?[ap]m)?|\d\d? ?[ap]m|\d{4}(?=\D*$)", cell.lower()
+    )
+    if found and (late := re.fullmatch(r"(2[45]):?([0-5][05])(:00)?", found[0])):
+        return int(late[1]) * 60 + int(late[2])  # autumn's day has 25 hours
     if cell == "1":  # 24:00, as a fraction of a day
         return DAY_MINUTES
     try:

@@ -1,15 +1,13 @@
 """What the rows above a meter file's header say about it."""
 
 import re
-from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import tzinfo
 from itertools import chain
-from zoneinfo import ZoneInfo
 
-from service.base import pacific
 from service.files import dates, synonyms
 from service.files.grid import quoted, squash, words
+from service.files.meters.vocabulary import MULTIPLIER
 
 _KEYS = {
     name: key
@@ -24,21 +22,32 @@ _KEYS = {
         "title": "title",
         "total": "totalusage totalkwh totalusagekwh totalconsumption totalconsumed netusage",
         "zone": "timezone tz",
+        "direction": "direction flow flowdirection",
+        "channel": "channel channelname",
         "other": "name address rate disclaimer readingstart readingend totalduration forlocation "
         "startdate enddate dataforperiodstarting",
     }.items()
     for name in names.split()
 }
+_REMARKS = ("meter", "service", "account", "total", "other")
+"""The keys that do not bear on how a row is read."""
 
 _TITLED_UNIT = re.compile(
-    r"(?:(?<=\()|(?<=\bin ))[km]?wh?(?=\)|$)|\btherms\b|"
+    r"(?:(?<=[(\[])|(?<=\bin ))[km]?(wh?|var?h?)(?=[)\]]|$)|\btherms\b|"
     r"(?<!& )(?<!and )\bgas(?= (usage|use|consumption|meter|interval|data|read))"
 )
 
 _OTHER_ZONES = ("eastern", "central", "mountain", "et", "est", "edt", "cst", "cdt", "mst", "mdt")
 _TITLED_ZONE = re.compile(
-    rf"\btime(?:stamp)?s (?:are )?(?:in )?((?:utc|gmt)(?:[-+][\d:]+)?|{'|'.join(_OTHER_ZONES)})\b",
+    rf"\btime(?:stamp)?s (?:are )?(?:shown |given |reported )?(?:in )?"
+    rf"((?:utc|gmt)(?:[-+][\d:]+)?|{'|'.join(_OTHER_ZONES)})\b",
     re.IGNORECASE,
+)
+_TITLED_MULTIPLIER = re.compile(
+    rf"(?:{MULTIPLIER})\W*(?:of |is |x ?)?(?P<factor>\d[\d.,]*\d|\d)", re.I
+)
+_TITLED_ENDS = re.compile(
+    r"\b((interval|hour|period)[- ]ending(?!\W*\d)|end of (the |each )?(interval|hour))", re.I
 )
 
 
@@ -54,6 +63,8 @@ class Heading:
         pairs = [cell.partition(":")[::2] for cell in filled if re.match(r"[^:]+:\s*\S", cell)]
         if len(filled) == 2 or (len(filled) == 1 and not pairs):
             pairs.append((filled[0], filled[1] if filled[1:] else ""))
+        if found := _TITLED_MULTIPLIER.search(" ".join(filled)):
+            self.facts["multiplier"] = found["factor"]
         known = {_KEYS[squash(key)]: value for key, value in pairs if squash(key) in _KEYS}
         # Stripping would lose the mark of a cell that a workbook held as a number.
         self.facts |= {key: v.strip() if v != v.strip() else v for key, v in known.items()}
@@ -61,6 +72,16 @@ class Heading:
 
     def get(self, key: str) -> str:
         return self.facts.get(key, "")
+
+    def copy(self) -> "Heading":
+        return Heading(dict(self.facts), self.titles)
+
+    def meaning(self) -> list[str]:
+        """What it says that bears on how the rows are read."""
+        return [f"{key}={said}" for key, said in self.facts.items() if key not in _REMARKS]
+
+    def says_ends(self) -> bool:
+        return any(map(_TITLED_ENDS.search, self.titles))
 
     def titled_unit(self) -> str:
         """A unit, or gas, that a title gives for the whole table, as "Usage (kWh)" does."""
@@ -78,14 +99,12 @@ class Heading:
         """What it says of the zone, or else what the names of the columns of times do."""
         titled = (found[1] for title in self.titles if (found := _TITLED_ZONE.search(title)))
         named = (word for column in columns for word in words(column) if word in _OTHER_ZONES)
-        if not (name := self.get("zone") or next(chain(titled, named), "")):
+        places = re.findall(
+            r"\b(?:America|US|Europe|Etc)/[\w/+-]+", " ".join(columns + self.titles)
+        )
+        if not (name := self.get("zone") or next(chain(places, titled, named), "")):
             return None
-        if re.fullmatch(r"pt|(us)?pacific(prevailing)?(time)?|local(time)?|pstpdt", squash(name)):
-            return pacific.PACIFIC
-        if re.fullmatch(r"(utc|gmt)[-+\d: ]*", name.lower()):
-            return dates.zone_in(name)
         # EST is a zone, but is as often written for clock time.
-        if name.lower() not in _OTHER_ZONES:
-            with suppress(KeyError, ValueError, OSError):
-                return ZoneInfo(name)
+        if name.lower() not in (*_OTHER_ZONES, "pst", "pdt") and (zone := dates.zone_named(name)):
+            return zone
         raise ValueError(f"the time zone {quoted(name)} is not clear; pass --tz")

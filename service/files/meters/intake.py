@@ -5,8 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 
-import numpy as np
-
 from service.base.errors import Problem, Refused
 from service.base.progress import Progress
 from service.base.records import check_id
@@ -15,11 +13,8 @@ from service.files.doubts import Doubt
 from service.files.grid import quoted
 from service.files.meters.findings import Findings
 from service.files.meters.naming import Namer, Setting
-from service.files.meters.reads import READ
 from service.files.meters.spool import Spool
 from service.files.options import ReadOptions
-
-_BUFFERED_READS = 1 << 17
 
 
 class NotElectricity(Refused):
@@ -37,9 +32,12 @@ class Part:
     """Added to its line numbers, so that one number places a read in the whole archive."""
     plain: bool = False
     """It has the columns of our own reads.csv, in which a read is 15 minutes by default."""
+    series_by_length: bool = False
+    """Reads of different lengths are different series, and so may overlap."""
     units: set[str] = field(default_factory=set)
     zones: set[str] = field(default_factory=set)
     stamps: set[str] = field(default_factory=set)
+    channels: set[str] = field(default_factory=set)
     stated_kwh: Decimal | None = None
 
     def place(self, number: int) -> str:
@@ -59,17 +57,15 @@ class Intake:
         self.doubts: list[Doubt] = []
         self._namer = Namer(options, setting, self.warnings)
         self._index: dict[str, int] = {}
-        self._buffer: list[tuple[int, int, int, int, int, int]] = []
         self._last_line = 0
 
     def begin(self, name: str, row_word: str, format: str) -> Part:
-        self.flush()
         self.parts.append(Part(name, row_word, format, self._last_line + 1))
         return self.parts[-1]
 
     def line(self, number: int) -> int:
         """The archive-wide number of a line of the current part."""
-        line = self.parts[-1].base + number
+        line = self.parts[-1].base + int(number)
         if line > limits.MAX_METER_ROWS:
             raise Refused.at(self.parts[-1].name, f"has over {limits.MAX_METER_ROWS:,} lines")
         self._last_line = max(self._last_line, line)
@@ -97,17 +93,7 @@ class Intake:
         return self._index[account]
 
     def finish(self, name: str) -> None:
-        self.flush()
         self._namer.check_zeros(self._index, name)
-
-    def add(self, account: int, line: int, start: int, minutes: int, nano: int, flags: int) -> None:
-        self._buffer.append((nano, start, line, account, minutes, flags))
-        if len(self._buffer) == _BUFFERED_READS:
-            self.flush()
-
-    def flush(self) -> None:
-        self.spool.add(np.array(self._buffer, READ))
-        self._buffer.clear()
 
     def fault(self, problem: Problem) -> None:
         """Keep a problem, and stop the reading once there are enough to act on."""

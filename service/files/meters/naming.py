@@ -88,9 +88,11 @@ class Namer:
             if id not in enrolled
             for width in range(1, _LONGEST_NUMBER + 1)
         }
+        floats = islice((id for id in accounts if id.endswith(".0")), _TRIED_FOR_ZEROS)
+        twins |= {id[:-2]: id for id in floats if not self._setting.enrolled([id])}
         if twin := self._first_enrolled([id for id in twins if id not in accounts]):
             raise Refused.at(
                 place,
                 f"account {twins[twin]} is not enrolled, but {twin} is; if a spreadsheet dropped "
-                "the leading zeros, format the column as text and enter them again",
+                "leading zeros or added .0, format the column as text and enter them again",
             )

@@ -14,7 +14,7 @@ READ = np.dtype(
         ("start", np.int32),
         ("line", np.uint32),
         ("account", np.int32),
-        ("minutes", np.uint8),
+        ("minutes", np.uint16),
         ("flags", np.uint16),
     ]
 )
@@ -40,10 +40,15 @@ FAILED = 256
 """The file marks it as bad. It is BLANK too."""
 SUSPECT = 512
 """The file marks it as questionable, or as not what the meter measured."""
+NET = 1024
+"""Said to be delivered less received."""
+SERIES = 2048
+"""One of several series that may cover the same time, of which the best is to be used."""
 
 EXACT = Context(prec=200)
 TOO_LARGE = f"is beyond the limit of {MAX_ACCOUNT_KW:,} kW; check the unit"
-_MAX_NANO = 10**16
+MAX_NANO = 10**16
+_PER_MICRO = 60_000
 
 
 class Measure(NamedTuple):
@@ -54,11 +59,9 @@ class Measure(NamedTuple):
     """The power of ten that makes it kWh or kW."""
     flags: int = 0
 
-    def nano(self, value: Decimal) -> int:
-        nano = int(value.scaleb(9 + self.exponent, EXACT))
-        if abs(nano) >= _MAX_NANO:
+    def check(self, value: Decimal) -> None:
+        if abs(value.scaleb(9 + self.exponent, EXACT)) >= MAX_NANO:
             raise ValueError(f"{value} {self.label} {TOO_LARGE}")
-        return nano
 
 
 MEASURES = {
@@ -73,3 +76,30 @@ MEASURES = {
 
 def kwh_of(micro_kwh: int) -> Decimal:
     return Decimal(micro_kwh).scaleb(-6, EXACT)
+
+
+def micro_kwh(energy: NDArray[np.int64]) -> NDArray[np.int64]:
+    """From billionths of a kW-minute, rounded half away from zero."""
+    micro: NDArray[np.int64] = (np.abs(energy) + _PER_MICRO // 2) // _PER_MICRO
+    return np.negative(micro, out=micro, where=energy < 0)
+
+
+def pick(reads: Reads, which: NDArray[np.bool_] | NDArray[np.intp]) -> Reads:
+    # take and compress copy whole records; indexing goes field by field, ten times slower.
+    return reads.compress(which) if which.dtype == np.bool_ else reads.take(which)
+
+
+def having(reads: Reads, flag: int, wanted: bool = True) -> Reads:
+    return pick(reads, (reads["flags"] & flag != 0) == wanted)
+
+
+def overlapped(reads: Reads, others: Reads) -> NDArray[np.bool_]:
+    """Which reads share some time with the others, which are in order and apart."""
+    after = np.searchsorted(others["start"] + others["minutes"], reads["start"], side="right")
+    starts = np.append(others["start"], np.iinfo(np.int32).max)
+    shared: NDArray[np.bool_] = starts[after] < reads["start"] + reads["minutes"]
+    return shared
+
+
+def join(parts: list[Reads]) -> Reads:
+    return np.concatenate([part.view(np.uint8) for part in parts]).view(parts[0].dtype)

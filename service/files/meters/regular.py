@@ -11,8 +11,14 @@ from calculators.intervals import CONTINUES, ESTIMATED, NO_READ
 from calculators.jit import kernel
 from calculators.rounding import divide
 from service.files.meters.clock import FIRST_ORDINAL
-from service.files.meters.findings import FLAT_HOURS, REGISTER_RISES, SPIKE_RATIO, ZERO_HOURS
-from service.files.meters.reads import BLANK, Reads
+from service.files.meters.findings import (
+    FLAT_HOURS,
+    LONG_RUN,
+    REGISTER_RISES,
+    SPIKE_RATIO,
+    ZERO_HOURS,
+)
+from service.files.meters.reads import BLANK, NET, SERIES, Reads
 from service.files.read_days import MAX_MICRO_KWH, SLOTS
 
 Integers = NDArray[np.int64]
@@ -42,6 +48,7 @@ def are_regular(
     regular = np.zeros(len(bounds) - 1, np.bool_)
     for account in range(len(regular)):
         free, good, confirmed = midnights[0], True, False
+        level = rises = falls = apart = 0
         for read in reads[bounds[account] : bounds[account + 1]]:
             start, minutes = read["start"], read["minutes"] or 15
             quarter, quarters = start // 15, minutes // 15
@@ -49,14 +56,20 @@ def are_regular(
                 (start >= free)
                 & (start == quarter * 15)
                 & (quarter & (quarters - 1) == 0)
-                & (read["flags"] <= ESTIMATED | BLANK)
+                & (read["flags"] & ~(ESTIMATED | BLANK | NET | SERIES) == 0)
+                & (apart < LONG_RUN - 1)
                 & (abs(read["nano"]) <= MAX_MICRO_KWH * 1000 * quarters)
                 & (quarters > 0)
                 & ((asked == 0) | (asked == minutes))
             )
             confirmed |= start == free  # else the stamps may show another length
+            apart = 0 if start == free else apart + 1
             free = start + minutes
-        regular[account] = good and confirmed and free <= midnights[-1]
+            if not read["flags"] & BLANK:
+                rises, falls = rises + (read["nano"] > level), falls + (read["nano"] < level)
+                level = read["nano"]
+        may_be_register = rises >= REGISTER_RISES and rises > 4 * falls
+        regular[account] = good and confirmed and free <= midnights[-1] and not may_be_register
     return regular
 
 
@@ -69,7 +82,7 @@ def summarise(reads: Reads, bounds: Integers, summaries: NDArray[np.void]) -> No
         flat, rises, falls = False, 0, 0
         for read in own:
             start, minutes = read["start"], read["minutes"] or 15
-            if read["flags"]:
+            if read["flags"] & (BLANK | ESTIMATED):
                 if read["flags"] & BLANK:
                     summary["blank_at"] = summary["blank_at"] or start
                     summary["blank"] += 1
@@ -137,7 +150,8 @@ def pack(
             if read["flags"] & BLANK:
                 continue
             slot = (read["start"] - midnight) // 15
-            micro_kwh[row, slot], flags[row, slot] = divide(read["nano"], 1000), read["flags"]
+            estimated = read["flags"] & ESTIMATED
+            micro_kwh[row, slot], flags[row, slot] = divide(read["nano"], 1000), estimated
             for later in range(slot + 1, slot + read["minutes"] // 15):
-                micro_kwh[row, later], flags[row, later] = 0, read["flags"] | CONTINUES
+                micro_kwh[row, later], flags[row, later] = 0, estimated | CONTINUES
     return micro_kwh, flags

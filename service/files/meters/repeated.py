@@ -8,6 +8,8 @@ from service.files.meters import clock
 from service.files.meters.reads import (
     BLANK,
     FIRST_IF_ALONE,
+    NET,
+    POWER,
     RECEIVED,
     REPEATED,
     SECOND_IF_ALONE,
@@ -15,6 +17,7 @@ from service.files.meters.reads import (
 )
 from service.files.options import RepeatedHour
 
+_SERIES = RECEIVED | NET | POWER
 _ENOUGH_STEPS = 12
 """To tell a shuffled file from one in order."""
 
@@ -45,7 +48,7 @@ def resolve_repeated(reads: Reads, choice: RepeatedHour | None) -> None:
         marked = marked[::-1]
     nights = defaultdict(list)
     for n in marked.tolist():
-        nights[reads["start"][n] // clock.DAY_MINUTES, reads["flags"][n] & RECEIVED].append(n)
+        nights[reads["start"][n] // clock.DAY_MINUTES, reads["flags"][n] & _SERIES].append(n)
     later = [n for night in nights.values() for n in _second_hour(reads, night, choice)]
     reads["start"][later] += 60
 

@@ -1,15 +1,12 @@
-"""What the headings and keywords of meter files mean."""
+"""What the headings of a meter table mean. A new heading is a word in one of these lists."""
 
 import re
-from decimal import Decimal
 from enum import Enum, auto
 from functools import lru_cache
 
 from service.files import synonyms
-from service.files.grid import quoted, squash, words
-from service.files.meters.reads import MEASURES, Measure
-from service.files.numbers import parse_answer
-from service.files.options import READ_LENGTHS
+from service.files.grid import squash
+from service.files.meters import codes
 
 
 class Role(Enum):
@@ -27,182 +24,120 @@ class Role(Enum):
     ZONE = auto()
     LENGTH = auto()
     UNIT = auto()
-    ESTIMATED = auto()
-    QUALITY = auto()
+    MULTIPLIER = auto()
+    DIRECTION = auto()
     KIND = auto()
-    """Says gas or electricity, or delivered or received."""
+    """A channel or type, which may say gas, reactive or received, or nothing that is known."""
+    ESTIMATED = auto()
+    FAULT = auto()
+    VALID = auto()
+    QUALITY = auto()
+    NOTE = auto()
     NET = auto()
     DELIVERED = auto()
     RECEIVED = auto()
     VALUE = auto()
+    REGISTER = auto()
     IGNORED = auto()
     UNKNOWN = auto()
 
 
-VALUES = (Role.NET, Role.DELIVERED, Role.VALUE, Role.RECEIVED)
+VALUES = (Role.NET, Role.DELIVERED, Role.VALUE, Role.RECEIVED, Role.REGISTER)
 TIMES = (Role.START, Role.STAMP, Role.END, Role.DATE, Role.END_DATE)
+
+UTILITIES = [
+    ("SDG&E", "meternumber date starttime duration"),
+    ("SDG&E", "duration consumed"),
+    ("PG&E", "type date starttime endtime"),
+    ("SCE", "energy.*timeperiod.*"),
+]
+"""A utility's download, by patterns that its headings must match. It puts the month first, and
+may have more headings and notes among its reads."""
+SITE = re.compile(
+    r"id|esiid|nmi|mpan|mprn|lclid|dataid|icp|tag|(account|meter|site|tag)name|service(id|number)|"
+    r"(customer|premises?|building|facility|location|point|device|entity|sensor|recorder)"
+    r"(id|name|number|no)?"
+)
+"""Columns that tell the meters apart if none is called account or meter."""
+MULTIPLIER = r"multiplier|\bmult\b|\b(ct|pt|vt) ratio|(meter|billing) constant|scal(e|ing) factor"
 
 _NAMED = {
     name: role
     for role, names in {
-        Role.ACCOUNT: synonyms.ACCOUNT,
-        Role.METER: f"{synonyms.METER} meteruid servicepoint servicepointid site siteid",
+        Role.ACCOUNT: f"{synonyms.ACCOUNT} sa accountidentifier utilityserviceid",
+        Role.METER: f"{synonyms.METER} meteruid servicepoint servicepointid spid site siteid "
+        "serialnumber meteridentifier",
         Role.MINUTE: "minute",
         Role.AM_PM: "ampm",
-        Role.ZONE: "tz timezone utcoffset offset",
-        Role.UNIT: "unit units uom unitofmeasure usageunit usageunits intervalunit",
+        Role.ZONE: "tz utcoffset offset gmtoffset",
+        Role.UNIT: "unitofmeasure unitsofmeasure unitofmeasurement measurementunit",
+        Role.MULTIPLIER: "scale scalar scaler constant",
+        Role.DIRECTION: "dir direction flow flowdirection energydirection powerflow",
+        Role.KIND: "type commodity resource fuel servicetype usagetype measurement metric",
         Role.ESTIMATED: "estimated isestimated estimate est estimatedflag estimatedread",
-        Role.QUALITY: "readingquality readstatus readtype readingtype flags note notes "
-        "estimatedactual",
-        Role.KIND: "type commodity resource fuel servicetype direction flow flowdirection channel",
+        Role.FAULT: "error errorcode fault missing ismissing invalid",
+        Role.VALID: "valid isvalid",
+        Role.QUALITY: "readtype readingtype flags estimatedactual actualestimated reliability "
+        "estimatedindicator",
+        Role.NOTE: "note notes eventflags trendflags",
         Role.IGNORED: "name address remarks comment comments weekday dayofweek",
     }.items()
     for name in names.split()
 }
-_LENGTH = re.compile(
-    r"(interval|read|reading)?(duration|length|minutes|mins|seconds)"
-    r"(in)?(minutes|mins?|s|seconds?|sec)?"
-)
-_OTHER_QUANTITY = re.compile(
-    r"\b(cost|price|charges?|usd|reactive|apparent|k?va[rh]{0,2}|volt\w*|temp\w*|factor|amps|"
-    r"register|cumulative|co2|tou)\b"
-)
+_WORDED = [
+    (Role.MULTIPLIER, MULTIPLIER),
+    (Role.ZONE, r"\btime ?zone$"),
+    (Role.IGNORED, r"\b(account|sa|service|occupancy|event|dst|holiday|peak|hour) (status|flag)"),
+    (Role.QUALITY, r"\b(quality|status|flag|validation)\b"),
+    (
+        Role.LENGTH,
+        r"^((interval|read|reading) ?)?(duration|length|minutes|mins|seconds|resolution)"
+        r"( ?in)?( ?(minutes|mins?|s|seconds?|sec))?$",
+    ),
+    (Role.IGNORED, rf"^$|{codes.OTHER_QUANTITY.pattern}|\btou\b"),
+    (Role.IGNORED, r"\b(revision|revised|updated?|created|modified|inserted)\b"),
+    (Role.UNIT, r"\b(units?|uom)$"),
+    (Role.KIND, r"^(channel|chan|ch|register)( ?(id|no|number|name|type|code|description))?$"),
+]
+"""Tried in order on a heading's words, before it is taken for a time or a value."""
+_FLOWS = [
+    (Role.REGISTER, r"\b(register|cumulative|accumulated|odometer|totali[sz]er)\b"),
+    (Role.NET, r"\bnet\b"),
+    (Role.RECEIVED, rf"\b({codes.EXPORTED}|{codes.GENERATED})\b"),
+    (Role.DELIVERED, rf"\b({codes.IMPORTED}|{codes.CONSUMED})\b"),
+    (Role.VALUE, r"\b(usage|use|value|energy|power|demand|load|reads?|reading|quantity)\b"),
+]
 _TIME = re.compile(r"\b(time|timestamp|datetime|stamp|ts|hour|period|interval|epoch|utc|dttm)\b")
 _DATE = re.compile(r"\b(date|day)\b")
 _START = re.compile(r"\b(start\w*|begin\w*|from|hb)\b")
 _END = re.compile(r"\b(end|ends|ending|endtime|to|he|stop)\b")
-_RECEIVED = re.compile(
-    r"\b(received|rec|generation|generated|exports?|exported|returned|produced|reverse|rev|"
-    r"to grid)\b"
-)
-_DELIVERED = re.compile(r"\b(delivered|del|imports?|imported|consumption|consumed|forward|fwd)\b")
-_VALUE = re.compile(r"\b(usage|use|value|energy|power|demand|load|reads?|reading|quantity)\b")
-_PIECES = re.compile(
-    "timestamp|interval|period|start|ending|end|beginning|begin|date|time|hour|local|utc|reading|"
-    "read|usage|energy|power|demand|reactive|apparent|real|active|net|delivered|received|"
-    "consumption|generation|import|export|value|kwh|kw"
-)
-_UNITS = {
-    "kwh": r"kwh|\bkw hr?s?\b|kilowatt ?hour",
-    "mwh": r"mwh|megawatt ?hour",
-    "wh": r"\bwh\b|watt ?hour",
-    "kw": r"kw\b|kilowatt",
-    "mw": r"\bmw\b|megawatt",
-    "w": r"\bw$|\bwatts?\b",
-}
-_NOT_ELECTRICITY = {"gas": r"\b(gas|therms?|thm|ccf|mcf|mmbtu)\b", "water": r"\b(water|gallons)\b"}
-_GAPS = {"", "nan", "na", "null", "none", "missing", "nodata", "nat"}
-_DURATION = re.compile(r"(?:pt)?(\d{1,6}(?:\.\d{1,6})?)?[- ]?([a-z]*)(?:\(s\))?")
 
 
-def _spaced(text: str) -> str:
-    """Its words, also where they are run together, as in StartTime or REALPOWER."""
-    parts = words(re.sub(r"(?<=[a-z]{2})(?<!kw)(?=[A-Z][a-z]{2}|UTC)", " ", text))
-    splits = ((part, _PIECES.findall(part)) for part in parts)
-    return " ".join(" ".join(split) if "".join(split) == part else part for part, split in splits)
-
-
-@lru_cache(maxsize=1024)
-def measure_in(text: str) -> Measure | None:
-    spaced = _spaced(text)
-    return next((MEASURES[unit] for unit, form in _UNITS.items() if re.search(form, spaced)), None)
-
-
-@lru_cache(maxsize=1024)
-def other_commodity(text: str) -> str | None:
-    """ "gas" or "water", if the text speaks of one and not of electricity."""
-    spaced = _spaced(text)
-    found = (name for name, form in _NOT_ELECTRICITY.items() if re.search(form, spaced))
-    return None if "electric" in spaced else next(found, None)
-
-
-@lru_cache(maxsize=1024)
-def is_received(text: str) -> bool:
-    return bool(_RECEIVED.search(_spaced(text))) or squash(text) == "r"
-
-
+@lru_cache(maxsize=4096)
 def role_of(heading: str) -> Role:
-    if len(heading) > 150 or re.search(r":\s", heading):
+    if len(heading) > 150 or re.search(r":\s", re.sub(r"\(.*?\)", "", heading)):
         return Role.UNKNOWN  # prose, or a `Key: value` cell above the header
-    key, spaced = squash(heading), _spaced(heading)
-    if key in _NAMED:
-        return _NAMED[key]
-    if re.search(r"\b(quality|status|flag)\b", spaced):
-        return Role.QUALITY
-    if _LENGTH.fullmatch(key):
-        return Role.LENGTH
-    if not key or _OTHER_QUANTITY.search(spaced):
-        return Role.IGNORED
-    measured = measure_in(heading) or other_commodity(heading)
-    if not measured and (role := _time_role(spaced)):
+    text = codes.spaced(heading)
+    if role := _NAMED.get(squash(heading)):
         return role
-    if re.search(r"\bnet\b", spaced):
-        return Role.NET
-    if _RECEIVED.search(spaced):
-        return Role.RECEIVED
-    if _DELIVERED.search(spaced):
-        return Role.DELIVERED
-    return Role.VALUE if measured or _VALUE.search(spaced) else Role.UNKNOWN
+    measured = codes.measure_in(heading) or codes.other_commodity(heading)
+    for role, form in _WORDED:
+        # "kWh x multiplier" holds values.
+        if re.search(form, text) and not (measured and role is Role.MULTIPLIER):
+            return role
+    if not measured and (role := _time_role(text)):
+        return role
+    flows = (role for role, form in _FLOWS if re.search(form, text))
+    return next(flows, Role.VALUE if measured else Role.UNKNOWN)
 
 
-def _time_role(spaced: str) -> Role | None:
-    if "grid" in spaced or re.fullmatch(r"interval (usage|value|read\w*|energy|demand)", spaced):
+def _time_role(text: str) -> Role | None:
+    if "grid" in text or re.fullmatch(r"interval (usage|value|read(ing)?|energy|demand)", text):
         return None
-    if _DATE.search(spaced) and not _TIME.search(spaced.replace("interval", "").replace("utc", "")):
-        return Role.END_DATE if _END.search(spaced) else Role.DATE
-    if _START.search(spaced):
+    if _DATE.search(text) and not _TIME.search(text.replace("interval", "").replace("utc", "")):
+        return Role.END_DATE if _END.search(text) else Role.DATE
+    if _START.search(text):
         return Role.START
-    if _END.search(spaced):
+    if _END.search(text):
         return Role.END
-    return Role.STAMP if _TIME.search(spaced) else None
-
-
-def is_gap(cell: str) -> bool:
-    return squash(cell) in _GAPS
-
-
-@lru_cache(maxsize=256)
-def says_estimated(cell: str) -> bool:
-    """For a column of quality codes or notes."""
-    spaced = _spaced(cell)
-    return spaced in ("e", "est") or bool(re.search(r"(?<!not )\b(estimat|interpolat)", spaced))
-
-
-@lru_cache(maxsize=256)
-def says_missing(cell: str) -> bool:
-    """For a column of quality codes. Some exports write a lost read as 0 and flag it so."""
-    return squash(cell) in ("missing", "nodata", "noread", "invalid")
-
-
-@lru_cache(maxsize=256)
-def says_failed(cell: str) -> bool:
-    return bool({"bad", "down", "fault", "failed", "error", "stale"} & set(words(cell)))
-
-
-@lru_cache(maxsize=256)
-def is_estimated(cell: str) -> bool:
-    """For a yes-or-no column."""
-    if not cell or squash(cell) in ("a", "actual"):
-        return False
-    return says_estimated(cell) or parse_answer(cell)
-
-
-@lru_cache(maxsize=256)
-def parse_length(cell: str, unit: str = "") -> int:
-    """Minutes, from 15, 900, "15 min", "Hour", 0:15 or PT15M. `unit` is for a bare number."""
-    minutes: Decimal | int | None = None
-    if found := re.fullmatch(r"(?:(quarter)|half)hour(ly)?", squash(cell)):
-        minutes = 15 if found[1] else 30
-    elif found := re.fullmatch(r"(\d\d?):(\d\d)(:00)?", cell):
-        minutes = Decimal(found[1]) * 60 + Decimal(found[2])
-    elif found := _DURATION.fullmatch(cell.lower()):
-        count, word = Decimal(found[1] or 1), found[2] or unit.lower()
-        if re.match(r"h$|hr|hour", word):
-            minutes = count * 60
-        elif re.match(r"s$|sec", word) or (not word and count >= 300):
-            minutes = count / 60
-        elif re.match(r"m$|min|$", word):
-            minutes = count
-    if minutes is None or minutes not in READ_LENGTHS:
-        raise ValueError(f"a read is 5, 15, 30 or 60 minutes long, not {quoted(cell)}")
-    return int(minutes)
+    return Role.STAMP if _TIME.search(text) else None

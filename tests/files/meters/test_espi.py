@@ -14,7 +14,6 @@ TWO = [(NOON + 900, 900, 250), (NOON, 900, 1500)]
         ({"powerOfTenMultiplier": -3}, [1500, 250]),
         ({"powerOfTenMultiplier": 3}, [1_500_000_000, 250_000_000]),
         ({"uom": 38}, [375_000, 62_500]),
-        ({"flowDirection": 19}, [-1_500_000, -250_000]),
     ],
 )
 def test_units_and_flows(read, feed, fields, micro):
@@ -38,6 +37,7 @@ def test_links_join_each_block_to_its_meter_and_unit(read, feed, monkeypatch):
         ("1", "2010-08-17 19:00"): (-500_000, 0),
         ("1", "2010-08-17 19:15"): (250_000, 0),
         ("shop", "2010-08-17 19:00"): (-7000, ESTIMATED),
+        ("shop", "2010-08-17 19:15"): (250_000, 0),
     }
     assert "skipped what is gas data" in found.warnings
 
@@ -67,6 +67,9 @@ def test_a_summary_of_the_same_period_is_reconciled(read, feed, start, watt_hour
     [
         ({"commodity": 7}, TWO, "gas"),
         ({"accumulationBehaviour": 1}, TWO, "a running total"),
+        ({"flowDirection": 19}, TWO, "only the energy received"),
+        ({"dataQualifier": 8}, TWO, "a maximum"),
+        ({"phase": 128}, TWO, "--channel 128"),
         ({"uom": 73}, TWO, "not Wh"),
         ({}, [(NOON, 86400, 1)], "5, 15, 30 or 60"),
         ({}, [("soon", 900, 1)], "line 2: a reading's start"),

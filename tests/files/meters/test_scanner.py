@@ -1,4 +1,4 @@
-"""The byte scanner against the general path, and the spool at a small scale."""
+"""The byte scanner against the csv module, and the spool at a small scale."""
 
 import csv
 import io
@@ -10,14 +10,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from service.base.errors import Refused
-from service.files.meters import fast, file, rows, spool
+from service.files.meters import blocks, file, spool
 
 
 @pytest.fixture
 def small(monkeypatch):
     """Many blocks, loads and batches, and a spool on disk."""
-    monkeypatch.setattr(fast, "BLOCK_BYTES", 2000)
-    monkeypatch.setattr(fast, "_NAMES", 64)
+    monkeypatch.setattr(blocks, "BLOCK_BYTES", 2000)
     monkeypatch.setattr(spool, "_LOAD_READS", 100)
     monkeypatch.setattr(file, "_IN_MEMORY", 1000)
     monkeypatch.setattr(file, "_BATCH_DAYS", 7)
@@ -54,8 +53,8 @@ def test_any_order_gives_the_same_reads(read, small, order, accounts):
     assert read(text_of(reads)).slots == expected
 
 
-def test_clean_lines_never_reach_the_general_path(read, small, monkeypatch):
-    monkeypatch.delattr(rows.RowReader, "read")
+def test_clean_lines_never_reach_the_csv_module(read, small, monkeypatch):
+    monkeypatch.delattr(blocks, "_gather")
     content = text_of(portfolio(40)) + '"x",2010-08-17 13:00,NaN\nx,2010-08-17 13:15:00.000-0700,-1'
     assert read(content.replace("\n", "\r\n")).report.intervals == 801
 
@@ -69,7 +68,7 @@ def test_a_conflict_is_found_however_far_apart(refusal, small):
 @pytest.mark.parametrize(
     "odd", ['x,2010-08-17 13:00,1,"two\nlines"\n', "x,2010-08-17 13:00,1,\r\r\n"]
 )
-def test_the_general_path_takes_over_midway_with_the_right_lines(refusal, small, odd):
+def test_the_csv_module_takes_over_midway_with_the_right_lines(refusal, small, odd):
     lines = [f"{line},\n" for line in text_of(portfolio(10)).splitlines()]
     lines[0] = "account,start,kwh,remarks\n"
     lines[100] += odd
@@ -98,7 +97,7 @@ CELLS = st.tuples(
 
 @settings(max_examples=300)
 @given(cells=st.lists(CELLS, min_size=1, max_size=3), quoting=st.sampled_from([0, csv.QUOTE_ALL]))
-def test_the_scanner_agrees_with_the_general_path(read, cells, quoting):
+def test_the_scanner_agrees_with_the_csv_module(read, cells, quoting):
     text = io.StringIO()
     header = ["account", "start", "kwh", "minutes", "estimated"]
     csv.writer(text, quoting=quoting).writerows([header, *cells])

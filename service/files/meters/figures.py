@@ -1,0 +1,119 @@
+"""Values as exact integers, and the kernel that makes reads of whole columns of them.
+
+A figure is a decimal's digits, shifted left by PLACE_BITS, with its count of decimal places.
+"""
+
+from decimal import Decimal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from calculators.jit import kernel
+from service.files.meters.codes import is_gap
+from service.files.meters.reads import BLANK, EXACT, MAX_NANO, RECEIVED, Reads
+from service.files.numbers import parse_number
+from service.files.options import DecimalMark
+
+Integers = NDArray[np.int64]
+
+PLACE_BITS = 5
+MAX_DIGITS = 10**17
+"""More than a read's billionths have, so the digits that are cut change nothing."""
+EMPTY, GAP, NOT_A_NUMBER, SPELLED = range(28, 32)
+"""In place of a count of places. The digits of SPELLED are the index of a spelling."""
+
+WRONG, LEFT_OUT, NO_SUCH_TIME, NET_DIFFERS = (1 << bit for bit in range(16, 20))
+"""What may be the matter with a row. These lie above a read's flags."""
+
+_POWERS = 10 ** np.arange(19, dtype=np.int64)
+_NET_SLACK = 15_000_000
+"""Each of three values may have been rounded to a hundredth."""
+
+
+def number_in(cell: str, mark: DecimalMark | None, unit: str = "") -> Decimal | None:
+    """None for a gap. `unit` is a pattern for what may stand beside the number."""
+    try:
+        return parse_number(cell, mark, unit)
+    except ValueError:
+        if is_gap(cell):
+            return None
+        raise
+
+
+def figure_of(cell: str, mark: DecimalMark | None, unit: str = "") -> int:
+    try:
+        number = number_in(cell, mark, unit)
+    except ValueError:
+        return NOT_A_NUMBER
+    if number is None:
+        return GAP if cell.strip() else EMPTY
+    places = min(16 - number.adjusted(), EMPTY - 1) if number else 0
+    return int(number.scaleb(places, EXACT)) << PLACE_BITS | places if places >= 0 else NOT_A_NUMBER
+
+
+@kernel
+def _nano(figure: int, exponent: int) -> int:
+    """The figure times 10 ** (9 + exponent), cut toward zero. MAX_NANO if it is too large."""
+    digits, shift = figure >> PLACE_BITS, 9 + exponent - (figure & SPELLED)
+    if shift < 0:
+        size: int = abs(digits) // _POWERS[min(-shift, 18)]
+        return -size if digits < 0 else size
+    fits = not digits or (shift <= 16 and abs(digits) < _POWERS[16 - shift])
+    return digits * _POWERS[min(shift, 16)] if fits else MAX_NANO
+
+
+@kernel
+def convert(
+    lines: Integers,
+    when: NDArray[np.int32],
+    who: NDArray[np.int32],
+    figures: Integers,
+    spellings: Integers,
+    intervals: NDArray[np.int32],
+    traits: Integers,
+    flows: Integers,
+    reads: Reads,
+    matters: NDArray[np.int32],
+) -> int:
+    """Fill `reads`, with the entry in `who` for an account, and return their count.
+
+    `intervals[when[row]]` has a start, minutes and flags, for every column or for each.
+    `traits[who[row]]` has flags, a power of ten, and a multiplier's numerator and denominator.
+    `flows` has each column's flags. Two more columns are delivered and received, as a check.
+    """
+    count = 0
+    for row in range(len(lines)):
+        time, kind, first = when[row], who[row], count
+        matter = (traits[kind, 0] | intervals[time, 0, 2]) & (WRONG | LEFT_OUT)
+        balance = gross = 0
+        for column in range(0 if matter else figures.shape[1]):
+            figure = figures[row, column]
+            if figure & SPELLED == SPELLED:
+                figure = spellings[figure >> PLACE_BITS]
+            is_number = figure & SPELLED < EMPTY
+            nano = _nano(figure, traits[kind, 1]) if is_number else 0
+            if column >= len(flows):
+                balance -= nano if column == len(flows) else -abs(nano)
+                gross += is_number
+                continue
+            balance, gross = nano, 0 if is_number else -2
+            slot = min(column, intervals.shape[1] - 1)
+            flags = traits[kind, 0] | intervals[time, slot, 2] | flows[column]
+            # An empty cell is how a meter without generation is written; NaN is a lost read.
+            if not is_number and not (figure == EMPTY and column and flows[column] & RECEIVED):
+                flags |= BLANK
+            if abs(nano) >= MAX_NANO // traits[kind, 2] or figure == NOT_A_NUMBER:
+                matter |= WRONG
+            elif flags & NO_SUCH_TIME:
+                matter |= WRONG if nano else NO_SUCH_TIME * is_number
+            else:
+                if traits[kind, 2] != traits[kind, 3]:
+                    nano = nano * traits[kind, 2] // traits[kind, 3]
+                read = reads[count]
+                read["nano"], read["flags"] = 0 if flags & BLANK else nano, flags
+                read["start"], read["minutes"] = intervals[time, slot, 0], intervals[time, slot, 1]
+                read["line"], read["account"] = lines[row], kind
+                count += 1
+        matters[row] = matter | NET_DIFFERS * (gross > 0 and abs(balance) > _NET_SLACK)
+        count = first if matter & WRONG else count
+    return count

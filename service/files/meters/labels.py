@@ -1,0 +1,155 @@
+"""What the cells beside a value say of it: its unit, direction, quality and multiplier."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import NamedTuple
+
+from calculators.intervals import ESTIMATED
+from service.files.grid import quoted, squash
+from service.files.meters import codes
+from service.files.meters.reads import BLANK, FAILED, MEASURES, SERIES, SUSPECT, Measure
+from service.files.meters.vocabulary import Role
+from service.files.numbers import parse_answer, parse_number
+from service.files.options import DecimalMark, ReadOptions
+
+KINDS = (Role.UNIT, Role.DIRECTION, Role.KIND)
+QUALITIES = (Role.ESTIMATED, Role.FAULT, Role.VALID, Role.QUALITY, Role.NOTE)
+_MAX_MULTIPLIER = 10**6
+
+
+class Label(NamedTuple):
+    """A column, or a line above the header that speaks for every row."""
+
+    role: Role
+    column: int | None
+    text: str = ""
+    """What the line says, or the column's usual code."""
+
+
+class Traits(NamedTuple):
+    flags: int = 0
+    measure: Measure = MEASURES["kwh"]
+    multiplier: tuple[int, int] = (1, 1)
+    channels: frozenset[str] = frozenset()
+    left_out: str = ""
+    """Why the row is not a read of ours."""
+
+
+def agreed_measure(stated: Measure | None, options: ReadOptions) -> Measure:
+    """An option fills in for a silent file. It never overrules one, as it may serve several."""
+    asked = MEASURES[options.unit] if options.unit else None
+    if stated and asked and stated != asked:
+        raise ValueError(f"the file says {stated.label}, but --unit says {asked.label}")
+    if measure := stated or asked:
+        return measure
+    raise ValueError("the unit of the reads is not stated; pass --unit kwh, --unit kw or --unit wh")
+
+
+def usual_code(cells: list[str]) -> str:
+    """A code that we do not know means a sound read if most reads have it."""
+    usual = Counter(cells).most_common(1)
+    return usual[0][0] if usual and codes.quality_in(usual[0][0]) is None else ""
+
+
+@dataclass
+class Labels:
+    labels: list[Label]
+    measure: Measure | None
+    """That of a row that states none."""
+    mark: DecimalMark | None
+    options: ReadOptions
+    _known: dict[tuple[str, ...], Traits] = field(default_factory=dict)
+
+    @property
+    def columns(self) -> list[int]:
+        return [label.column for label in self.labels if label.column is not None]
+
+    def traits(self, cells: list[str]) -> Traits:
+        texts = tuple(text if n is None else cells[n] for _, n, text in self.labels)
+        if texts not in self._known:
+            if len(self._known) > 10_000:
+                self._known.clear()
+            self._known[texts] = self._traits(list(zip(self.labels, texts, strict=True)))
+        return self._known[texts]
+
+    def _traits(self, said: list[tuple[Label, str]]) -> Traits:
+        channels = frozenset(text for label, text in said if label.role in KINDS[1:] and text)
+        wanted = self.options.channel
+        if wanted and channels and squash(wanted) not in map(squash, channels):
+            return Traits(left_out=f"this is not the channel {quoted(wanted)}")
+        flags, measure, multiplier = 0, None, Decimal(1)
+        for label, text in said:
+            if label.role is Role.MULTIPLIER:
+                multiplier *= self._multiplier(text)
+                continue
+            # A "Read Type" is a quality in one file, and "Active Import (kW)" in another.
+            if label.role in KINDS or (label.role is Role.QUALITY and is_kind(text)):
+                if other := _other_quantity(label.role, text):
+                    return Traits(left_out=other)
+                measure = codes.measure_in(text) or measure
+                flags |= self._direction(label.role, text) | SERIES
+            if label.role in (*QUALITIES, Role.KIND):
+                flags |= _quality(label, text)
+        measure = agreed_measure(measure or self.measure, self.options)
+        if multiplier > _MAX_MULTIPLIER:
+            raise ValueError(f"the multiplier {multiplier} is too large")
+        return Traits(flags | measure.flags, measure, multiplier.as_integer_ratio(), channels)
+
+    def _direction(self, role: Role, text: str) -> int:
+        direction = codes.direction_in(text)
+        if direction is None and role is Role.DIRECTION and text and not self.options.channel:
+            raise ValueError(
+                f"the direction {quoted(text)} is not delivered, received or net; if it marks the "
+                "site's load, name it with --channel"
+            )
+        return direction or 0
+
+    def _multiplier(self, text: str) -> Decimal:
+        if not text or self.options.multiplier == "ignore":
+            return Decimal(1)
+        multiplier = parse_number(text, self.mark)
+        if not 0 < multiplier <= _MAX_MULTIPLIER or multiplier != round(multiplier, 6):
+            raise ValueError(f"{quoted(text)} is not a meter's multiplier")
+        if multiplier != 1 and not self.options.multiplier:
+            raise ValueError(
+                f"the meter has a multiplier of {text}; pass --multiplier apply if the values "
+                "have yet to be multiplied by it, or --multiplier ignore if they include it"
+            )
+        return multiplier
+
+
+def is_kind(text: str) -> bool:
+    """Whether it is a few words that name a unit, a direction or another quantity."""
+    if len(text) < 3 or len(text.split()) > 4 or re.match(r"[-+(.\d]", text):
+        return False
+    other = codes.OTHER_QUANTITY.search(codes.spaced(text))
+    return bool(codes.measure_in(text) or other or codes.direction_in(text) is not None)
+
+
+def _other_quantity(role: Role, text: str) -> str:
+    if commodity := codes.other_commodity(text):
+        return f"this is {commodity} data, not electricity"
+    unknown = role is Role.UNIT and not codes.measure_in(text) and not codes.is_gap(text)
+    if unknown or codes.OTHER_QUANTITY.search(codes.spaced(text)):
+        return f"{quoted(text)} is not a unit of real energy or power"
+    return ""
+
+
+def _quality(label: Label, text: str) -> int:
+    quality = codes.quality_in(text)
+    match label.role:
+        case Role.NOTE | Role.KIND:  # "shut down for the event" marks no fault
+            return quality if quality in (BLANK, ESTIMATED) else 0
+        case Role.QUALITY:
+            usual = text == label.text or is_kind(text)
+            return SUSPECT * (not usual) if quality is None else quality
+        case _ if quality is not None:
+            return quality
+        case Role.ESTIMATED:
+            return ESTIMATED * parse_answer(text)
+        case Role.VALID:
+            return 0 if parse_answer(text) else BLANK | FAILED
+    faulty = int(text) if text.isdecimal() else parse_answer(text)
+    return BLANK | FAILED if faulty else 0

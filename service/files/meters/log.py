@@ -1,0 +1,48 @@
+"""What is found in the accounts that one thread is given."""
+
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from service.base.errors import Problem
+from service.files.doubts import Doubt, DoubtKind
+from service.files.meters import clock
+from service.files.meters.findings import Finding, Findings
+from service.files.meters.intake import Intake
+from service.files.meters.reads import (
+    Reads,
+)
+
+
+class Log:
+    def __init__(self, intake: Intake) -> None:
+        self.intake = intake
+        self.account = 0
+        """The one being worked on."""
+        self.problems: list[Problem] = []
+        self.findings = Findings()
+        self.doubts: list[Doubt] = []
+        self.received_only: list[int] = []
+
+    @property
+    def name(self) -> str:
+        return f"account {self.intake.accounts[self.account]}"
+
+    def refuse(self, line: int, cause: str) -> None:
+        self.problems.append(Problem(self.intake.place(line), f"{self.name}: {cause}"))
+
+    def note(self, finding: Finding, starts: NDArray[np.int32]) -> None:
+        if len(starts):
+            self.findings.note(finding, f"{self.name} at {clock.show(starts[0])}", len(starts))
+
+    def doubt(self, kind: DoubtKind, reads: Reads, evidence: str, *, whole: bool = False) -> None:
+        """One for each unbroken run of these reads, or one for their whole span."""
+        if not len(reads):
+            return
+        starts, firsts = np.unique(reads["start"], return_index=True)
+        ends = starts + reads["minutes"][firsts]
+        breaks = [] if whole else (np.flatnonzero(starts[1:] > ends[:-1]) + 1).tolist()
+        for first, after in pairwise([0, *breaks, len(starts)]):
+            span = clock.instant(starts[first]), clock.instant(ends[after - 1])
+            self.doubts.append(Doubt(kind, self.intake.accounts[self.account], *span, evidence))

@@ -1,0 +1,266 @@
+"""Read a meter table: work out each distinct spelling once, then convert whole columns."""
+
+import re
+from array import array
+from collections.abc import Callable, Hashable
+from decimal import Decimal
+from functools import lru_cache
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from service.base.errors import Problem, Refused
+from service.files import dates
+from service.files.fields import parse_id
+from service.files.grid import Grid, Typed, is_note, is_total, quoted
+from service.files.meters import figures
+from service.files.meters.blocks import Block, Keys, Splitter
+from service.files.meters.clock import SkippedTime
+from service.files.meters.codes import direction_in
+from service.files.meters.figures import LEFT_OUT, NET_DIFFERS, NO_SUCH_TIME, WRONG
+from service.files.meters.findings import Finding
+from service.files.meters.header import Header, header_in
+from service.files.meters.heading import Heading
+from service.files.meters.intake import Intake, NotElectricity
+from service.files.meters.plan import Plan, plan_of
+from service.files.meters.reads import EXACT, MEASURES, READ, Reads
+from service.files.meters.times import Times
+from service.files.meters.vocabulary import VALUES, Role
+
+T = TypeVar("T")
+
+_MAX_PLANS = 8
+_REMEMBERED = 400_000
+_NOTED = {NO_SUCH_TIME: Finding.SKIPPED_HOUR, NET_DIFFERS: Finding.NET_DIFFERS}
+
+
+@lru_cache(maxsize=2)
+def _known_times(times: Times, encoding: str) -> dict[Hashable, bytes]:
+    """Outlives a file, since a folder's files spell the same times alike."""
+    return {}
+
+
+def _each(keys: Keys, known: dict[Hashable, T], work: Callable[[int], T]) -> list[T]:
+    """What each key means. `work` finds it out from a row that has the key."""
+    found = list(map(known.get, keys.keys))
+    if len(known) > _REMEMBERED:
+        known.clear()
+    for n in [n for n, meaning in enumerate(found) if meaning is None]:
+        found[n] = known[keys.keys[n]] = work(keys.first_rows[n])
+    return found  # type: ignore[return-value]
+
+
+class TableReader:
+    """Follows the file through further headings and headers, as utilities' downloads have."""
+
+    def __init__(self, grid: Grid, header: Header, heading: Heading, intake: Intake) -> None:
+        self._grid, self._intake, self._heading = grid, intake, heading
+        self._plans: dict[tuple[str, ...], Plan] = {}
+        format = f"{header.utility} {grid.format}" if header.utility else grid.format
+        format += ", a row for each day" if header.slots else ""
+        self._part = intake.begin(grid.name, grid.row_word, format)
+        self._part.plain = {"start", "kwh"} <= header.keys
+        self._totals: dict[str, Decimal] = {}
+        self._left_out: Problem | None = None
+        self._use(header)
+        intake.warnings += (f"{grid.name}: {remark}" for remark in self._plan.remarks)
+
+    def read(self) -> None:
+        intake, before = self._intake, self._intake.spool.size
+        splitter = Splitter(self._grid, self._plan.header.number + 1)
+        while not all(self._take(block, splitter) for block in splitter.blocks(self._plan.shape)):
+            continue  # under the new header or heading
+        if self._left_out and intake.spool.size == before and not intake.problems:
+            raise NotElectricity([self._left_out])
+        if self._left_out:
+            intake.warnings.append(f"{self._left_out}; such rows are left out")
+
+    def _use(self, header: Header) -> None:
+        key = (*header.cells, *self._heading.meaning())
+        if key not in self._plans:
+            if len(self._plans) == _MAX_PLANS:
+                raise Refused.at(self._grid.place(header.number), "has too many different headers")
+            self._plans[key] = plan_of(self._grid, header, self._heading, self._intake.options)
+        self._plan = plan = self._plans[key]
+        self._times = _known_times(plan.times, self._grid.encoding) if self._grid.text_path else {}
+        self._traits: dict[Hashable, bytes] = {}
+        self._accounts: dict[Hashable, int] = {}
+        self._figure = lru_cache(_REMEMBERED, typed=True)(plan.figure)
+        self._part.zones.add(str(plan.times.zone))
+        self._part.stamps.add(plan.times.stamps)
+        if plan.labels.measure:
+            self._part.units.add(plan.labels.measure.label)
+        self._state_total("heading", self._heading.facts.pop("total", ""))
+
+    def _take(self, block: Block, splitter: Splitter) -> bool:
+        """False if a row changed how the rows below it are to be read."""
+        if not len(block.numbers):
+            return True
+        intake, plan, ids = self._intake, self._plan, self._heading.ids()
+        intake.line(int(block.numbers[-1]))
+        reads, matters = self._converted(block)
+        end, header, heading = len(matters), None, self._heading.copy()
+        for row in np.flatnonzero(matters & WRONG).tolist():
+            header = self._other_row(int(block.numbers[row]), block.cells(row))
+            if header or self._heading.ids() != ids:
+                end = row
+                reads = reads[: np.searchsorted(reads["line"], intake.line(block.numbers[row]))]
+                break
+        if matters.any():
+            self._note(block, matters[:end])
+        intake.spool.add(self._with_accounts(block, reads, heading, whole=not matters.any()))
+        if end < len(matters):
+            self._use(header or plan.header)
+            block.resume_after(end)
+        elif splitter.offset and splitter.total > 16 << 20:
+            intake.progress(f"Reading {self._grid.name}", splitter.offset, splitter.total)
+        return end == len(matters)
+
+    def _converted(self, block: Block) -> tuple[Reads, NDArray[np.int32]]:
+        plan = self._plan
+        when = _each(block.when, self._times, lambda row: self._packed_times(block.cells(row)))
+        who = _each(block.who, self._traits, lambda row: self._packed_traits(block.cells(row)))
+        reads = np.empty(len(block.numbers) * len(plan.flows), READ)
+        matters = np.empty(len(block.numbers), np.int32)
+        count = figures.convert(
+            block.numbers + self._part.base,
+            block.when.of_row,
+            block.who.of_row,
+            block.figures,
+            np.array(list(map(self._figure, block.spellings)), np.int64),
+            np.frombuffer(bytearray().join(when), np.int32).reshape(len(when), -1, 3),
+            np.frombuffer(bytearray().join(who), np.int64).reshape(len(who), 4),
+            np.array(plan.flows, np.int64),
+            reads,
+            matters,
+        )
+        return reads[:count], matters
+
+    def _packed_times(self, cells: list[str]) -> bytes:
+        times, packed = self._plan.times, array("i")
+        try:
+            for interval in times.intervals(self._plan.padded(cells)):
+                packed.extend((0, 0, NO_SUCH_TIME) if isinstance(interval, Exception) else interval)
+        except ValueError:
+            packed.extend((0, 0, WRONG) * max(len(times.slots), 1))
+        return packed.tobytes()
+
+    def _packed_traits(self, cells: list[str]) -> bytes:
+        try:
+            traits = self._plan.labels.traits(self._plan.fitted(cells))
+        except ValueError:
+            return array("q", (WRONG, 0, 1, 1)).tobytes()
+        flags = LEFT_OUT if traits.left_out else traits.flags
+        return array("q", (flags, traits.measure.exponent, *traits.multiplier)).tobytes()
+
+    def _note(self, block: Block, matters: NDArray[np.int32]) -> None:
+        for matter, finding in _NOTED.items():
+            if len(rows := np.flatnonzero(matters & (matter | WRONG) == matter)):
+                place = self._grid.place(block.numbers[rows[0]])
+                self._intake.findings.note(finding, place, len(rows))
+        for row in np.flatnonzero(matters == LEFT_OUT)[:1].tolist():
+            self._check(int(block.numbers[row]), block.cells(row))
+
+    def _with_accounts(self, block: Block, reads: Reads, heading: Heading, *, whole: bool) -> Reads:
+        """Only a row that is a read may name an account. Drops the reads of a bad name."""
+        who, known = block.who, self._accounts
+        used = np.arange(len(who.keys)) if whole else np.flatnonzero(np.bincount(reads["account"]))
+        if not whole:
+            who = Keys([who.keys[n] for n in used], [who.first_rows[n] for n in used], who.of_row)
+        accounts = np.zeros(len(block.who.keys), np.int32)
+        accounts[used] = _each(who, known, lambda row: self._account(block, row, heading))
+        reads["account"] = accounts.take(reads["account"])
+        return reads[reads["account"] >= 0] if self._intake.problems else reads
+
+    def _account(self, block: Block, row: int, heading: Heading) -> int:
+        plan, place = self._plan, self._grid.place(block.numbers[row])
+        cells = plan.padded(block.cells(row))
+        ids, traits = [cells[n] for n in plan.ids], plan.labels.traits(cells)
+        self._part.units.add(traits.measure.label)
+        self._part.channels |= {name for name in traits.channels if direction_in(name) is None}
+        try:
+            if ids and not any(ids):
+                raise ValueError("the account is empty")
+            known = [parse_id(id) for id in ids if id]
+            # The heading speaks for a row unless they name different meters.
+            same_meter = not known or heading.get("meter") in ("", *known)
+            if same_meter and Role.ACCOUNT not in plan.header.roles:
+                known += heading.ids()
+            if self._grid.format == "xlsx" and any(isinstance(id, Typed) for id in ids):
+                self._intake.findings.note(Finding.NUMERIC_IDS, place)
+            # Our own column holds accounts, even one that is named like another's meter.
+            ours = bool(self._part.plain and "account" in plan.header.keys and ids[0])
+            named_at = place if known else self._grid.name
+            return self._intake.account(known[:1] if ours else known, named_at, ours=ours)
+        except ValueError as error:
+            self._intake.fault(Problem(place, str(error)))
+            return -1
+
+    def _check(self, number: int, cells: list[str]) -> None:
+        """Raise what is wrong with a row that gave no read, unless it is only left out."""
+        plan = self._plan
+        cells = plan.fitted(cells)
+        traits = plan.labels.traits(cells)
+        if traits.left_out:
+            self._left_out = self._left_out or Problem(self._grid.place(number), traits.left_out)
+            return
+        intervals = plan.times.intervals(cells)
+        for n, column in enumerate(plan.shape.values[: len(plan.flows)]):
+            if value := plan.number(cells[column]):
+                traits.measure.check(value * traits.multiplier[0])
+                if isinstance(interval := intervals[min(n, len(intervals) - 1)], SkippedTime):
+                    raise interval
+        raise ValueError("a value is too large; check the unit")
+
+    def _other_row(self, number: int, cells: list[str]) -> Header | None:
+        """Deal with a row that gave no read: another header, a heading, a total or a fault."""
+        plan, place = self._plan, self._grid.place(number)
+        header, value, dated = plan.header, plan.shape.values[0], plan.times.dated
+        if not cells:
+            return None
+        # With two cells it may be a heading, such as "Reading Start,8/3/2010".
+        if len(cells) <= max(dated, 2) or not dates.is_stamp(cells[dated]):
+            if another := self._another_header(number, cells):
+                return another
+            if is_total(cells, value):
+                if (
+                    len(plan.flows) == 1
+                    and value < len(cells)
+                    and not re.match("(?i)sub", cells[0])
+                ):
+                    self._state_total("rows", cells[value])
+                else:
+                    self._intake.findings.note(Finding.NOTES, place)
+                return None
+            if header.utility and self._heading.take(cells):
+                return None
+            if is_note(cells) or (header.utility and cells[0][:1].isalpha() and not any(cells[1:])):
+                self._intake.findings.note(Finding.NOTES, place)
+                return None
+        try:
+            self._check(number, cells)
+        except ValueError as error:
+            self._intake.fault(Problem(place, str(error)))
+        return None
+
+    def _another_header(self, number: int, cells: list[str]) -> Header | None:
+        if cells == self._plan.header.cells:
+            return self._plan.header
+        if any(cell[:1].isdigit() for cell in cells) and not self._plan.header.slots:
+            return None
+        header = header_in(number, cells, self._intake.options)
+        return header if header and header.all(*VALUES) else None
+
+    def _state_total(self, where: str, cell: str) -> None:
+        """Keep a stated total of energy. A heading's comes before a row's."""
+        measure = self._plan.labels.measure or MEASURES["kwh"]
+        try:
+            total = self._plan.number(cell)
+        except ValueError:
+            self._intake.warnings.append(f"{self._grid.name}: its total {quoted(cell)} is unclear")
+            return
+        if total is not None and not measure.flags and abs(total.adjusted()) < 20:
+            total = total.scaleb(measure.exponent, EXACT)
+            self._totals[where] = EXACT.add(self._totals.get(where, 0), total)
+            self._part.stated_kwh = self._totals.get("heading", self._totals[where])
