@@ -76,8 +76,8 @@ class Choice:
 
     def _best(self) -> int:
         header, options = self._header, self._options
-        ranks = [Role.NET], [Role.DELIVERED, Role.VALUE], [Role.REGISTER], [Role.RECEIVED]
-        ranks = ([Role.REGISTER], *ranks) if options.values == "register" else ranks
+        ranks = [[Role.NET], [Role.DELIVERED, Role.VALUE], [Role.REGISTER], [Role.RECEIVED]]
+        ranks = [[Role.REGISTER], *ranks] if options.values == "register" else ranks
         columns = next(filter(None, (header.all(*roles) for roles in (*ranks, [Role.UNKNOWN]))), [])
         if not columns:
             raise ValueError("no column holds numbers that could be reads")
@@ -86,7 +86,7 @@ class Choice:
             columns,
             lambda n: not codes.other_commodity(header.cells[n]),
             lambda n: bool(options.unit) and self.measure(n) == MEASURES[options.unit or ""],
-            lambda n: self.measure(n) in (MEASURES[unit] for unit in ("kwh", "wh", "mwh")),
+            lambda n: self.measure(n) in [MEASURES[unit] for unit in ("kwh", "wh", "mwh")],
             lambda n: not self._says(n, _EXTREME),
             lambda n: has_exports and self._says(n, _AT_THE_METER),
         )

@@ -120,7 +120,7 @@ class Feed:
             columns = (starts, seconds, values, worded if any(worded) else quality)
             readings = self._readings(*columns)
             readings["line"] = [0, *accumulate(feeds)][:-1]
-            pieces = []
+            pieces: list[str] = []
             for start, end in pairwise(firsts):
                 line += between[start].count("\n")
                 readings["line"][start:end] += line - readings["line"][start]

@@ -20,7 +20,7 @@ def is_running_total(reads: Reads) -> bool:
     explained = (values[falls + 1] < values[falls] // 4) | (after >= values[falls])
     # Made-up data counts 1, 2, 3, and no meter's register is so small and so even.
     counts = rises.min() <= _COUNTING_STEP and (rises == rises.min()).mean() > 0.9
-    return 100 * np.count_nonzero(~explained) <= len(rises) and not counts
+    return bool(100 * np.count_nonzero(~explained) <= len(rises) and not counts)
 
 
 def differences(reads: Reads) -> tuple[Reads, Reads]:

@@ -164,12 +164,13 @@ class TableReader:
 
     def _with_accounts(self, block: Block, reads: Reads, heading: Heading, *, whole: bool) -> Reads:
         """Only a row that is a read may name an account. Drops the reads of a bad name."""
-        who, known = block.who, self._accounts
-        used = np.arange(len(who.keys)) if whole else np.flatnonzero(np.bincount(reads["account"]))
+        who, used = block.who, np.arange(len(block.who.keys))
+        accounts = np.zeros(len(used), np.int32)
         if not whole:
-            who = Keys([who.keys[n] for n in used], [who.first_rows[n] for n in used], who.of_row)
-        accounts = np.zeros(len(block.who.keys), np.int32)
-        accounts[used] = _each(who, known, lambda row: self._account(block, row, heading))
+            used = np.flatnonzero(np.bincount(reads["account"]))
+            kept = used.tolist()
+            who = Keys([who.keys[n] for n in kept], [who.first_rows[n] for n in kept], who.of_row)
+        accounts[used] = _each(who, self._accounts, lambda row: self._account(block, row, heading))
         reads["account"] = accounts.take(reads["account"])
         return reads[reads["account"] >= 0] if self._intake.problems else reads
 
