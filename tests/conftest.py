@@ -9,8 +9,9 @@ from hypothesis import HealthCheck, settings
 
 from service.base.settings import Settings
 from service.cli.main import main
+from service.jobs.notices import webhooks
 from service.settlement.runtime import open_runtime
-from tests.support import postgres
+from tests.support import postgres, receivers
 from tests.support.api import Api
 from tests.support.desk import Clock, Desk
 
@@ -22,6 +23,23 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def webhooks_stay_on_loopback():
+    """A webhook goes only where this resolver says, so no made-up address is ever reached."""
+    strays = []
+
+    def resolve(host, port):
+        if host in {"127.0.0.1", receivers.NAME}:
+            return ["127.0.0.1"]
+        strays.append(host)
+        return []
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(webhooks, "resolve", resolve)
+        yield
+    assert strays == []
 
 
 @pytest.fixture(scope="session")

@@ -2,13 +2,15 @@
 
 import os
 from datetime import time
+from email.utils import parseaddr
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, ValidationError
+from pydantic import Field, SecretStr, ValidationError, ValidationInfo, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from service.base.errors import Problem, Refused
+from service.base.origins import MailServer, is_mailbox, listed_in
 from service.base.records import Id, Month
 
 DEFAULT_DATABASE_URL = "sqlite:///negawatt.db"
@@ -31,6 +33,30 @@ class Settings(BaseSettings):
     requests_per_minute: Annotated[int, Field(ge=1)] = 30_000
     max_upload_mib: Annotated[int, Field(ge=1)] = 4096
     log_level: Literal["DEBUG", "INFO", "WARNING", "ERROR"] = "INFO"
+    webhook_allow: str = ""
+    smtp_url: SecretStr | None = None
+    mail_from: str = ""
+
+    @field_validator("webhook_allow")
+    @classmethod
+    def _is_a_list(cls, text: str) -> str:
+        listed_in(text)
+        return text
+
+    @field_validator("smtp_url")
+    @classmethod
+    def _is_a_mail_server(cls, url: SecretStr | None) -> SecretStr | None:
+        if url:
+            MailServer.of(url.get_secret_value())
+        return url
+
+    @field_validator("mail_from")
+    @classmethod
+    def _is_a_sender(cls, text: str, info: ValidationInfo) -> str:
+        is_sound = text.isprintable() and is_mailbox(parseaddr(text)[1])
+        if (text or info.data.get("smtp_url")) and not is_sound:
+            raise ValueError("e-mail needs a sender, like Settlements <dr@example.com>")
+        return text
 
 
 def load_settings(**overrides: Any) -> Settings:
@@ -39,6 +65,9 @@ def load_settings(**overrides: Any) -> Settings:
         return Settings(**{name: value for name, value in overrides.items() if value is not None})
     except ValidationError as error:
         raise Refused(
-            Problem(f"NEGAWATT_{str(fault['loc'][0]).upper()}", fault["msg"])
+            Problem(
+                f"NEGAWATT_{str(fault['loc'][0]).upper()}",
+                fault["msg"].removeprefix("Value error, "),
+            )
             for fault in error.errors()
         ) from None

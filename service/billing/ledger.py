@@ -9,6 +9,7 @@ from pydantic import BaseModel, Field
 from service.base import pacific
 from service.base.errors import Conflict, NotFound
 from service.base.paging import Page, Paging, Serial, cursor_at
+from service.billing import notices
 from service.billing.invoice import Acknowledgement, Invoice, Issued
 from service.billing.tables import acknowledgements, invoices, ledger_head
 from service.files.spreadsheets import csv_bytes
@@ -71,6 +72,7 @@ def append(change: Change, issued: Issued, statement_id: int) -> Invoice:
     change.connection.execute(ledger_head.delete())
     change.connection.execute(ledger_head.insert(), {"number": issued.number, "seal": sealed})
     change.note(f"{issued.kind} {issued.number} issued")
+    notices.invoice_issued(change, issued)
     return Invoice(**dict(issued), acknowledgement=None)
 
 

@@ -6,6 +6,7 @@ import typer
 
 from service.cli import console, context
 from service.cli.listing import print_items
+from service.cli.notices import push_notices
 
 if TYPE_CHECKING:
     from service.jobs.nightly.history import Run
@@ -43,11 +44,14 @@ def _print_run(run: "Run", *, as_json: bool) -> None:
 
 @nightly.command()
 def run(as_json: console.JsonFlag = False) -> None:
-    """Settle what changed and issue what is due. Exits 1 if any participant failed."""
+    """Settle what changed, issue what is due and push notices. Exits 1 if a participant failed."""
     from service.jobs.nightly.operations import run_nightly
 
     with context.runtime() as runtime:
-        result = run_nightly(runtime, context.actor())
+        try:
+            result = run_nightly(runtime, context.actor())
+        finally:
+            push_notices(runtime)
     _print_run(result, as_json=as_json)
     if result.status != "succeeded":
         raise typer.Exit(1)

@@ -9,13 +9,14 @@ import sqlalchemy as sa
 
 from service.base.errors import Conflict, Refused, Unavailable
 from service.base.progress import Progress, silent
+from service.inputs.notices import deliveries
 from service.jobs.all_tables import metadata
 from service.store.database import Empty, Store
 
 _ROWS_AT_ONCE = 5_000
 
 
-def _copy(source: Store, target: Store, progress: Progress) -> None:
+def _copy(source: Store, target: Store, progress: Progress, *, is_restore: bool = False) -> None:
     """Every row of one snapshot, in one transaction."""
     with source.read() as snapshot, target.write("restore", "restore") as change:
         into = change.connection
@@ -31,6 +32,8 @@ def _copy(source: Store, target: Store, progress: Progress) -> None:
                 sequence = sa.func.pg_get_serial_sequence(table.name, serial.name)
                 into.execute(sa.select(sa.func.setval(sequence, sa.func.max(serial))))
             progress("copying tables", done, len(metadata.sorted_tables))
+        if is_restore:  # most were sent after the backup was taken
+            deliveries.give_up(change)
 
 
 def back_up(store: Store, path: Path, progress: Progress = silent) -> None:
@@ -59,4 +62,4 @@ def restore(path: Path, store: Store, progress: Progress = silent) -> None:
             cause = "it is empty" if isinstance(error, Empty) else str(error).rpartition(": ")[2]
             raise Refused.at(str(path), f"it cannot be restored: {cause}") from None
         with closing(source):
-            _copy(source, store, progress)
+            _copy(source, store, progress, is_restore=True)

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Iterable, Mapping
 from http import HTTPStatus
 
-from fastapi import FastAPI, Request, Response
+from fastapi import Depends, FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.staticfiles import StaticFiles
 from starlette.datastructures import Headers, MutableHeaders
@@ -25,6 +25,7 @@ from service.portal import (
     drill,
     invoices,
     lists,
+    notices,
     operator,
     policy,
     programs,
@@ -40,7 +41,7 @@ ROUTERS = [
     for each in (statements, drill, invoices, operator, lists, calculators, *modules_in(programs))
 ]
 ROUTERS += [each.router for each in (enrolling, events, uploading)]
-ROUTERS += [each.router for each in (review, policy, corrections)]
+ROUTERS += [each.router for each in (review, policy, corrections, notices)]
 _HEADERS = {
     "Content-Security-Policy": (
         "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; "
@@ -136,7 +137,7 @@ def _mount(app: FastAPI) -> None:
     pages.state = app.state
     pages.include_router(door.router)
     for router in ROUTERS:
-        pages.include_router(router, dependencies=door.CHECKS)
+        pages.include_router(router, dependencies=[*door.CHECKS, Depends(notices.at_home)])
     pages.mount("/static", StaticFiles(directory=STATIC), "static")
     _show_errors(pages)
     not_found = app.router.default

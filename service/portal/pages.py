@@ -68,6 +68,7 @@ def render(request: Request, template: str, status: int = 200, /, **context: Any
         key=caller,
         menu=menu_of(caller.role) if caller else (),
         form_token=getattr(request.state, "form_token", ""),
+        news=getattr(request.state, "news", None),
         query=request.query_params,
         here=here,
         **context,

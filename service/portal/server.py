@@ -7,6 +7,7 @@ import uvicorn
 
 from service.api.observe import log_as_json
 from service.base.errors import Refused
+from service.jobs.notices.courier import delivering
 from service.portal.app import create_app
 from service.settlement.runtime import Runtime
 
@@ -47,4 +48,5 @@ def serve(runtime: Runtime, listener: socket.socket, *, nightly_job: bool = True
     # uvicorn raises the signal again when it has stopped, which would skip our own clean-up.
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, server.handle_exit)
-    server.run([listener])
+    with delivering(runtime):
+        server.run([listener])

@@ -1,5 +1,7 @@
 """Events as they are shown: all of them to the operator, and to a participant only its own."""
 
+from collections.abc import Sequence
+from datetime import date, datetime
 from typing import Any
 
 from pydantic import ConfigDict, Field
@@ -33,16 +35,26 @@ class Called(Outcome):
 
 def in_month(snapshot: Snapshot, month: str, participant: str | None = None) -> list[ShownEvent]:
     first, last = pacific.first_day(month), pacific.last_day(month)
-    called = operations.between(snapshot, first, last)
+    return seen(snapshot, operations.between(snapshot, first, last), participant)
+
+
+def not_over(snapshot: Snapshot, now: datetime) -> list[Event]:
+    """The events under way or still to come, earliest first."""
+    since = operations.between(snapshot, pacific.day_of(now - event_rules.LONGEST), date.max)
+    return [event for event in since if event.actual_end > now]
+
+
+def seen(snapshot: Snapshot, called: Sequence[Event], participant: str | None) -> list[ShownEvent]:
     if participant is None:
         return [ShownEvent.of(event) for event in called]
 
-    on_cpp_d = enrollments.select(
-        snapshot, enrollments.c.participant == participant, enrollments.c.cpp_d.is_(True)
-    )
-    seen = {
-        e: e.circuits for e in called if e.program == CPP and enrollment.on_day(on_cpp_d, e.day)
-    }
+    own: dict[Event, tuple[str, ...]] = {}
+    if peaks := [event for event in called if event.program == CPP]:
+        on_cpp_d = enrollments.select(
+            snapshot, enrollments.c.participant == participant, enrollments.c.cpp_d.is_(True)
+        )
+        own = {e: e.circuits for e in peaks if enrollment.on_day(on_cpp_d, e.day)}
     for program in PROGRAMS:
-        seen.update(program.seen_by(snapshot, participant, program.own(called)))
-    return [ShownEvent.of(event, circuits=seen[event]) for event in called if event in seen]
+        if its_events := program.own(called):
+            own.update(program.seen_by(snapshot, participant, its_events))
+    return [ShownEvent.of(event, circuits=own[event]) for event in called if event in own]

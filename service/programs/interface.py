@@ -189,6 +189,10 @@ class Program(ABC, Generic[S, R]):
         """What the nightly job should tell the operator."""
         return ()
 
+    def remind(self, change: Change, tariffs: TariffBook) -> None:
+        """Record the notices that the date calls for. It may be asked many times a day."""
+        return
+
     @abstractmethod
     def describe(self, view: View, result: R) -> Sequence[Page]:
         """The working of a subject, or of the part that the view asks for."""

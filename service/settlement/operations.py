@@ -15,7 +15,7 @@ from service.base.records import check_month
 from service.inputs.enrollment import operations as enrollment
 from service.inputs.tariffs.book import Tariff
 from service.programs.statement_table import statements
-from service.settlement import drift, staleness, versions
+from service.settlement import drift, missing_reads, staleness, versions
 from service.settlement.compute import Failure, compute
 from service.settlement.runtime import Runtime
 from service.settlement.statement import Statement
@@ -129,4 +129,7 @@ def _save(
         )
         change.connection.execute(insert, rows)
         change.note(f"statements: {len(rows):,} saved")
-    return {str(row["participant"]): str(row["reason"]) for row in rows}
+    saved = {str(row["participant"]): str(row["reason"]) for row in rows}
+    fresh = [each for each in results if isinstance(each, Statement) and each.participant in saved]
+    missing_reads.tell(change, month, [(each, latest.get(each.participant)) for each in fresh])
+    return saved

@@ -10,6 +10,7 @@ from service.base.settings import Settings
 from service.inputs.policy import record
 from service.inputs.policy.model import Policy
 from service.inputs.tariffs.book import TariffBook
+from service.programs import event_notices
 from service.programs.registry import tariff_files
 from service.settlement.config import Config, Follower
 from service.store.database import Store
@@ -73,6 +74,7 @@ def open_runtime(
     tariffs = tariff_files.load(settings.config_dir)
     limits = Limits(settings.database_connections, settings.database_timeout_seconds)
     with closing(Store.open(settings.database_url, clock, create=create, limits=limits)) as store:
+        store.before_commit.append(event_notices.announce)
         runtime = Runtime(settings, store, tariffs)
         with store.read():  # what is recorded after this is picked up
             pass

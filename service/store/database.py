@@ -46,6 +46,8 @@ class Store:
         """Each is shown the committed state as a transaction begins."""
         # Threads queue here, because SQLite's own wait for the lock is a sleeping poll.
         self._turn = threading.Lock()
+        self.before_commit: list[Callable[[Change], None]] = []
+        """Each is called within every change that is about to commit."""
 
     @classmethod
     def open(
@@ -127,6 +129,8 @@ class Store:
             refuse_if_any(change.problems)
             if dry_run:
                 return
+            for finish in self.before_commit:
+                finish(change)
             if summary := change.summary:
                 connection.execute(
                     changes.insert(),

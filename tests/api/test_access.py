@@ -10,8 +10,9 @@ import pypdf
 import pytest
 from fastapi.routing import iter_route_contexts
 
+from service.inputs.notices.tables import endpoints
 from service.jobs.nightly.operations import run_nightly
-from tests.support import processes, surface, worlds
+from tests.support import notices, processes, surface, worlds
 from tests.support.api import Api, problem
 from tests.support.worlds import account, event, nomination, plan
 
@@ -23,6 +24,10 @@ CALCULATORS = "tac", "revenue-requirement", "rate-design", "true-up", "border-ea
 ROLES = {
     "GET /key": {P, B, M},
     "GET /changes": set(),
+    **{route: {P, B, M} for route in ("GET /notices", "GET /endpoints", "POST /endpoints")},
+    **{f"POST /endpoints/{{endpoint}}/{act}": {P, B, M} for act in ("test", "secret", "replay")},
+    "GET /endpoints/{endpoint}/deliveries": {P, B, M},
+    "DELETE /endpoints/{endpoint}": {P, B, M},
     "GET /tariffs/{month}": {P, B, M},
     "POST /tariffs": set(),
     **dict.fromkeys(["GET /policy", "POST /policy", "GET /policy/history"], frozenset()),
@@ -101,6 +106,9 @@ def api(lite):
     ]
     world["reads"]["hidden-shop"] = world["reads"]["store"]
     lite.load(world)
+    notices.add(lite, "https://hooks.test/acme", "participant:acme")
+    with lite.store.write("test", "name it") as change:
+        change.connection.execute(endpoints.update().values(id="ep_acme"))
     lite.clock.set("2010-09-10 03:00")
     run_nightly(lite.runtime, "test")
     return Api(lite)
@@ -110,6 +118,7 @@ def send(client, route, names):
     method, template = route.split()
     month = "2010-10" if "nominations" in route else "2010-08"
     fixed = {"month": month, "event": "DA-1-4-20100817T1300", "date": "2010-08-17"}
+    fixed["endpoint"] = "ep_acme" if method == "GET" else "ep_absent"
     path = template.format(**fixed, **names, table="events", run=1)
     offer = {"account": names["account"], "product": "DA-1-4", "kw": 1, "day_of_adjustment": True}
     query = {"month": month, "account": names["account"], "participant": names["participant"]}

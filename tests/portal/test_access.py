@@ -57,6 +57,9 @@ REQUESTS = [
     ("GET /accounts?participant=harbor-foundry", OWNER),
     ("GET /plans", OWNER),
     ("GET /elrp?participant=harbor-foundry", OWNER),
+    ("GET /notices", ANYONE),
+    ("GET /endpoints", ANYONE),
+    ("POST /endpoints", ANYONE),
     ("GET /calculators", ANYONE),
     ("GET /calculator?name=tac", ANYONE),
     ("POST /calculator?name=tac", ANYONE),
@@ -66,6 +69,7 @@ REQUESTS = [
 FORMS = {
     "/statement/review": {"action": "hold", "reason": "a test"},
     "/corrections": {"action": "retract", "key-id": "DO-2-6-20100825T1400", "reason": "a test"},
+    "/endpoints": {"address": "https://hooks.test/in"},
     "/enroll": {"action": "participant", "participant": "new", "participant_type": "direct"},
     "/events": {"action": "exclude", "account": "bay-tower", "date": "2010-05-04"}
     | {"reason": "interruption"},

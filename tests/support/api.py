@@ -71,7 +71,7 @@ def wait_for(condition, seconds=120):
 
 @contextmanager
 def serving(runtime, nightly_job=False):
-    """A real server on loopback, on the runtime's clock. Yields its URL."""
+    """A real server on loopback, on the runtime's clock. It pushes no notices. Yields its URL."""
     running = server.build(runtime, nightly_job=nightly_job)
     with server.listen("127.0.0.1", 0) as listener:
         url = server.address_of(listener)

@@ -15,6 +15,7 @@ from service.base.records import Id, Record
 from service.inputs.access.callers import Caller, Role
 from service.inputs.access.tables import api_keys
 from service.inputs.enrollment import operations as enrollment
+from service.inputs.notices import endpoints
 from service.store.change import Change, Snapshot
 
 _KEY = re.compile(r"nw_([0-9a-f]{12})_([0-9a-f]{64})")
@@ -49,6 +50,8 @@ def revoke(change: Change, key_id: str) -> None:
     if not change.connection.execute(live.values(revoked_at=change.now)).rowcount:
         raise NotFound(f"there is no live key with the id {key_id}")
     change.note(f"key {key_id} revoked")
+    for each in endpoints.made_by_key(change, key_id):
+        change.warn(f"endpoint {each.id}", "this key added it, and it still gets notices")
 
 
 def every(snapshot: Snapshot) -> list[Caller]:

@@ -6,10 +6,11 @@ from typing import Any, Literal
 import sqlalchemy as sa
 from pydantic import BaseModel, Field
 
-from service.base.errors import NotFound
+from service.base.errors import NotFound, Problem
 from service.base.paging import Page, Paging, Serial
 from service.base.records import Instant
 from service.jobs.nightly.tables import runs
+from service.jobs.notices.failures import run_failed
 from service.store.change import Change, Snapshot
 
 Trigger = Literal["schedule", "catch_up", "manual"]
@@ -23,6 +24,9 @@ class Item(BaseModel):
     participant: str | None
     outcome: Literal["settled", "issued", "held", "failed", "warning"]
     reason: str
+
+    def __str__(self) -> str:
+        return str(Problem(" ".join(filter(None, (self.participant, self.month))), self.reason))
 
 
 class Run(BaseModel):
@@ -75,7 +79,9 @@ def covering(snapshot: Snapshot, state: str, now: datetime) -> Run | None:
 def begin(change: Change, trigger: Trigger) -> int:
     """Call it holding the job lock: any run still marked running has then lost its process."""
     lost = runs.update().where(_C.status == "running")
-    change.connection.execute(lost.values(status="interrupted", summary="its process ended"))
+    lost = lost.values(status="interrupted", summary="its process ended")
+    for lost_id in change.connection.scalars(lost.returning(_C.id)).all():
+        run_failed(change, lost_id, "its process ended, and the next run carries on")
     row = {"trigger": trigger, "actor": change.actor, "started_at": change.now, "items": []}
     insert = runs.insert().values(status="running", summary="running", **row).returning(_C.id)
     run_id: int = change.connection.execute(insert).scalar_one()
@@ -88,6 +94,10 @@ def finish(
     result = {"status": status, "summary": summary, "items": [item.model_dump() for item in items]}
     update = runs.update().where(_C.id == run_id)
     change.connection.execute(update, {"finished_at": change.now, **result, **covers})
+    if status == "failed":
+        run_failed(change, run_id, summary)
+    elif failed := [item for item in items if item.outcome == "failed"]:
+        run_failed(change, run_id, "; ".join(map(str, failed)))
     return find(change, run_id)
 
 

@@ -13,6 +13,7 @@ from service.base.errors import Conflict, Unavailable
 from service.jobs.nightly import history
 from service.jobs.nightly.history import Run, Trigger
 from service.jobs.nightly.work import Work
+from service.jobs.notices.reminders import remind
 from service.settlement.portfolio import RULES
 from service.settlement.runtime import Runtime
 from service.store.change import Change, changes
@@ -63,6 +64,7 @@ def _state(runtime: Runtime, revision: int) -> str:
 
 def _run(runtime: Runtime, actor: str, trigger: Trigger, stop: Event) -> Run:
     runtime.record_config(actor)
+    remind(runtime, actor)
     with runtime.store.write(actor, "nightly") as change:
         began = change.revision - 1
         if earlier := history.covering(change, _state(runtime, began), change.now):

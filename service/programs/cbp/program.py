@@ -20,6 +20,7 @@ from service.programs.cbp import (
 )
 from service.programs.cbp.products import NominatedProduct
 from service.programs.cbp.records import Nomination
+from service.programs.cbp.reminders import remind
 from service.programs.cbp.results import ProductWorking
 from service.programs.cbp.tables import nominations
 from service.programs.cbp.terms import Cbp
@@ -50,6 +51,7 @@ class CapacityBidding(Program[NominatedProduct, ProductWorking]):
     describe = staticmethod(pages.describe)
     overview = staticmethod(pages.overview)
     export = staticmethod(export.rows)
+    remind = staticmethod(remind)
 
     def misfits(self, event: Event) -> dict[str, object]:
         is_own = event.program == self.name

@@ -1,0 +1,1 @@
+"""Pushing notices to their endpoints, and the reminders that time alone causes."""
