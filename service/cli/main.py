@@ -22,6 +22,7 @@ from service.cli import (
     explain,
     invoices,
     keys,
+    monthly_report,
     notices,
     policy,
     prices,
@@ -68,6 +69,7 @@ _PANELS: dict[str, dict[str, Callable[..., None] | typer.Typer]] = {
     "Operate": {
         "serve": serve.serve,
         "nightly": serve.nightly,
+        "report": monthly_report.report,
         "policy": policy.app,
         "tariffs": policy.tariffs,
         "notices": notices.notices,

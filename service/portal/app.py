@@ -25,6 +25,7 @@ from service.portal import (
     drill,
     invoices,
     lists,
+    monthly_report,
     notices,
     operator,
     policy,
@@ -41,7 +42,7 @@ ROUTERS = [
     for each in (statements, drill, invoices, operator, lists, calculators, *modules_in(programs))
 ]
 ROUTERS += [each.router for each in (enrolling, events, uploading)]
-ROUTERS += [each.router for each in (review, policy, corrections, notices)]
+ROUTERS += [each.router for each in (review, policy, corrections, notices, monthly_report)]
 _HEADERS = {
     "Content-Security-Policy": (
         "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; "

@@ -19,6 +19,7 @@ from service.programs.export_scope import ExportScope
 from service.programs.month_inputs import MonthInputs
 from service.programs.report import Overview, Page, View
 from service.programs.statement_builder import StatementBuilder
+from service.programs.turnout import Delivery, Participation
 from service.store.change import Change, Snapshot
 from service.store.history import History
 
@@ -204,6 +205,17 @@ class Program(ABC, Generic[S, R]):
     @abstractmethod
     def export(self, scope: ExportScope, subjects: Sequence[S]) -> Mapping[str, Sequence[Record]]:
         """By table, `events` included, its rows that a statement of any program rests on."""
+
+    # The monthly report
+
+    @abstractmethod
+    def participation(
+        self, snapshot: Snapshot, tariff: Tariff, month: str
+    ) -> Iterable[Participation]: ...
+
+    @abstractmethod
+    def deliveries(self, result: R) -> Iterable[Delivery]:
+        """One for each of the result's events."""
 
 
 AnyProgram = Program[Any, Any]

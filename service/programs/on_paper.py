@@ -44,7 +44,7 @@ class Paper(NamedTuple):
                 return text
         return value
 
-    def _table(self, table: Table) -> PlainTable:
+    def table(self, table: Table) -> PlainTable:
         def row(cells: Mapping[str, Cell]) -> list[str]:
             return [self.cell(cells.get(name.lstrip(">"), "")) for name in table.on_paper]
 
@@ -66,9 +66,9 @@ class Paper(NamedTuple):
                     yield title
                     yield from shown
                 case Accounts():
-                    yield self._table(block.table(sorted(block.names)))
+                    yield self.table(block.table(sorted(block.names)))
                 case Table() if block.on_paper:
-                    yield self._table(block)
+                    yield self.table(block)
                 case Text() if block.look != "hint":
                     yield block._replace(words=block.words.replace("\N{MINUS SIGN}", "-"))
                 case Baseline():

@@ -59,6 +59,7 @@ ROLES = {
     "GET /elrp/hours": set(),
     "GET /baselines/{date}": {P},
     "GET /earnings/{month}": {P},
+    **{f"GET /reports/{{month}}{part}": set() for part in ("", "/workbook")},
     "GET /statements": {P, B},
     **{f"GET /{part}": set() for part in ("reviews", "unsettled", "statements/{month}/review")},
     **{f"POST /statements/{{month}}/{part}": set() for part in ("hold", "release", "approval")},

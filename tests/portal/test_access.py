@@ -42,6 +42,8 @@ REQUESTS = [
     ("POST /nominations?participant=harbor-foundry&month=2027-05", OWNER),
     (f"GET /nominations/download?{MONTH}", OWNER),
     ("GET /overview", OPERATOR),
+    ("GET /report", OPERATOR),
+    ("GET /report/download?month=2010-08", OPERATOR),
     ("GET /runs", OPERATOR),
     ("POST /runs", OPERATOR),
     ("GET /run?number=1", OPERATOR),
@@ -57,6 +59,7 @@ REQUESTS = [
     ("GET /accounts?participant=harbor-foundry", OWNER),
     ("GET /plans", OWNER),
     ("GET /elrp?participant=harbor-foundry", OWNER),
+    ("POST /elrp?participant=harbor-foundry", OWNER),
     ("GET /notices", ANYONE),
     ("GET /endpoints", ANYONE),
     ("POST /endpoints", ANYONE),
@@ -71,6 +74,7 @@ FORMS = {
     "/corrections": {"action": "retract", "key-id": "DO-2-6-20100825T1400", "reason": "a test"},
     "/endpoints": {"address": "https://hooks.test/in"},
     "/enroll": {"action": "participant", "participant": "new", "participant_type": "direct"},
+    "/elrp": {"action": "enroll", "accounts": "foundry", "enrolled_from": "2027-05-01"},
     "/events": {"action": "exclude", "account": "bay-tower", "date": "2010-05-04"}
     | {"reason": "interruption"},
     "/import": {"table": "gas_prices", "files": {"file": ("gas.csv", b"date,price\n2010-05-04,4")}},
@@ -94,6 +98,7 @@ def test_every_route_is_listed():
         for method in route.methods
     }
     listed = {request.partition("?")[0] for request, _ in REQUESTS}
+    listed.add("GET /statement/program")  # not in 2010: see billing/documents/test_elrp.py
     assert routes == listed | {"GET /sign-in", "POST /sign-in"}
 
 

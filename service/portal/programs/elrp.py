@@ -1,7 +1,6 @@
-"""ELRP: the page on which accounts are enrolled, and its hours on the operator's overview."""
+"""ELRP: the page on which accounts are enrolled, and its hours on the operator's pages."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -9,15 +8,16 @@ from fastapi import APIRouter, Depends, Request, Response
 
 from service.api.routing import App, Participant, Whose
 from service.base import pacific
-from service.base.errors import Problem, Refused
-from service.base.records import validated
+from service.base.errors import Refused
+from service.base.records import Placed
 from service.inputs.enrollment import operations as enrollment
+from service.portal.desk.forms import NOT_SENT, Attempt, attempt_chosen, filled
 from service.portal.door import Form
-from service.portal.pages import Cursor, Search, render, text_of
+from service.portal.pages import Cursor, Search, text_of
 from service.portal.panels import Asking, add_to_menu, panel
 from service.programs.elrp import enrolling, events, roll
-from service.programs.elrp.records import ElrpWithdrawal, NewElrpEnrollment
-from service.store.change import Change, Outcome
+from service.programs.elrp.records import ElrpEnrollment, ElrpWithdrawal, NewElrpEnrollment
+from service.store.change import Change
 
 router = APIRouter()
 add_to_menu(65, "elrp", "ELRP", "participant")
@@ -32,56 +32,30 @@ class _Enrollments:
     search: Search
     participant: Whose = None
 
-    def show(
-        self,
-        *,
-        done: Outcome | None = None,
-        faults: Sequence[Problem] = (),
-        typed: Mapping[str, str] | None = None,
-    ) -> Response:
+    def show(self, attempt: Attempt = NOT_SENT) -> Response:
         today = pacific.day_of(self.runtime.store.clock())
         with self.runtime.store.read() as snapshot:
             whose = self.caller.scope(snapshot, self.participant)
             page = roll.listing(snapshot, self.paging, whose, self.search)
             histories = enrollment.by_account(snapshot, {row.account for row in page.items})
-        holders = {
-            row: [
-                each.participant
-                for each in enrollment.during(histories[row.account], row.first, row.last)
-            ]
-            for row in page.items
-        }
-        return render(
+
+        def holders(row: ElrpEnrollment) -> list[str]:
+            held = enrollment.during(histories[row.account], row.first, row.last)
+            return sorted({each.participant for each in held})
+
+        return attempt.show(
             self.request,
             "programs/elrp_enrollments.html",
-            422 if faults else 200,
             whose=whose,
             page=page,
             holders=holders,
             elrp=events.terms_on(self.runtime.tariffs, today),
             today=today,
             tomorrow=today + pacific.DAY,
-            done=done,
-            faults=faults,
-            typed=typed or {},
         )
-
-    def enroll(self, change: Change, accounts: Sequence[str], typed: Mapping[str, str]) -> None:
-        days = {name: typed[name] or None for name in ("enrolled_from", "enrolled_through")}
-        rows = [validated(NewElrpEnrollment, "", account=name, **days) for name in accounts]
-        enrolling.enroll(change, self.runtime.tariffs, rows, self.caller.participant)
-
-    def withdraw(self, change: Change, accounts: Sequence[str], typed: Mapping[str, str]) -> None:
-        through = typed["enrolled_through"] or None
-        request = validated(ElrpWithdrawal, "", accounts=accounts, enrolled_through=through)
-        enrolling.withdraw(change, request.record, self.caller.participant)
 
 
 Enrollments = Annotated[_Enrollments, Depends()]
-_ACTIONS: dict[str, Callable[[_Enrollments, Change, Sequence[str], Mapping[str, str]], None]] = {
-    "enroll": _Enrollments.enroll,
-    "withdraw": _Enrollments.withdraw,
-}
 
 
 @router.get("/elrp")
@@ -90,22 +64,29 @@ def enrollments_page(page: Enrollments) -> Response:
 
 
 @router.post("/elrp")
-def change_enrollments(page: Enrollments, form: Form) -> Response:
-    fields = "action", "accounts", "enrolled_from", "enrolled_through"
-    typed = {name: text_of(form, name).strip() for name in fields}
-    accounts = re.split(r"\s*[\n\t]\s*", typed["accounts"])
-    try:
-        if not (action := _ACTIONS.get(typed["action"])):
-            raise Refused.at("action", f"it must be one of {', '.join(_ACTIONS)}")
-        if not typed["accounts"]:
+def change_enrollments(request: Request, page: Enrollments, form: Form) -> Response:
+    def accounts() -> list[str]:
+        """As pasted from a spreadsheet. An id may hold a comma or a space."""
+        if not (typed := text_of(form, "accounts").strip()):
             raise Refused.at("", "enter at least one account")
-        with page.runtime.store.write(page.caller.actor, f"elrp {typed['action']}") as change:
-            action(page, change, accounts, typed)
-    except Refused as refusal:
-        return page.show(faults=list(dict.fromkeys(refusal.problems)), typed=typed)
-    return page.show(done=change.outcome)
+        return re.split(r"\s*[\n\t]\s*", typed)
+
+    def enroll(change: Change) -> None:
+        rows = [Placed("", filled(form, NewElrpEnrollment, account=name)) for name in accounts()]
+        enrolling.enroll(change, page.runtime.tariffs, rows, page.caller.participant)
+
+    def withdraw(change: Change) -> None:
+        asked = filled(form, ElrpWithdrawal, accounts=accounts())
+        enrolling.withdraw(change, asked, page.caller.participant)
+
+    with page.runtime.store.read() as snapshot:
+        page.caller.scope(snapshot, page.participant)
+    return page.show(
+        attempt_chosen(request, form, "elrp", {"enroll": enroll, "withdraw": withdraw})
+    )
 
 
+@panel("events", "programs/elrp_hours.html")
 @panel("overview", "programs/elrp_hours.html")
 def _hours(asking: Asking) -> dict[str, object]:
     first, last = pacific.first_day(asking.about), pacific.last_day(asking.about)

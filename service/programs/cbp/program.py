@@ -17,6 +17,7 @@ from service.programs.cbp import (
     pricing,
     products,
     sense,
+    turnout,
 )
 from service.programs.cbp.products import NominatedProduct
 from service.programs.cbp.records import Nomination
@@ -52,6 +53,8 @@ class CapacityBidding(Program[NominatedProduct, ProductWorking]):
     overview = staticmethod(pages.overview)
     export = staticmethod(export.rows)
     remind = staticmethod(remind)
+    participation = staticmethod(turnout.participation)
+    deliveries = staticmethod(turnout.deliveries)
 
     def misfits(self, event: Event) -> dict[str, object]:
         is_own = event.program == self.name

@@ -1,7 +1,7 @@
 """ELRP, as the rest of the service sees it."""
 
 from service.base import pacific
-from service.programs.elrp import enrolling, events, export, groups, pages, pricing, tables
+from service.programs.elrp import enrolling, events, export, groups, pages, pricing, tables, turnout
 from service.programs.elrp.groups import EnrolledAccounts
 from service.programs.elrp.records import ElrpEnrollment, Overlap
 from service.programs.elrp.results import KIND, ElrpWorking
@@ -30,6 +30,8 @@ class EmergencyLoadReduction(Program[EnrolledAccounts, ElrpWorking]):
     describe = staticmethod(pages.describe)
     overview = staticmethod(pages.overview)
     export = staticmethod(export.rows)
+    participation = staticmethod(turnout.participation)
+    deliveries = staticmethod(turnout.deliveries)
 
     def months(self, snapshot: Snapshot) -> set[str]:
         called = events.between(snapshot, pacific.FIRST_DAY, pacific.LAST_DAY)

@@ -18,6 +18,7 @@ from service.programs.obmc import (
     ramping,
     standing,
     tables,
+    turnout,
 )
 from service.programs.obmc.circuits import Circuit
 from service.programs.obmc.records import Plan, Ramp
@@ -45,6 +46,8 @@ class MandatoryCurtailment(Program[Circuit, CircuitWorking]):
     describe = staticmethod(pages.describe)
     overview = staticmethod(pages.overview)
     export = staticmethod(export.rows)
+    participation = staticmethod(turnout.participation)
+    deliveries = staticmethod(turnout.deliveries)
 
     def misfits(self, event: Event) -> dict[str, object]:
         is_own = event.program == self.name

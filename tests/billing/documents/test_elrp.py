@@ -80,9 +80,12 @@ def test_the_portal_and_the_api_lead_down_to_an_account(new_desk):
     assert month.column("Accounts", "Reduced kWh") == ["\N{MINUS SIGN}10.000", "170.000"]
     store = next(page for address, page in pages.items() if f"{EVENT}&account=store" in address)
     assert store.column("Load against the baseline", "Part of")[3] == "Left out: CBP event (DA-1-4)"
-    billing = portal.visitor("billing")
-    page = billing.get("/statement/program", participant="acme", month=MONTH, program="ELRP")
-    assert set(page.tables) == {"ELRP events", "Reduction by hour"}
+    desk.load(accounts=[account("theirs", "rival")])
+    others = portal.visitor("billing"), portal.participant("rival"), portal.visitor("meter_feed")
+    address = f"/statement/program?participant=acme&month={MONTH}&program=ELRP"
+    billing, rival, feed = (visitor.get(address) for visitor in others)
+    assert set(billing.tables) == {"ELRP events", "Reduction by hour"}
+    assert (rival.status, feed.status, portal.stranger().get(address).status) == (404, 403, 303)
 
     listed = Api(desk).participant("acme").get(f"/v1/statements/{MONTH}/events/{EVENT}/accounts")
     assert {each["account"]: each["reduction_kwh"] for each in ok(listed)["items"]} == {

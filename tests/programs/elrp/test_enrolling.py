@@ -123,7 +123,11 @@ def test_the_portal(lite):
     acme = portal.participant("acme")
     form = acme.get("/elrp").form(action="enroll")
     page = acme.post("/elrp", **form | {"accounts": "store\r\nhome\r\ntheirs"})
-    assert (page.status, "Nothing was saved. 2 faults" in page.text) == (422, True)
+    assert (
+        page.status,
+        page.text.count("residential accounts"),
+        "no account theirs" in page.text,
+    ) == (422, 1, True)
     assert "store\r\nhome\r\ntheirs</textarea>" in page.reply.text
 
     page = acme.post("/elrp", **form | {"accounts": " store \r\n\r\nshop\r\n"})

@@ -1,0 +1,1 @@
+"""The monthly report on each program, which the utility owes its regulator."""
