@@ -112,6 +112,27 @@ WITH_PLACES = PlainSerializer(lambda number: f"{number:f}", return_type=str, whe
 """A decimal string that keeps its places."""
 
 
+def _as_typed(value: Any) -> Any:
+    """People write $1,200.50. Any other comma is refused, as it may be a decimal mark."""
+    if isinstance(value, str) and re.fullmatch(
+        r"[-+]?\$?([1-9]\d{0,2}(,\d{3})+|\d+)(\.\d+)?", value
+    ):
+        return value.replace("$", "").replace(",", "")
+    return value
+
+
+_IN_CENTS = (
+    BeforeValidator(_as_typed),
+    AfterValidator(lambda dollars: dollars.quantize(Decimal("0.01"))),
+    WITH_PLACES,
+)
+_MOST_DOLLARS = 10**9
+Dollars = Annotated[
+    Decimal, Field(ge=-_MOST_DOLLARS, le=_MOST_DOLLARS, decimal_places=2), *_IN_CENTS
+]
+PositiveDollars = Annotated[Decimal, Field(gt=0, le=_MOST_DOLLARS, decimal_places=2), *_IN_CENTS]
+
+
 class Record(BaseModel):
     """One row of input. Its fields are the columns of its file."""
 

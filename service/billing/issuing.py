@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field
 from service.base.errors import Conflict, NotFound
 from service.base.paging import Serial
 from service.base.records import Id, Month, Record, example
-from service.billing import ledger
+from service.billing import ledger, payables
 from service.billing.invoice import Invoice, InvoiceLine, Issued
 from service.billing.review import decisions
 from service.billing.state import BillingState, has_ended, of_version
@@ -104,7 +104,7 @@ def issue(runtime: Runtime, change: Change, found: BillingState) -> Invoice:
         changed_inputs=changed,
         accepted=[*found.verdict.approved, *found.holds],
     )
-    return ledger.append(change, issued, version.id)
+    return ledger.append(change, payables.completed(change, issued), version.id)
 
 
 def settle_first(runtime: Runtime, request: IssueRequest, actor: str) -> None:

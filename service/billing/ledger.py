@@ -1,26 +1,23 @@
-"""The issued invoices: appending to them, reading them, and billing's acknowledgements."""
+"""The issued invoices: appending to them, and reading them."""
 
 import hashlib
+from collections import defaultdict
 from dataclasses import dataclass
+from datetime import date
 
 import sqlalchemy as sa
 from pydantic import BaseModel, Field
 
 from service.base import pacific
-from service.base.errors import Conflict, NotFound
+from service.base.errors import NotFound
 from service.base.paging import Page, Paging, Serial, cursor_at
 from service.billing import notices
-from service.billing.invoice import Acknowledgement, Invoice, Issued
-from service.billing.tables import acknowledgements, invoices, ledger_head
-from service.files.spreadsheets import csv_bytes
+from service.billing.invoice import Acknowledgement, Invoice, Issued, Payment
+from service.billing.tables import acknowledgements, invoices, ledger_head, payments
 from service.programs.statement_table import statements
 from service.store.change import Change, Snapshot
 
-_C, _ACK = invoices.c, acknowledgements.c
-CSV_COLUMNS = (
-    *("number", "invoice_kind", "adjusts", "participant", "month", "issued_at", "total"),
-    *("kind", "subject", "amount", "settled", "billed_before", "description"),
-)
+_C, _ACK, _PAID = invoices.c, acknowledgements.c, payments.c
 
 
 @dataclass(frozen=True)
@@ -28,6 +25,26 @@ class Filter:
     participant: str | None = None
     month: str | None = None
     acknowledged: bool | None = None
+    paid: bool | None = None
+    issued_from: date | None = None
+    issued_through: date | None = None
+
+    def conditions(self) -> list[sa.ColumnElement[bool]]:
+        where = [_C.participant == self.participant] if self.participant else []
+        if self.month:
+            where.append(_C.month == self.month)
+        if self.acknowledged is not None:
+            where.append(_ACK.at.is_not(None) if self.acknowledged else _ACK.at.is_(None))
+        if self.paid is not None:
+            standing = _PAID.number == _C.number, _PAID.retracted_at.is_(None)
+            paid = sa.select(sa.func.coalesce(sa.func.sum(_PAID.amount), 0)).where(*standing)
+            in_full = paid.scalar_subquery() >= sa.func.abs(_C.total)
+            where.append(in_full if self.paid else ~in_full)
+        if self.issued_from:
+            where.append(_C.issued_on >= self.issued_from)
+        if self.issued_through:
+            where.append(_C.issued_on <= self.issued_through)
+        return where
 
 
 class Feed(BaseModel):
@@ -36,11 +53,12 @@ class Feed(BaseModel):
     has_more: bool
 
 
-def seal(snapshot: Snapshot, previous: str, document: str, statement_id: int) -> str:
+def seal(snapshot: Snapshot, previous: str, document: str, statement_id: int | None) -> str:
     """Chains an invoice to its statement and the invoice before, so any later edit shows."""
     c = statements.c
     sealed = c.month, c.participant, c.version, c.revision, c.tariff_digest, c.document
-    statement = snapshot.connection.execute(sa.select(*sealed).where(c.id == statement_id)).one()
+    query = sa.select(*sealed).where(c.id == statement_id)
+    statement = () if statement_id is None else snapshot.connection.execute(query).one()
     return hashlib.sha256(
         "\n".join(map(str, (previous, document, *statement))).encode()
     ).hexdigest()
@@ -57,7 +75,7 @@ def next_number(change: Change) -> int:
     return head(change)[0] + 1
 
 
-def append(change: Change, issued: Issued, statement_id: int) -> Invoice:
+def append(change: Change, issued: Issued, statement_id: int | None) -> Invoice:
     document = issued.model_dump_json()
     sealed = seal(change, head(change)[1], document, statement_id)
     change.connection.execute(
@@ -67,11 +85,12 @@ def append(change: Change, issued: Issued, statement_id: int) -> Invoice:
             "statement_id": statement_id,
             "document": document,
             "seal": sealed,
+            "issued_on": pacific.day_of(issued.issued_at),
         },
     )
     change.connection.execute(ledger_head.delete())
     change.connection.execute(ledger_head.insert(), {"number": issued.number, "seal": sealed})
-    change.note(f"{issued.kind} {issued.number} issued")
+    change.note(f"{issued.name} issued")
     notices.invoice_issued(change, issued)
     return Invoice(**dict(issued), acknowledgement=None)
 
@@ -83,27 +102,40 @@ def _select(
     limit: int | None = None,
     order: sa.ColumnElement[int] = _C.number,
 ) -> list[Invoice]:
-    query = sa.select(_C.document, _ACK.at, _ACK.reference).select_from(
-        invoices.outerjoin(acknowledgements)
-    )
-    if which.participant:
-        query = query.where(_C.participant == which.participant)
-    if which.month:
-        query = query.where(_C.month == which.month)
-    if which.acknowledged is not None:
-        query = query.where(_ACK.at.is_not(None) if which.acknowledged else _ACK.at.is_(None))
-    rows = snapshot.connection.execute(query.where(*where).order_by(order).limit(limit))
+    query = sa.select(_C.number, _C.document, _ACK.at, _ACK.reference)
+    query = query.select_from(invoices.outerjoin(acknowledgements))
+    query = query.where(*which.conditions(), *where).order_by(order).limit(limit)
+    rows = snapshot.connection.execute(query).all()
+    paid = _payments(snapshot, [row.number for row in rows])
     return [
         Invoice(
             **dict(Issued.model_validate_json(document)),
             acknowledgement=Acknowledgement(at=at, reference=reference) if at else None,
+            payments=paid[number],
         )
-        for document, at, reference in rows
+        for number, document, at, reference in rows
     ]
 
 
+def _payments(snapshot: Snapshot, numbers: list[int]) -> dict[int, list[Payment]]:
+    query = payments.select().where(_PAID.number.in_(numbers), _PAID.retracted_at.is_(None))
+    found = defaultdict(list)
+    for row in snapshot.connection.execute(query.order_by(_PAID.id)) if numbers else ():
+        found[row.number].append(Payment(**row._asdict()))
+    return found
+
+
 def of_month(snapshot: Snapshot, participant: str, month: str) -> list[Invoice]:
-    """The month's invoice, then its adjustments."""
+    """The month's invoice, then the adjustments that settlements made."""
+    return _select(snapshot, Filter(participant, month), _C.statement_id.is_not(None))
+
+
+def manual_of(snapshot: Snapshot, participant: str, month: str) -> list[Invoice]:
+    return _select(snapshot, Filter(participant, month), _C.statement_id.is_(None))
+
+
+def whole_month(snapshot: Snapshot, participant: str, month: str) -> list[Invoice]:
+    """With its manual adjustments."""
     return _select(snapshot, Filter(participant, month))
 
 
@@ -122,16 +154,13 @@ def listing(snapshot: Snapshot, paging: Paging, which: Filter) -> Page[Invoice]:
     return paging.page(found, lambda invoice: [invoice.number])
 
 
-def latest_first(
-    snapshot: Snapshot, paging: Paging, participant: str | None, search: str
-) -> Page[Invoice]:
+def latest_first(snapshot: Snapshot, paging: Paging, which: Filter, search: str) -> Page[Invoice]:
     """`search` is an invoice's number or month, or part of its participant's id."""
     where = [_C.number < before[0]] if (before := paging.after(Serial)) else []
     if search:
         named = _C.participant.icontains(search, autoescape=True)
         where.append(named | (_C.month == search) | (sa.cast(_C.number, sa.Text) == search))
-    which, limit = Filter(participant), paging.limit + 1
-    found = _select(snapshot, which, *where, limit=limit, order=_C.number.desc())
+    found = _select(snapshot, which, *where, limit=paging.limit + 1, order=_C.number.desc())
     return paging.page(found, lambda invoice: [invoice.number])
 
 
@@ -140,30 +169,3 @@ def feed(snapshot: Snapshot, paging: Paging, participant: str | None = None) -> 
     page = listing(snapshot, paging, Filter(participant))
     cursor = cursor_at(page.items[-1].number) if page.items else paging.cursor or cursor_at(0)
     return Feed(items=page.items, next_cursor=cursor, has_more=page.next_cursor is not None)
-
-
-def acknowledge(change: Change, number: int, reference: str | None) -> Invoice:
-    """Record that billing has posted an invoice. Saying so again changes nothing."""
-    if earlier := find(change, number).acknowledgement:
-        if reference not in {None, earlier.reference}:
-            raise Conflict(f"invoice {number} was acknowledged with another reference")
-    else:
-        row = {"number": number, "at": change.now, "reference": reference}
-        change.connection.execute(acknowledgements.insert(), row)
-        change.note(f"invoice {number} acknowledged")
-    return find(change, number)
-
-
-def as_csv(items: list[Invoice]) -> bytes:
-    """A row for each line. `total` repeats on each row of its invoice."""
-    rows = [
-        [
-            *(each.number, each.kind, each.adjusts, each.participant, each.month),
-            *(pacific.local(each.issued_at).isoformat(), each.total),
-            *(line.kind, line.subject, line.amount, line.settled, line.billed_before),
-            line.description,
-        ]
-        for each in items
-        for line in each.lines
-    ]
-    return csv_bytes([CSV_COLUMNS, *rows])

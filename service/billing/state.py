@@ -13,7 +13,7 @@ from service.base.paging import Page, Paging
 from service.base.records import Id, Instant, Month, Number, Part
 from service.base.wording import some
 from service.baselines.gaps import Coverage
-from service.billing import ledger
+from service.billing import ledger, payables
 from service.billing.invoice import Invoice
 from service.billing.review import checks
 from service.billing.review.decisions import Verdict
@@ -41,6 +41,7 @@ class Heading(Part):
     reason: str = Field(description="Why this version was made.")
     total: Number | None
     billed: Number = Field(description="The sum of the month's invoices so far.")
+    manual_total: Number = Field(description="The part of `billed` that was adjusted by hand.")
     invoices: list[int]
     issue_on: date = Field(description="When the nightly job issues it, unless it is held.")
     holds: list[str]
@@ -65,9 +66,11 @@ class BillingState:
     billed_version: Version | None = None
     """The one that the unbilled lines are measured from."""
     verdict: Verdict = field(default_factory=Verdict)
+    manual: list[Invoice] = field(default_factory=list)
+    """The month's manual adjustments. They bill no statement, so `invoices` leaves them out."""
 
     def heading(self) -> Heading:
-        version = self.version
+        version, every = self.version, self.invoices + self.manual
         return Heading(
             participant=version.participant,
             month=version.month,
@@ -76,8 +79,9 @@ class BillingState:
             settled_at=version.settled_at,
             reason=version.reason,
             total=version.total,
-            billed=sum((invoice.total for invoice in self.invoices), Decimal("0.00")),
-            invoices=[invoice.number for invoice in self.invoices],
+            billed=sum((invoice.total for invoice in every), Decimal("0.00")),
+            manual_total=sum((invoice.total for invoice in self.manual), Decimal("0.00")),
+            invoices=sorted(invoice.number for invoice in every),
             issue_on=self.issue_on,
             holds=self.holds,
             error=version.error,
@@ -111,14 +115,17 @@ def of_version(runtime: Runtime, snapshot: Snapshot, version: Version) -> Billin
     """For any version. An earlier one is `issued` if an invoice was made from it."""
     who, month = version.participant, version.month
     issued = ledger.of_month(snapshot, who, month)
+    manual = ledger.manual_of(snapshot, who, month) if issued else []
     issue_on = pacific.last_day(month) + runtime.policy.issue_after_days * pacific.DAY
     if version.error:
-        return BillingState(version, None, issued, [], [], issue_on, "failed")
+        return BillingState(version, None, issued, [], [], issue_on, "failed", manual=manual)
     statement = versions.statement_of(snapshot, version)
     if any(invoice.statement_version == version.version for invoice in issued):
-        return BillingState(version, statement, issued, [], [], issue_on, "issued")
+        return BillingState(version, statement, issued, [], [], issue_on, "issued", manual=manual)
     if versions.latest(snapshot, month, [who])[who].id != version.id:
-        return BillingState(version, statement, issued, [], [], issue_on, "superseded")
+        return BillingState(
+            version, statement, issued, [], [], issue_on, "superseded", manual=manual
+        )
 
     billed = None
     if issued:
@@ -132,6 +139,7 @@ def of_version(runtime: Runtime, snapshot: Snapshot, version: Version) -> Billin
     if unbilled:
         reasons = _holds(runtime, snapshot, statement, last)
         reasons += checks.reasons(snapshot, runtime.policy, version, statement, issued, billed)
+        reasons += payables.made_good_twice(manual, unbilled)
         verdict = Verdict.of(snapshot, version, reasons)
     holds = verdict.holds
     status: Status = "provisional"
@@ -140,7 +148,7 @@ def of_version(runtime: Runtime, snapshot: Snapshot, version: Version) -> Billin
     elif holds and has_ended(version, runtime.store.clock()):
         status = "held"
     return BillingState(
-        version, statement, issued, unbilled, holds, issue_on, status, billed, verdict
+        version, statement, issued, unbilled, holds, issue_on, status, billed, verdict, manual
     )
 
 
@@ -168,7 +176,7 @@ def outstanding(runtime: Runtime, snapshot: Snapshot, limit: int) -> list[Headin
     """The latest statements that failed or whose total is not billed, earliest month first."""
     c, own = statements.c, invoices.c
     billed = sa.select(sa.func.sum(own.total)).where(
-        own.month == c.month, own.participant == c.participant
+        own.month == c.month, own.participant == c.participant, own.statement_id.is_not(None)
     )
     differs = c.error.is_not(None) | c.total.is_distinct_from(billed.scalar_subquery())
     found = versions.select(snapshot, versions.is_latest(), differs, limit=limit)

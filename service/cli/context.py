@@ -102,7 +102,7 @@ def stored_or_scratch(folder: Path | None, options: "ReadOptions") -> Iterator["
         yield scratch
 
 
-Command = Callable[..., None]
+Command = Callable[..., Any]
 
 
 def with_flags(command: Command, run: Command, drop: Collection[str], **flags: Any) -> Command:
@@ -127,6 +127,7 @@ def changes(action: str, *, create: bool = False) -> Callable[[Command], Command
     """Run a command in one change, with --dry-run and --json, and print what it did.
 
     It gets the `change`, and the `runtime` if it asks. `action`, for the log, may name {arguments}.
+    If it returns a model, --json prints that one's fields too.
     """
 
     def decorate(command: Command) -> Command:
@@ -136,10 +137,13 @@ def changes(action: str, *, create: bool = False) -> Callable[[Command], Command
                 if "runtime" in inspect.signature(command).parameters:
                     arguments["runtime"] = opened
                 with opened.store.write(actor(), logged, dry_run=dry_run) as change:
-                    command(change=change, **arguments)
+                    result = command(change=change, **arguments)
                 if not dry_run:
                     opened.record_config(actor())
-            print_outcome(change.outcome, as_json=as_json, notes=change.notes)
+            if as_json and result:
+                console.print_json(dict(change.outcome) | result.model_dump(mode="json"))
+            else:
+                print_outcome(change.outcome, as_json=as_json, notes=change.notes)
 
         flags = {"dry_run": (DryRun, False), "as_json": (console.JsonFlag, False)}
         return with_flags(command, run, {"change", "runtime"}, **flags)

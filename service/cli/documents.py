@@ -36,7 +36,7 @@ def export(
             found = settled_version(snapshot, participant, month, version)
             source = Source.of_statement(snapshot, found)
         elif (invoice := ledger.find(snapshot, number, participant)).month == month:
-            source = Source.of_invoice(snapshot, invoice)
+            source = Source.of_invoice(snapshot, invoice).of_working()
         else:
             raise NotFound(f"invoice {number} is for {invoice.month}, not {month}")
         write_folder(source, folder)

@@ -6,24 +6,26 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from service.cli import console, context
-from service.cli.context import Change
 from service.cli.listing import print_items
 from service.cli.settle import print_statements
 
 if TYPE_CHECKING:
     from service.billing.invoice import Invoice
 
-app = typer.Typer(help="Issue, pull and acknowledge invoices.")
+app = typer.Typer(help="Issue and pull invoices, and record their posting and payment.")
 
-Format = Annotated[Literal["table", "csv"], typer.Option(help="A CSV has a row for each line.")]
-_FIELDS = ">number kind month participant issued_at >total >adjusts acknowledged"
+_Layout = Literal["table", "csv", "csv-wide"]
+Format = Annotated[
+    _Layout, typer.Option(help="A CSV has a row for each line; the wide one, the payee and codes.")
+]
+_FIELDS = ">number kind month participant issued_at >total >adjusts acknowledged >unpaid"
 
 
-def _print(items: "list[Invoice]", *, format: str, as_json: bool) -> None:
-    from service.billing.ledger import as_csv
+def _print(items: "list[Invoice]", *, format: _Layout, as_json: bool) -> None:
+    from service.billing.invoice_csv import as_csv
 
-    if format == "csv" and not as_json:
-        sys.stdout.buffer.write(as_csv(items))
+    if format != "table" and not as_json:
+        sys.stdout.buffer.write(as_csv(items, format))
     else:
         print_items(items, _FIELDS, as_json=as_json)
 
@@ -33,14 +35,20 @@ def list_(
     month: context.AnyMonth = None,
     participant: context.AnyParticipant = None,
     acknowledged: Annotated[bool | None, typer.Option("--acknowledged/--unacknowledged")] = None,
+    paid: Annotated[bool | None, typer.Option("--paid/--unpaid", help="In full, or not.")] = None,
+    issued_from: context.AnyDay = None,
+    issued_through: context.AnyDay = None,
     format: Format = "table",
     as_json: console.JsonFlag = False,
 ) -> None:
     """List invoices and adjustments, in number order."""
     from service.base.paging import every
+    from service.base.records import Day, parsed
     from service.billing import ledger
 
-    which = ledger.Filter(participant, month, acknowledged)
+    first = parsed(Day | None, "--issued-from", issued_from)
+    last = parsed(Day | None, "--issued-through", issued_through)
+    which = ledger.Filter(participant, month, acknowledged, paid, first, last)
     with context.reading(participant) as (_, snapshot):
         found = list(every(lambda paging: ledger.listing(snapshot, paging, which)))
     _print(found, format=format, as_json=as_json)
@@ -77,7 +85,16 @@ def show(number: int, as_json: console.JsonFlag = False) -> None:
         console.print_json(invoice)
         return
     print_items([invoice], _FIELDS, as_json=False)
-    if invoice.kind == "invoice":
+    particulars = dict(invoice.payee or ()) | invoice.model_dump(include={"due_on", "how_to_pay"})
+    for name, value in particulars.items():
+        if value:
+            console.say(f"{name.replace('_', ' ').capitalize()}: {value}")
+    if invoice.payments:
+        console.say("Payments", "bold")
+        print_items(invoice.payments, ">id paid_on >amount reference", as_json=False)
+    if invoice.manual:
+        print_items(invoice.lines, "title subject >amount description", as_json=False)
+    elif invoice.kind == "invoice":
         print_statements([invoice])
     else:
         print_items(invoice.lines, "title subject >settled >billed_before >amount", as_json=False)
@@ -114,17 +131,3 @@ def issue(
     else:
         console.say("Dry run: these would be issued" if dry_run else "Issued", "bold")
         print_items(result.issued, _FIELDS, as_json=False)
-
-
-@app.command()
-@context.changes("invoices acknowledge")
-def acknowledge(
-    change: Change,
-    number: int,
-    reference: Annotated[str | None, typer.Option(help="The billing system's own id.")] = None,
-) -> None:
-    """Record that an invoice has been posted."""
-    from service.base.records import Id, parsed
-    from service.billing import ledger
-
-    ledger.acknowledge(change, number, reference and parsed(Id, "--reference", reference))

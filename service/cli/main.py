@@ -16,6 +16,7 @@ from service.cli import (
     console,
     context,
     demo,
+    disputes,
     documents,
     enrollment,
     events,
@@ -24,6 +25,7 @@ from service.cli import (
     keys,
     monthly_report,
     notices,
+    payables,
     policy,
     prices,
     programs,
@@ -40,6 +42,7 @@ from service.cli import (
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
 reads.app.command("import")(settle.import_reads)
+invoices.app.add_typer(payables.of_invoices)
 invoices.app.command()(documents.pdf)
 invoices.app.command()(documents.workbook)
 statements.app.registered_commands += review.app.registered_commands
@@ -66,6 +69,11 @@ _PANELS: dict[str, dict[str, Callable[..., None] | typer.Typer]] = {
         name: command for each in modules_in(programs) for name, command in each.COMMANDS.items()
     },
     "Bill": {"statements": statements.app, "invoices": invoices.app, "export": documents.export},
+    "After issue": {
+        "disputes": disputes.disputes,
+        "adjustments": disputes.adjustments,
+        "accruals": payables.accruals,
+    },
     "Operate": {
         "serve": serve.serve,
         "nightly": serve.nightly,

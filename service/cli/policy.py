@@ -45,6 +45,7 @@ def set_(
     ],
 ) -> None:
     """Change the policy. Every process then goes by it, with no setting of its own."""
+    from service.billing import payables
     from service.inputs.policy import record
 
     fields = {}
@@ -54,7 +55,7 @@ def set_(
             change.refuse(pair, "write it like issue_after_days=10")
         fields[name] = record.typed(name, text)
     if not change.problems:
-        record.set_policy(change, fields)
+        payables.set_policy(change, fields)
 
 
 @app.command()

@@ -1,5 +1,6 @@
 """Every table of the store, for Alembic and for whole-database work."""
 
+import service.billing.disputes.tables
 import service.billing.review.tables
 import service.billing.tables
 import service.inputs.access.tables

@@ -3,7 +3,7 @@
 import hashlib
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -18,6 +18,7 @@ from service.base.progress import Progress, silent
 from service.base.wording import some, usd
 from service.baselines import chunks
 from service.billing import ledger
+from service.billing.disputes import audit as after_issue
 from service.billing.invoice import Issued
 from service.billing.tables import invoices
 from service.inputs.reads import hourly
@@ -63,10 +64,13 @@ class _Audit:
     def _fault(self, place: str, message: str) -> None:
         self.problems.append(Problem(place, message))
 
-    @contextmanager
-    def _checking(self, kind: str, place: str, count: int = 1) -> Iterator[None]:
-        """Damage can fail in any way. It is reported, and the other checks go on."""
+    def _checking(self, kind: str, place: str, count: int = 1) -> AbstractContextManager[None]:
         self.checked[kind] += count
+        return self._reading(place)
+
+    @contextmanager
+    def _reading(self, place: str) -> Iterator[None]:
+        """Damage can fail in any way. It is reported, and the other checks go on."""
         try:
             yield
         except Unavailable:
@@ -112,7 +116,7 @@ class _Audit:
         numbers = self._run(sa.select(invoices.c.number).order_by("number")).scalars().all()
         last, last_seal = ledger.head(self._snapshot)
         self._gaps("invoice numbers", numbers, max(last, *numbers, 0))
-        billed: dict[tuple[str, str], list[Line]] = defaultdict(list)
+        billed: dict[tuple[str, str], list[Issued]] = defaultdict(list)
         previous = ""
         for done, number in enumerate(numbers, 1):
             row = self._run(invoices.select().where(invoices.c.number == number)).one()
@@ -123,7 +127,7 @@ class _Audit:
         if (max(numbers, default=0), previous) != (last, last_seal):
             self._fault("the ledger", f"it does not end with invoice {last} as that was issued")
 
-    def _check_invoice(self, row: Any, previous: str, billed: list[Line]) -> None:
+    def _check_invoice(self, row: Any, previous: str, of_month: list[Issued]) -> None:
         place, snapshot = f"invoice {row.number}", self._snapshot
         if row.seal != ledger.seal(snapshot, previous, row.document, row.statement_id):
             self._fault(place, "it, its statement or the invoice before it changed after issue")
@@ -131,8 +135,16 @@ class _Audit:
         if invoice.number != row.number:
             self._fault(place, f"it was issued as number {invoice.number}")
         self._adds_up(place, invoice, row)
+        if pacific.day_of(invoice.issued_at) != row.issued_on:
+            self._fault(place, "its row's day of issue is not its document's")
 
-        billed += invoice.lines
+        of_month.append(invoice)
+        if (summed := sum(each.total for each in of_month)) != invoice.settled_total:
+            self._fault(place, f"the month's invoices sum to {summed}, not {invoice.settled_total}")
+        if row.statement_id is None:
+            self.checked["manual adjustments"] += 1
+            return
+        billed = [line for each in of_month if not each.manual for line in each.lines]
         version = versions.by_id(snapshot, row.statement_id)
         settled = _amounts(versions.statement_of(snapshot, version).lines)
         if difference := _differing(_amounts(billed), settled):
@@ -143,6 +155,15 @@ class _Audit:
             self._fault(place, f"it does not recompute from its inputs: {again.message}")
         elif difference := _differing(_amounts(again.lines), settled):
             self._fault(place, f"it does not recompute from its inputs: {difference}")
+
+    def check_after_issue(self) -> None:
+        for place, faults in (
+            ("the manual adjustments", after_issue.manual_faults),
+            ("the disputes", after_issue.dispute_faults),
+            ("the payments", after_issue.payment_faults),
+        ):
+            with self._reading(place):
+                self.problems += faults(self._snapshot)
 
     def check_hourly_sums(self) -> None:
         """Settling reads the hourly sums, so they must be the reads' own."""
@@ -176,5 +197,6 @@ def verify(runtime: Runtime, progress: Progress = silent) -> Verification:
         audit.check_tariffs()
         audit.check_statements()
         audit.check_invoices()
+        audit.check_after_issue()
         audit.check_hourly_sums()
     return Verification(ok=not audit.problems, checked=audit.checked, problems=audit.problems)

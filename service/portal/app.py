@@ -33,7 +33,7 @@ from service.portal import (
     review,
     statements,
 )
-from service.portal.desk import enrolling, events, uploading
+from service.portal.desk import adjustments, disputes, enrolling, events, payables, uploading
 from service.portal.pages import STATIC, redirect, render, url
 from service.settlement.runtime import Runtime
 
@@ -41,7 +41,7 @@ ROUTERS = [
     each.router
     for each in (statements, drill, invoices, operator, lists, calculators, *modules_in(programs))
 ]
-ROUTERS += [each.router for each in (enrolling, events, uploading)]
+ROUTERS += [each.router for each in (adjustments, disputes, enrolling, events, payables, uploading)]
 ROUTERS += [each.router for each in (review, policy, corrections, notices, monthly_report)]
 _HEADERS = {
     "Content-Security-Policy": (

@@ -1,19 +1,23 @@
 """Invoices: listing, reading and downloading them, and the operator's preview and issue."""
 
 import hashlib
-from typing import Literal
+from typing import Annotated, Literal
 
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, Depends, Request, Response
 
 from service.api.routes.documents import respond
 from service.api.routing import App, Operator, ParticipantOrBilling, Whose
 from service.base.errors import Conflict
-from service.base.records import validated
+from service.base.paging import MOST, Paging, every
+from service.base.records import Day, parsed, validated
 from service.billing import issuing, ledger
+from service.billing.disputes import operations as disputes
 from service.billing.documents.operations import invoice_file
+from service.billing.invoice_csv import as_csv
 from service.billing.issuing import IssueRequest, IssueResult
+from service.files.spreadsheets import CSV_MEDIA_TYPE
 from service.portal.door import Form
-from service.portal.pages import Cursor, Search, render, text_of
+from service.portal.pages import Cursor, Search, attachment, render, text_of
 from service.portal.panels import add_to_menu
 from service.portal.statements import render_version
 from service.settlement import versions
@@ -22,28 +26,52 @@ router = APIRouter()
 add_to_menu(30, "invoices", "Invoices", "participant", "operator", "billing")
 
 
-@router.get("/invoices")
-def invoices(
-    request: Request,
+def _filter(
     caller: ParticipantOrBilling,
     runtime: App,
-    paging: Cursor,
-    search: Search,
     participant: Whose = None,
-) -> Response:
+    issued_from: str = "",
+    issued_through: str = "",
+    unpaid: bool = False,
+) -> ledger.Filter:
     with runtime.store.read() as snapshot:
         whose = caller.scope(snapshot, participant)
-        page = ledger.latest_first(snapshot, paging, whose, search)
-    return render(request, "invoices.html", page=page, whose=whose)
+    return ledger.Filter(
+        whose,
+        paid=False if unpaid else None,
+        issued_from=parsed(Day | None, "issued_from", issued_from or None),
+        issued_through=parsed(Day | None, "issued_through", issued_through or None),
+    )
+
+
+Which = Annotated[ledger.Filter, Depends(_filter)]
+
+
+@router.get("/invoices")
+def invoices(
+    request: Request, which: Which, runtime: App, paging: Cursor, search: Search
+) -> Response:
+    with runtime.store.read() as snapshot:
+        page = ledger.latest_first(snapshot, paging, which, search)
+    return render(request, "invoices.html", page=page, whose=which.participant)
+
+
+@router.get("/invoices/download")
+def download_invoices(which: Which, runtime: App, search: Search) -> Response:
+    with runtime.store.read() as snapshot:
+        found = list(every(lambda paging: ledger.latest_first(snapshot, paging, which, search)))
+    return attachment(as_csv(reversed(found), "csv-wide"), "invoices.csv", CSV_MEDIA_TYPE)
 
 
 @router.get("/invoice")
 def invoice(request: Request, caller: ParticipantOrBilling, runtime: App, number: int) -> Response:
     with runtime.store.read() as snapshot:
         found = ledger.find(snapshot, number, caller.participant)
-        of_month = ledger.of_month(snapshot, found.participant, found.month)
+        of_month = ledger.whole_month(snapshot, found.participant, found.month)
         version = versions.find(snapshot, found.participant, found.month, found.statement_version)
-    return render_version(request, "invoice.html", version, invoice=found, of_month=of_month)
+        disputed = disputes.listing(snapshot, Paging(limit=MOST), invoice=number).items
+    context = {"invoice": found, "of_month": of_month, "disputed": disputed}
+    return render_version(request, "invoice.html", version, **context)
 
 
 @router.get("/invoice/download")

@@ -8,7 +8,7 @@ from service.api.routing import App, Operator
 from service.base.errors import Conflict, Refused
 from service.base.records import validated
 from service.base.yamlfile import parse_yaml
-from service.billing import retariffing
+from service.billing import payables, retariffing
 from service.billing.retariffing import TariffChange, TariffPreview
 from service.inputs.policy import record
 from service.inputs.policy.model import Policy
@@ -49,7 +49,7 @@ def set_policy(request: Request, _: Operator, runtime: App, form: Form) -> Respo
         for name in Policy.model_fields
         if text_of(form, name) != text_of(form, f"was-{name}")
     }
-    sent = attempt(request, form, "policy set", lambda change: record.set_policy(change, edited))
+    sent = attempt(request, form, "policy set", lambda change: payables.set_policy(change, edited))
     return _policy_page(request, runtime, sent)
 
 

@@ -10,6 +10,8 @@ import pypdf
 import pytest
 from fastapi.routing import iter_route_contexts
 
+from service.billing.disputes import operations as disputes
+from service.billing.disputes.records import NewDispute
 from service.inputs.notices.tables import endpoints
 from service.jobs.nightly.operations import run_nightly
 from tests.support import notices, processes, surface, worlds
@@ -73,6 +75,16 @@ ROLES = {
     **{f"GET /invoices/{{number}}/{part}": {P} for part in ("workbook", "export")},
     "POST /invoices": set(),
     "POST /invoices/{number}/acknowledgement": {B},
+    "POST /invoices/{number}/acknowledgement/correction": {B},
+    **{f"POST /invoices/{{number}}/payments{part}": {B} for part in ("", "/{payment}/retraction")},
+    "GET /accruals": {B},
+    "POST /invoices/{number}/disputes": {P},
+    **{f"GET /disputes{part}": {P, B} for part in ("", "/{dispute}")},
+    **{f"POST /disputes/{{dispute}}/{part}": {P} for part in ("messages", "closure")},
+    "POST /disputes/{dispute}/reopening": set(),
+    "POST /invoices/{number}/adjustments": set(),
+    "GET /adjustments": {B},
+    **{f"POST /adjustments/{{entry}}/{part}": set() for part in ("approval", "withdrawal")},
     **dict.fromkeys(["GET /runs", "POST /runs", "GET /runs/{run}"], frozenset()),
     "GET /calculators": {P, B, M},
     **{f"GET /calculators/{name}/example": {P, B, M} for name in CALCULATORS},
@@ -112,6 +124,9 @@ def api(lite):
         change.connection.execute(endpoints.update().values(id="ep_acme"))
     lite.clock.set("2010-09-10 03:00")
     run_nightly(lite.runtime, "test")
+    with lite.store.write("test", "disputes open") as change:
+        for number, name in enumerate(("store", "hidden-shop"), 1):
+            disputes.open_(change, number, NewDispute(account=name, amount=1, reason="Too low"))
     return Api(lite)
 
 
@@ -120,6 +135,7 @@ def send(client, route, names):
     month = "2010-10" if "nominations" in route else "2010-08"
     fixed = {"month": month, "event": "DA-1-4-20100817T1300", "date": "2010-08-17"}
     fixed["endpoint"] = "ep_acme" if method == "GET" else "ep_absent"
+    fixed |= dict.fromkeys(("dispute", "entry", "payment"), names["number"])
     path = template.format(**fixed, **names, table="events", run=1)
     offer = {"account": names["account"], "product": "DA-1-4", "kw": 1, "day_of_adjustment": True}
     query = {"month": month, "account": names["account"], "participant": names["participant"]}
@@ -180,7 +196,7 @@ def test_anothers_data_looks_like_data_that_does_not_exist(api):
                 send(acme, route, OWN | {name: names[name] for name in fields})
                 for names in (THEIRS, NOBODYS)
             )
-            disguised = text_of(theirs).replace("invoice 2", "invoice 9")
+            disguised = re.sub("(invoice|dispute) 2", r"\1 9", text_of(theirs))
             for name in ("participant", "account"):
                 if name in fields:
                     disguised = re.sub(THEIRS[name], NOBODYS[name], disguised)

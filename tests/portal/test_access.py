@@ -3,6 +3,9 @@
 import pytest
 
 from service.analysis.rate_calculators.operations import example
+from service.billing.disputes import adjustments
+from service.billing.disputes import operations as disputes
+from service.billing.disputes.records import NewAdjustment, NewDispute
 from service.portal import app, door
 
 MONTH = "participant=harbor-foundry&month=2010-08"
@@ -28,6 +31,20 @@ REQUESTS = [
     ("GET /invoice/download?number=5&format=pdf", BOTH),
     ("GET /invoice/download?number=5&format=xlsx", OWNER),
     ("GET /invoice/download?number=5&format=zip", OWNER),
+    ("GET /invoices/download?participant=harbor-foundry", BOTH),
+    ("GET /invoice/posting?number=5", BILLING),
+    ("POST /invoice/posting?number=5", BILLING),
+    ("GET /accruals", BILLING),
+    ("GET /accruals/download", BILLING),
+    ("GET /invoice/dispute?number=5", OWNER),
+    ("POST /invoice/dispute?number=5", OWNER),
+    ("GET /disputes", BOTH),
+    ("GET /dispute?dispute=1", BOTH),
+    ("POST /dispute?dispute=1", OWNER),
+    ("GET /invoice/adjust?number=5", OPERATOR),
+    ("POST /invoice/adjust?number=5", OPERATOR),
+    ("GET /adjustments", BILLING),
+    ("POST /adjustments", OPERATOR),
     ("POST /issue", OPERATOR),
     ("GET /review", OPERATOR),
     (f"GET /statement/review?{MONTH}", OPERATOR),
@@ -73,6 +90,11 @@ FORMS = {
     "/statement/review": {"action": "hold", "reason": "a test"},
     "/corrections": {"action": "retract", "key-id": "DO-2-6-20100825T1400", "reason": "a test"},
     "/endpoints": {"address": "https://hooks.test/in"},
+    "/invoice/posting": {"action": "acknowledge"},
+    "/invoice/dispute": {"line": "capacity DA-1-4", "amount": "5", "reason": "Too low"},
+    "/dispute": {"action": "answer", "text": "Noted"},
+    "/invoice/adjust": {"line": "capacity DA-1-4", "amount": "5", "reason": "Agreed"},
+    "/adjustments": {"action": "withdraw", "entry": "1", "reason": "A typo"},
     "/enroll": {"action": "participant", "participant": "new", "participant_type": "direct"},
     "/elrp": {"action": "enroll", "accounts": "foundry", "enrolled_from": "2027-05-01"},
     "/events": {"action": "exclude", "account": "bay-tower", "date": "2010-05-04"}
@@ -80,6 +102,16 @@ FORMS = {
     "/import": {"table": "gas_prices", "files": {"file": ("gas.csv", b"date,price\n2010-05-04,4")}},
 }
 HARBORS = "harbor-foundry", "foundry", "C-412", "6,455.06"
+
+
+@pytest.fixture
+def demo(demo):
+    """harbor-foundry has a dispute, and an adjustment that is large enough to await approval."""
+    with demo.desk.store.write("test", "dispute") as change:
+        disputes.open_(change, 5, NewDispute(account="foundry", amount=1, reason="Too low"))
+        large = NewAdjustment(kind="capacity", amount=50_000, reason="Agreed")
+        adjustments.enter(demo.desk.runtime, change, 5, large)
+    return demo
 
 
 def send(visitor, request, **fields):
@@ -137,12 +169,14 @@ def test_anothers_data_looks_like_data_that_does_not_exist(demo):
     for request, roles in REQUESTS[:-1]:
         page = send(mesa, request)
         absent = request.replace("harbor-foundry", "nobody").replace("number=5", "number=99")
+        absent = absent.replace("dispute=1", "dispute=99")
         if absent == request:
             assert not any(secret in page.reply.text for secret in HARBORS), request
             continue
         expected = send(mesa, absent).reply.text
         expected = expected.replace("nobody", "harbor-foundry").replace("invoice 99", "invoice 5")
-        assert (page.status, page.reply.text) == (404 if roles else 403, expected), request
+        expected = expected.replace("dispute 99", "dispute 1")
+        assert (page.status, page.reply.text) == (404 if roles & OWNER else 403, expected), request
 
 
 def test_anothers_account_cannot_be_reached_through_ones_own_pages(demo):

@@ -1,11 +1,9 @@
 from typing import Annotated, Literal
 
 from fastapi import Query, Response
-from pydantic import Field
 
 from service.api.routing import (
     App,
-    Billing,
     Operator,
     Pages,
     ParticipantOrBilling,
@@ -15,9 +13,10 @@ from service.api.routing import (
 )
 from service.api.writes import Write
 from service.base.paging import Page
-from service.base.records import Id, Month, Record, example
+from service.base.records import Day, Month
 from service.billing import issuing, ledger
 from service.billing.invoice import Invoice
+from service.billing.invoice_csv import Layout, as_csv
 from service.billing.issuing import IssueRequest, IssueResult
 from service.billing.ledger import Feed, Filter
 from service.files.spreadsheets import CSV_MEDIA_TYPE
@@ -25,19 +24,17 @@ from service.files.spreadsheets import CSV_MEDIA_TYPE
 router = new_router("invoices", "/invoices")
 
 Format = Annotated[
-    Literal["json", "csv"],
-    Query(description="A CSV has a row for each line, and its cursor in the Next-Cursor header."),
+    Literal["json", Layout],
+    Query(
+        description="A CSV has a row for each line, and its cursor in the Next-Cursor header. "
+        "`csv-wide` adds the ledger code, due date, payee and what is unpaid."
+    ),
 ]
 
 
-class Posting(Record):
-    model_config = example(reference="GL-2010-0917")
-    reference: Id | None = Field(None, description="The billing system's own id for the posting.")
-
-
-def _csv(page: Page[Invoice] | Feed) -> Response:
+def _csv(page: Page[Invoice] | Feed, layout: Layout) -> Response:
     headers = {"Next-Cursor": page.next_cursor} if page.next_cursor else {}
-    return Response(ledger.as_csv(page.items), media_type=CSV_MEDIA_TYPE, headers=headers)
+    return Response(as_csv(page.items, layout), media_type=CSV_MEDIA_TYPE, headers=headers)
 
 
 @router.get("", response_model=Page[Invoice], responses=file_responses(CSV_MEDIA_TYPE))
@@ -48,13 +45,17 @@ def list_invoices(
     month: Month | None = None,
     participant: Whose = None,
     acknowledged: bool | None = None,
+    paid: Annotated[bool | None, Query(description="In full, or not.")] = None,
+    issued_from: Day | None = None,
+    issued_through: Day | None = None,
     format: Format = "json",
 ) -> Page[Invoice] | Response:
     """Invoices and adjustments, in number order. `month` is the month settled."""
     with runtime.store.read() as snapshot:
-        which = Filter(caller.scope(snapshot, participant), month, acknowledged)
+        whose = caller.scope(snapshot, participant)
+        which = Filter(whose, month, acknowledged, paid, issued_from, issued_through)
         page = ledger.listing(snapshot, paging, which)
-    return _csv(page) if format == "csv" else page
+    return page if format == "json" else _csv(page, format)
 
 
 @router.post("")
@@ -72,19 +73,10 @@ def read_invoice_feed(
     """Everything issued after the cursor. It never skips or repeats an invoice."""
     with runtime.store.read() as snapshot:
         feed = ledger.feed(snapshot, paging, caller.participant)
-    return _csv(feed) if format == "csv" else feed
+    return feed if format == "json" else _csv(feed, format)
 
 
 @router.get("/{number}")
 def get_invoice(caller: ParticipantOrBilling, runtime: App, number: int) -> Invoice:
     with runtime.store.read() as snapshot:
         return ledger.find(snapshot, number, caller.participant)
-
-
-@router.post("/{number}/acknowledgement")
-def acknowledge_invoice(
-    _: Billing, write: Write, number: int, body: Posting | None = None
-) -> Invoice:
-    """Record that the invoice has been posted."""
-    reference = body.reference if body else None
-    return write.reply(lambda change: ledger.acknowledge(change, number, reference))

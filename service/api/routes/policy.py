@@ -6,6 +6,7 @@ from service.api.routing import App, Operator, new_router
 from service.api.writes import Write
 from service.base.paging import Page, whole
 from service.base.records import example
+from service.billing import payables
 from service.inputs.policy import record
 from service.inputs.policy.model import Policy
 from service.inputs.policy.record import Item
@@ -29,7 +30,7 @@ def get_policy(_: Operator, runtime: App) -> Standing:
 @router.post("")
 def set_policy(_: Operator, write: Write, body: PolicyChange) -> Policy:
     """Change the fields that are sent. Every running process picks them up."""
-    return write.reply(lambda change: record.set_policy(change, body.root))
+    return write.reply(lambda change: payables.set_policy(change, body.root))
 
 
 @router.get("/history")

@@ -13,6 +13,7 @@ from service.base.wording import usd
 from service.billing.documents import inputs
 from service.billing.documents.reads import Reads
 from service.billing.documents.source import Source
+from service.billing.invoice import Issued
 from service.settlement import folder_writing
 from service.settlement.folder import TARIFF_FILE
 
@@ -56,7 +57,7 @@ def _files(source: Source) -> Iterator[tuple[str, Iterable[bytes]]]:
     yield "README.md", [_readme(source)]
     yield "statement.json", [source.statement.model_dump_json(indent=2).encode()]
     if source.invoice:
-        issued = source.invoice.model_dump_json(indent=2, exclude={"acknowledgement"})
+        issued = source.invoice.model_dump_json(indent=2, include=set(Issued.model_fields))
         yield "invoice.json", [issued.encode()]
     yield TARIFF_FILE, [_tariff(source)]
     for table, records in inputs.tables(source).items():

@@ -25,7 +25,8 @@ def _download(source: Source, format: Format) -> Download:
 
 def invoice_file(snapshot: Snapshot, invoice: Invoice, format: Format) -> Download:
     """From the inputs and tariff as they were when it was issued, whatever they are now."""
-    return _download(Source.of_invoice(snapshot, invoice), format)
+    source = Source.of_invoice(snapshot, invoice)
+    return _download(source if format == "pdf" else source.of_working(), format)
 
 
 def statement_file(

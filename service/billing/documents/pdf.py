@@ -6,22 +6,20 @@ from typing import IO
 
 from reportlab.platypus import CondPageBreak, Flowable, KeepTogether
 
-from service.base import pacific
-from service.base.wording import counted, some, usd
+from service.base import formats
+from service.base.wording import counted, some
 from service.baselines.gaps import Coverage
-from service.billing.documents import typesetting
+from service.billing.documents import front_page, typesetting
 from service.billing.documents.source import Source
 from service.billing.documents.typesetting import (
     HEADING,
     ITEM,
     NOTE,
-    TITLE,
     table,
     text,
 )
-from service.billing.invoice import Invoice
+from service.billing.invoice import Invoice, Issued
 from service.programs.on_paper import Paper, PlainTable
-from service.programs.registry import BY_LINE_KIND
 from service.programs.report import Page, Text
 from service.settlement.statement import Statement
 
@@ -39,69 +37,11 @@ def _brief(remark: str) -> str:
     return f"{start.rpartition(', ')[0] or start} and more, in full in the online statement"
 
 
-def _heading(words: str) -> Iterator[Flowable]:
-    yield CondPageBreak(110)
-    yield text(words, HEADING)
-
-
 def _items(remarks: Sequence[str]) -> Iterator[Flowable]:
     for remark in remarks[:MOST_WARNINGS]:
         yield text(_brief(remark), ITEM, "•")
     if rest := remarks[MOST_WARNINGS:]:
         yield text(f"The online statement has {len(rest):,} more.", NOTE)
-
-
-def _month(invoice: Invoice) -> str:
-    return f"{pacific.first_day(invoice.month):%B %Y}"
-
-
-def _opening(source: Source, invoice: Invoice) -> Iterator[Flowable]:
-    who, issued = invoice.participant, pacific.day_of(invoice.issued_at)
-    yield text(source.name, TITLE)
-    sender = f", from {invoice.issuer}" if invoice.issuer else ""
-    programs = " and ".join(dict.fromkeys(BY_LINE_KIND[line.kind].name for line in invoice.lines))
-    yield text(f"Demand-response settlement under {programs}{sender}", NOTE)
-    kind = "Aggregator" if invoice.participant_type == "aggregator" else "Direct participant"
-    yield typesetting.facts(
-        {
-            kind: who,
-            "Month settled": _month(invoice),
-            "Issued": f"{issued:%B} {issued.day}, {issued.year}",
-            "Statement": f"Version {invoice.statement_version}",
-        },
-        (2.4, 1.1, 1.3, 0.8),
-    )
-    if invoice.total > 0:
-        payer = f"{invoice.issuer or 'The utility'} pays {who}"
-    else:
-        payer = f"{who} pays {invoice.issuer or 'the utility'}"
-    yield typesetting.banner(payer if invoice.total else "Nothing is due", usd(abs(invoice.total)))
-    if invoice.adjusts:
-        yield text(
-            f"This adjusts invoice {invoice.adjusts}. {_month(invoice)} now settles to "
-            f"{usd(invoice.settled_total)}, and {usd(invoice.settled_total - invoice.total)} was "
-            "billed before. Only the difference is due."
-        )
-
-
-def _lines(invoice: Invoice) -> Iterator[Flowable]:
-    yield from _heading("Lines")
-    columns = {"Line": 1.15, "Product or circuit": 1.2, "Basis": 3.4}
-    if invoice.adjusts:
-        columns |= {"Basis": 2.1, ">Now settles to": 1.1, ">Billed before": 1.1, ">Difference": 1.1}
-    else:
-        columns[">Amount"] = 1.2
-    rows = []
-    for line in invoice.lines:
-        earlier = [line.settled, line.billed_before] if invoice.adjusts else []
-        rows.append(
-            [line.title, line.subject, line.description, *map(usd, [*earlier, line.amount])]
-        )
-    yield table(columns, rows, ["Total", *[""] * (len(columns) - 2), usd(invoice.total)])
-    unmoved = " Lines that did not move are left out." if invoice.adjusts else ""
-    yield text(
-        f"A positive amount is paid to you, and a negative one is owed by you.{unmoved}", NOTE
-    )
 
 
 def _changes(invoice: Invoice) -> Iterator[Flowable]:
@@ -113,13 +53,13 @@ def _changes(invoice: Invoice) -> Iterator[Flowable]:
         if changes[MOST_CHANGES_OF_A_KIND:]:
             rows.append([label, "and others", "see the comparison of versions online"])
     if rows:
-        yield from _heading("What changed")
+        yield from typesetting.heading("What changed")
         yield table({"Input": 1.15, "Of": 2, "Change": 4.6}, rows)
 
 
 def _working(page: Page) -> Iterator[Flowable]:
     """Each table stays with the words before it, which stand in for its section's heading."""
-    yield from _heading(page.title)
+    yield from typesetting.heading(page.title)
     words = [f"{page.note}."]
     for block in _PAPER.blocks(page.blocks):
         if isinstance(block, Text):
@@ -159,24 +99,29 @@ def _coverage(coverage: Coverage) -> Iterator[str]:
 
 def _assumptions(statement: Statement) -> Iterator[Flowable]:
     if statement.assumptions:
-        heading = text("Rules that are not in the filed tariff's own words", HEADING)
+        title = text("Rules that are not in the filed tariff's own words", HEADING)
         rows = [[a.parameter, a.standing, _brief(a.source)] for a in statement.assumptions]
         columns = {"Parameter": 1.7, "Standing": 0.8, "Source or reading": 4.8}
-        yield KeepTogether([heading, table(columns, rows)])
+        yield KeepTogether([title, table(columns, rows)])
 
 
 def _story(source: Source, invoice: Invoice) -> Iterator[Flowable]:
     statement = source.statement
-    yield from _opening(source, invoice)
-    yield from _lines(invoice)
+    yield from front_page.flowables(invoice)
+    if not typesetting.can_print(invoice.model_dump_json(include=set(Issued.model_fields))):
+        yield text(
+            "A character that cannot be printed is given as U+ and its Unicode number.", NOTE
+        )
+    if invoice.manual:
+        return
     yield from _changes(invoice)
-    yield from _heading("Meter data")
+    yield from typesetting.heading("Meter data")
     accepted = [f"Issued although {hold}" for hold in invoice.accepted]
     yield from _items([*_coverage(statement.coverage), *accepted])
     if statement.warnings:
-        yield from _heading("Warnings")
+        yield from typesetting.heading("Warnings")
         yield from _items(statement.warnings)
-    yield from _heading("Checking these amounts")
+    yield from typesetting.heading("Checking these amounts")
     yield text(
         "The month's working follows, in Pacific time. An hour's dollars are shown to four places, "
         "and each line is rounded once, to the cent, from the exact figures. Two more files go "
@@ -184,10 +129,6 @@ def _story(source: Source, invoice: Invoice) -> Iterator[Flowable]:
         "an export of the reads and tariff, from which negawatt settles the same cents.",
         NOTE,
     )
-    if not typesetting.can_print(invoice.model_dump_json()):
-        yield text(
-            "A character that cannot be printed is given as U+ and its Unicode number.", NOTE
-        )
     if statement.coverage.periods:
         yield CondPageBreak(450)  # so that the invoice proper usually has its page to itself
     view = statement.view(source.basis.tariff)
@@ -200,5 +141,5 @@ def _story(source: Source, invoice: Invoice) -> Iterator[Flowable]:
 def write(source: Source, into: IO[bytes]) -> None:
     invoice = source.invoice
     assert invoice is not None  # a statement has no PDF
-    footer = f"{source.name}, {_month(invoice)}"
+    footer = f"{source.name}, {formats.month(invoice.month)}"
     into.write(typesetting.build(source.title, footer, lambda: _story(source, invoice)))

@@ -1,6 +1,6 @@
 """What every document is made from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from service.billing.invoice import Invoice
@@ -36,6 +36,10 @@ class Source:
         version = versions.find(snapshot, who, month, invoice.statement_version)
         return cls.of_statement(snapshot, version, invoice)
 
+    def of_working(self) -> "Source":
+        """A manual adjustment has no working of its own, so it gives its statement's."""
+        return replace(self, invoice=None) if self.invoice and self.invoice.manual else self
+
     @cached_property
     def portfolio(self) -> Portfolio:
         return portfolio_of(self.snapshot, self.basis)
@@ -43,7 +47,7 @@ class Source:
     @property
     def name(self) -> str:
         if self.invoice:
-            return f"{self.invoice.kind.capitalize()} {self.invoice.number}"
+            return self.invoice.name.capitalize()
         return f"Statement version {self.version.version}"
 
     @property

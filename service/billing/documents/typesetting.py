@@ -16,7 +16,15 @@ from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFError, TTFont
 from reportlab.pdfgen.canvas import Canvas
-from reportlab.platypus import BaseDocTemplate, Flowable, Frame, PageTemplate, Paragraph, Table
+from reportlab.platypus import (
+    BaseDocTemplate,
+    CondPageBreak,
+    Flowable,
+    Frame,
+    PageTemplate,
+    Paragraph,
+    Table,
+)
 
 INK, MUTED, ACCENT = HexColor("#1c2530"), HexColor("#566270"), HexColor("#14537a")
 RULE, TINT = HexColor("#cfd6dd"), HexColor("#eef3f7")
@@ -88,6 +96,10 @@ def text(words: str, style: ParagraphStyle = BODY, bullet: str | None = None) ->
     return Paragraph(re.sub(r"\S+", lambda word: _word(word[0]), composed), style, bullet)
 
 
+def heading(words: str) -> list[Flowable]:
+    return [CondPageBreak(110), text(words, HEADING)]
+
+
 @cache
 def _flush_right(style: ParagraphStyle) -> ParagraphStyle:
     return ParagraphStyle(f"{style.name} right", style, alignment=TA_RIGHT)
@@ -131,8 +143,9 @@ def banner(words: str, amount: str) -> Table:
 
 
 def facts(pairs: dict[str, str], shares: Sequence[float]) -> Table:
-    """Labels side by side, each over its value."""
-    content = [[text(label, _COLUMN) for label in pairs], [text(v) for v in pairs.values()]]
+    """Labels side by side, each over its value, which may have several lines."""
+    values = [[text(line) for line in value.splitlines()] for value in pairs.values()]
+    content = [[text(label, _COLUMN) for label in pairs], values]
     style: list[Any] = [
         ("VALIGN", (0, 0), (-1, -1), "TOP"),
         ("LEFTPADDING", (0, 0), (-1, -1), 0),

@@ -4,15 +4,24 @@ from datetime import date
 from decimal import Decimal
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from calculators.limits import MAX_ACCOUNT_KW
 from service.base import pacific
 from service.base.records import AS_TEXT, Day, Id, Prose, Record, example
 
+_MOST_LINES = 8
+
+
+def _fits_an_invoice(text: str) -> str:
+    if len(text.splitlines()) > _MOST_LINES:
+        raise ValueError(f"it has over {_MOST_LINES} lines")
+    return text
+
+
 ParticipantType = Literal["aggregator", "direct"]
 CustomerClass = Literal["commercial", "industrial", "agricultural", "residential", "other"]
-Detail = Annotated[Prose, Field(max_length=300)]
+Detail = Annotated[Prose, Field(max_length=300), AfterValidator(_fits_an_invoice)]
 PeakKw = Annotated[Decimal, Field(ge=0, le=MAX_ACCOUNT_KW, decimal_places=3), AS_TEXT]
 
 

@@ -5,7 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from service.base.records import AS_TEXT, Id, Month, Record
+from service.base.records import AS_TEXT, Id, Month, Prose, Record
 
 _Figure = Annotated[Decimal, Field(ge=-(10**12), le=10**12, decimal_places=4), AS_TEXT]
 _Limit = Annotated[Decimal, Field(ge=0, le=10**12, decimal_places=4), AS_TEXT]
@@ -22,6 +22,13 @@ class Policy(Record):
     )
     issue_after_days: int = Field(
         10, ge=1, le=36500, description="Days from a month's last day to its invoices."
+    )
+    payment_days: int = Field(30, ge=0, le=365, description="Days from issue to the due date.")
+    how_to_pay: Prose | None = Field(
+        None, description="Printed on an invoice that the participant owes."
+    )
+    ledger_codes: dict[Id, Id] = Field(
+        default_factory=dict, description="For each kind of line, like capacity=5410; energy=5420."
     )
 
     review_all: bool = Field(False, description="Hold every statement until it is approved.")

@@ -1,0 +1,1 @@
+"""Disputes of issued invoices, and the manual adjustments that can settle them."""
