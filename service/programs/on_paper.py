@@ -51,7 +51,10 @@ class Paper(NamedTuple):
         rows = [row(each.cells) for each in table.rows if each.look != "aside"]
         total = ["Total", *row(table.total)[1:]] if table.total else []
         dollars = {
-            name for name, sum_ in (table.total or {}).items() if isinstance(sum_, report.Money)
+            name
+            for each in table.rows
+            for name, cell in each.cells.items()
+            if isinstance(cell, report.Money) and cell.exact is not None
         }
         headings = [name + ", $" * (name.lstrip(">") in dollars) for name in table.on_paper]
         return PlainTable(headings, rows, total)
