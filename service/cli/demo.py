@@ -15,15 +15,19 @@ if TYPE_CHECKING:
     from socket import socket
 
     from service.base.settings import Settings
+    from service.billing.state import Heading
+    from service.settlement.statement import Statement
 
 _NEXT = """\
 Try next:
-  negawatt demo --serve           # the same month in the web portal
+  negawatt demo --serve           # the same months in the web portal
   export NEGAWATT_DATABASE_URL={url}
   negawatt explain 2010-08 --participant coastal-flex --event 2010-08-17 --account surf-hotel
   negawatt explain 2010-08 --circuit C-412
   negawatt invoices show 6        # the adjustment, and what caused it
-  negawatt demo --to my-inputs    # the input files, as a template
+  negawatt explain 2024-08 --program elrp --event 2024-08-20 --account dusk-cold
+  negawatt report 2010-08         # what each program delivered and cost
+  negawatt demo --to my-inputs    # 2010's input files, as a template
   negawatt settle 2010-08 --from my-inputs"""
 
 
@@ -36,7 +40,7 @@ def demo(
     ] = False,
     port: Port = 8000,
 ) -> None:
-    """Settle a month of a simulated portfolio, in an SQLite file of its own."""
+    """Settle some months of a simulated portfolio, in an SQLite file of its own."""
     with _listen(port) if serve else nullcontext() as listener:
         settings = _play(to)
         if listener:
@@ -72,8 +76,14 @@ def _serve(settings: "Settings", listener: "socket") -> None:
         server.serve(runtime, listener, nightly_job=False)
 
 
+def _show(statements: "list[Statement]", headings: "list[Heading]") -> None:
+    print_statements(statements)
+    console.say()
+    print_items(headings, "participant status invoices >billed holds", as_json=False)
+
+
 def _play(to: Path | None) -> "Settings":
-    from service.jobs.demo import operations, scenario, simulation
+    from service.jobs.demo import elrp, operations, scenario, simulation
     from service.settlement.runtime import open_runtime
 
     if to:
@@ -82,11 +92,11 @@ def _play(to: Path | None) -> "Settings":
     console.say(scenario.INTRODUCTION)
     console.tell("Settling. The first run also compiles the kernels, which takes a moment.", "dim")
     operations.load(settings)
+    operations.load_sequel(settings)
     with open_runtime(settings) as runtime:
-        statements, headings = operations.results(runtime)
-    print_statements(statements)
-    console.say()
-    print_items(headings, "participant status invoices >billed holds", as_json=False)
+        _show(*operations.results(runtime, scenario.MONTH))
+        console.say(f"\n{elrp.INTRODUCTION}")
+        _show(*operations.results(runtime, elrp.MONTH))
     if to:
         console.say(f"The input files are in {to}.")
     return settings

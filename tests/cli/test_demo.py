@@ -1,3 +1,4 @@
+import re
 import shlex
 import subprocess
 import sys
@@ -12,6 +13,9 @@ def test_the_demo_runs_twice_and_its_suggestions_work(negawatt, monkeypatch):
     assert (first.code, negawatt("demo").out) == (0, first.out)
     for text in ("simulated", "(aggregator)", "(direct)", "OBMC penalty", "missing: ridge-labs"):
         assert text in first.out
+    sequel = first.out.partition("A simulated August 2024")[2]
+    assert "ELRP payment" in sequel
+    assert re.search(r"dusk-power +issued +7 ", sequel)
     for line in first.out.partition("Try next:\n")[2].splitlines():
         program, *arguments = shlex.split(line, comments=True)
         if program == "export":

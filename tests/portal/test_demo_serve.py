@@ -4,11 +4,12 @@ import sys
 
 import httpx2
 
-from service.jobs.demo import keys
+from service.jobs.demo import keys, operations
 from tests.support.portal import Page
 
 
 def test_the_demo_serves_with_fresh_keys_and_revokes_the_last_ones(demo, tmp_path):
+    operations.load_sequel(demo.desk.runtime.settings)
     earlier = keys.renew(demo.desk.runtime)["operator"]
     database = demo.desk.runtime.settings.database_url
     command = [
@@ -37,6 +38,6 @@ def test_the_demo_serves_with_fresh_keys_and_revokes_the_last_ones(demo, tmp_pat
                 season = Page(web.post("/sign-in", data=form | {"key": fresh["mesa-energy"]}))
         finally:
             server.terminate()
-    assert set(fresh) == {"operator", "coastal-flex", "harbor-foundry", "mesa-energy"}
+    assert set(fresh) == {"operator", "coastal-flex", "dusk-power", "harbor-foundry", "mesa-energy"}
     assert (server.returncode, refused.status_code) == (0, 401)
     assert season.column("Months", "Status") == ["Issued", "Held"]

@@ -1,7 +1,7 @@
 """Keys for looking around the demo's portal."""
 
 from service.inputs.access import keys
-from service.jobs.demo import scenario
+from service.jobs.demo import elrp, scenario
 from service.jobs.demo.operations import ACTOR
 from service.settlement.runtime import Runtime
 
@@ -12,7 +12,7 @@ def renew(runtime: Runtime) -> dict[str, str]:
     """A new key for the operator and each participant. An earlier demo's are revoked."""
     requests = {
         who: keys.KeyRequest(role="participant", name=_NAME.format(who), participant=who)
-        for who in sorted(scenario.PARTICIPANTS)
+        for who in sorted([*scenario.PARTICIPANTS, elrp.PARTICIPANT])
     }
     requests["operator"] = keys.KeyRequest(role="operator", name=_NAME.format("operator"))
     names = {request.name for request in requests.values()}

@@ -1,8 +1,10 @@
 """Loading the demo into a database that holds nothing real."""
 
 import tempfile
+from collections.abc import Callable
 from contextlib import AbstractContextManager, closing
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 
 import sqlalchemy as sa
@@ -10,12 +12,12 @@ import sqlalchemy as sa
 from service.base.errors import Conflict
 from service.base.paging import Paging
 from service.base.settings import Settings
-from service.billing import state
+from service.billing import issuing, ledger, state
 from service.billing.state import Heading
 from service.files.options import ReadOptions
 from service.inputs.policy import record
 from service.inputs.policy.model import SETTINGS
-from service.jobs.demo import scenario, simulation
+from service.jobs.demo import elrp, scenario, simulation
 from service.jobs.nightly import history
 from service.jobs.nightly.operations import run_nightly
 from service.settlement.folder import Folder, import_folder
@@ -54,10 +56,10 @@ def demo_settings(settings: Settings) -> Settings:
     return Settings.model_construct(**kept | {"database_url": url})
 
 
-def _import(runtime: Runtime, *, misread: bool) -> None:
+def _import(runtime: Runtime, write: Callable[[Path], None]) -> None:
     with tempfile.TemporaryDirectory() as directory:
         folder = Path(directory, "simulated-inputs")
-        simulation.write_folder(folder, misread=misread)
+        write(folder)
         import_folder(runtime, Folder(folder), ReadOptions(), ACTOR)
 
 
@@ -74,17 +76,30 @@ def load(settings: Settings) -> None:
                 return
         with runtime.store.write(ACTOR, "policy set") as change:
             record.set_policy(change, {"issuer": scenario.ISSUER})
-        _import(runtime, misread=True)
+        _import(runtime, partial(simulation.write_folder, misread=True))
         run_nightly(runtime, ACTOR, "schedule")
     with _at(settings, august) as runtime:
         run_nightly(runtime, ACTOR, "schedule")
     with _at(settings, corrected) as runtime:
-        _import(runtime, misread=False)
+        _import(runtime, simulation.write_folder)
         run_nightly(runtime, ACTOR, "schedule")
 
 
-def results(runtime: Runtime) -> tuple[list[Statement], list[Heading]]:
+def load_sequel(settings: Settings) -> None:
+    """Settle and bill the later month, unless that has been done. It leaves 2010 as it is."""
+    with _at(settings, elrp.BILLED_AT) as runtime:
+        with runtime.store.read() as snapshot:
+            if ledger.of_month(snapshot, elrp.PARTICIPANT, elrp.MONTH):
+                return
+        _import(runtime, elrp.write_folder)
+        request = issuing.IssueRequest(month=elrp.MONTH)
+        issuing.settle_first(runtime, request, ACTOR)
+        with runtime.store.write(ACTOR, f"issue {elrp.MONTH}") as change:
+            issuing.issue_month(runtime, change, request)
+
+
+def results(runtime: Runtime, month: str) -> tuple[list[Statement], list[Heading]]:
     """The month as it settles now, and how far each participant's is billed."""
-    settled = settle_month(runtime, scenario.MONTH, ACTOR)
+    settled = settle_month(runtime, month, ACTOR)
     with runtime.store.read() as snapshot:
-        return settled.statements, state.listing(runtime, snapshot, Paging(), scenario.MONTH).items
+        return settled.statements, state.listing(runtime, snapshot, Paging(), month).items
