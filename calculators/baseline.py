@@ -71,8 +71,11 @@ def _walk_back(
     elected: NDArray[np.bool_],
     of: int,
     out: Baselines,
-) -> int:
-    """Mark each account's latest `of` usable days USED. Returns how many days any walk reached."""
+) -> tuple[int, NDArray[np.int32]]:
+    """Mark each account's latest `of` usable days USED.
+
+    Returns how many days any walk reached, and how many each account found.
+    """
     accounts, verdict = len(elected), out.verdict
     found, lacking = np.zeros(accounts, np.int32), np.zeros(accounts, np.int32)
     walking, day = accounts, 1
@@ -93,10 +96,9 @@ def _walk_back(
                 verdict[account, day] = USED
                 found[account] += 1
                 if found[account] == of:
-                    out.established[account] = True
                     walking -= 1
         day += 1
-    return day
+    return day, found
 
 
 @kernel
@@ -123,7 +125,7 @@ def _drop_lowest(
 
 @kernel
 def _average(
-    load_wh: NDArray[np.int32], columns: NDArray[np.int64], count: int, out: Baselines
+    load_wh: NDArray[np.int32], columns: NDArray[np.int64], count: NDArray[np.int32], out: Baselines
 ) -> None:
     """A period that a used day lacks, which is one that is not needed, gets no baseline."""
     accounts, periods = out.baseline_wh.shape
@@ -144,7 +146,7 @@ def _average(
     for account in range(accounts):
         for period in range(periods):
             if established[account] and not lacking[period, account]:
-                baseline_wh[account, period] = divide(totals[period, account], count)
+                baseline_wh[account, period] = divide(totals[period, account], count[account])
 
 
 @kernel
@@ -184,6 +186,7 @@ def baselines(
     of: int,
     floor: int,
     cap: int,
+    spare: int = 0,
 ) -> Baselines:
     """Each account's baseline for one event.
 
@@ -192,7 +195,8 @@ def baselines(
     adjusted = baseline x factor
 
     A day is usable if `excluded[account, day]` is false and it has every REQUIRED and RANKED
-    period, and for an account that elected the adjustment every ADJUSTMENT period.
+    period, and for an account that elected the adjustment every ADJUSTMENT period. An account
+    needs `of` usable days, or up to `spare` fewer.
     """
     accounts, (days, periods) = len(elected), columns.shape
     out = Baselines(
@@ -208,11 +212,14 @@ def baselines(
     for account in range(accounts):
         for period in range(periods):
             out.event_load_wh[account, period] = load_wh[columns[0, period], account]
-    reached = columns[: _walk_back(load_wh, columns, roles, excluded, elected, of, out)]
-    for account in range(accounts if of > highest else 0):
-        if out.established[account]:
-            _drop_lowest(load_wh[:, account], reached, roles, of - highest, out.verdict[account])
-    _average(load_wh, reached, highest, out)
+    depth, count = _walk_back(load_wh, columns, roles, excluded, elected, of, out)
+    reached = columns[:depth]
+    for account in range(accounts):
+        out.established[account] = count[account] >= of - spare
+        if out.established[account] and count[account] > highest:
+            extra, count[account] = count[account] - highest, highest
+            _drop_lowest(load_wh[:, account], reached, roles, extra, out.verdict[account])
+    _average(load_wh, reached, count, out)
     _adjust(roles, elected, floor, cap, out)
     return out
 

@@ -1,6 +1,6 @@
 """Which days and periods an event's baseline looks at, before any read is fetched."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
 from functools import cached_property, lru_cache
@@ -40,6 +40,8 @@ class Lookback:
     terms: Baselined
     by_quarter: bool
     """Its periods need not be clock hours, so the hourly sums cannot serve."""
+    spare_days: int = 0
+    """How many fewer than `baseline_days.of` still make a baseline."""
 
     @cached_property
     def roles(self) -> NDArray[np.uint8]:
@@ -60,10 +62,19 @@ class Lookback:
         return pacific.day_of(earliest), pacific.day_of(self.periods[-1].end - pacific.QUARTER)
 
 
+Rule = Callable[[Tariff, date, Sequence[datetime]], Lookback]
+"""What a baseline looks at, for an event on a day and with hours that start at these times."""
+
+
 @lru_cache(maxsize=1 << 16)
 def _seconds(clock_time: datetime) -> int:
     instants = pacific.instants_of(clock_time)
     return int(instants[0].timestamp()) if instants else NO_TIME
+
+
+@lru_cache(maxsize=1 << 14)
+def _is_workday(tariff: Tariff, day: date) -> bool:
+    return tariff.general.holidays.is_workday(day)
 
 
 def walk_back(
@@ -78,7 +89,7 @@ def walk_back(
 ) -> Lookback:
     """The working days before `day`, or else the weekends and holidays, at these periods."""
     earlier = (day - back * pacific.DAY for back in range(1, terms.lookback_days + 1))
-    similar = [past for past in earlier if tariff.general.holidays.is_workday(past) == workdays]
+    similar = [past for past in earlier if _is_workday(tariff, past) == workdays]
     clock_times = [pacific.local(period.start).replace(tzinfo=None, fold=0) for period in periods]
     starts = [[int(period.start.timestamp()) for period in periods]]
     starts += [[_seconds(at - (day - past)) for at in clock_times] for past in similar]

@@ -132,6 +132,7 @@ def _measure(
         lookback.baseline_days.of,
         scaled(lookback.terms.adjustment.floor, 6),
         scaled(lookback.terms.adjustment.cap, 6),
+        lookback.spare_days,
     )
     return Measurement(lookback, accounts, result, *loads, columns)
 
