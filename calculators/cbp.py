@@ -85,6 +85,10 @@ def _watts(nominated_kw: Decimal) -> int:
     return scaled(nominated_kw, 3)
 
 
+def _table(bands: Sequence[Band]) -> NDArray[np.int64]:
+    return np.array([[scaled(term, RATIO_PLACES) for term in band] for band in bands])
+
+
 def capacity(
     nominated_kw: Decimal,
     usd_per_kw: Decimal,
@@ -97,8 +101,7 @@ def capacity(
     per_usd = 10 ** (_QUANTITY_PLACES + _CAPACITY_PRICE_PLACES)
     if not hours:
         return Capacity(pay(np.array([nominated_w * RATIO_ONE]), [price], per_usd), [], [])
-    table = np.array([[scaled(term, RATIO_PLACES) for term in band] for band in bands])
-    band, earned = _earned(reduction_wh, nominated_w, table)
+    band, earned = _earned(reduction_wh, nominated_w, _table(bands))
     return Capacity(pay(earned, [price] * hours, per_usd * hours), band.tolist(), _kilo(earned))
 
 
@@ -126,6 +129,16 @@ def shortfall(
     short = _undelivered(reduction_wh, _watts(nominated_kw))
     premiums = [max(premium, Decimal(0)) for premium in premium_usd_per_kwh]
     return Energy(_pay_energy(-short, premiums), _kilo(short))
+
+
+def quantities(
+    nominated_w: int, reduction_wh: NDArray[np.int64], bands: Sequence[Band], cap: Decimal
+) -> NDArray[np.float64]:
+    """For a forecast over many simulated hours: the kW earned, kWh paid and kWh short in each."""
+    _, earned = _earned(reduction_wh, nominated_w, _table(bands))
+    paid = _energy_paid(reduction_wh, reduction_wh, nominated_w, scaled(cap, RATIO_PLACES))
+    exact = np.array([earned, paid, _undelivered(reduction_wh, nominated_w)])
+    return exact / 10.0**_QUANTITY_PLACES
 
 
 def _pay_energy(quantities: NDArray[np.int64], usd_per_kwh: Sequence[Decimal]) -> Payment:

@@ -6,6 +6,7 @@ A line is rounded once, so its hours rounded one by one could miss it by a cent 
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
+from itertools import cycle, islice
 
 from calculators.worksheet.expressions import to_decimal
 
@@ -16,8 +17,9 @@ def spread(total: Decimal, parts: Sequence[Fraction | Decimal]) -> list[Decimal]
     """The parts in cents that sum to `total`. Those nearest a cent move, and a zero stays zero."""
     cents = [to_decimal(Fraction(part), 2) for part in parts]
     movable = [n for n, part in enumerate(parts) if part] or range(len(parts))
-    while parts and (gap := total - sum(cents)):
+    if gap := total - sum(cents):
         way = 1 if gap > 0 else -1
-        nearest = max((way * (Fraction(parts[n]) - Fraction(cents[n])), n) for n in movable)[1]
-        cents[nearest] += way * _CENT
+        left_over = ((way * (Fraction(parts[n]) - Fraction(cents[n])), n) for n in movable)
+        for _, n in islice(cycle(sorted(left_over, reverse=True)), int(abs(gap) / _CENT)):
+            cents[n] += way * _CENT
     return cents

@@ -11,6 +11,7 @@ from service.base.records import Placed, Record
 from service.baselines.calls import Call
 from service.baselines.chunks import EventSums
 from service.baselines.exclusions import Exclusions
+from service.baselines.lookback import Rule
 from service.baselines.terms import Baselined
 from service.inputs.events.records import Event
 from service.inputs.policy.model import Policy
@@ -76,6 +77,16 @@ class Kind(NamedTuple):
     """Capacity, Energy or Charges, where a month is shown in brief."""
 
 
+class Portion(NamedTuple):
+    """A part of a line, and the weights by which a stated rule splits it among accounts."""
+
+    kind: str
+    rule: str
+    usd: Decimal
+    accounts: Sequence[str]
+    weights: Sequence[int]
+
+
 @dataclass(frozen=True)
 class InputTable:
     """A file of the input folder, which has its history's name."""
@@ -119,6 +130,8 @@ class Program(ABC, Generic[S, R]):
     fact_kinds: ClassVar[Sequence[str]] = ()
     """Those that are its own."""
     tables: ClassVar[Sequence[InputTable]]
+    trial_lookback: Rule | None = None
+    """For a back-test, if the program's baseline goes by whole hours."""
 
     def own(self, events: Iterable[Event]) -> list[Event]:
         return [event for event in events if event.program == self.name]
@@ -197,6 +210,10 @@ class Program(ABC, Generic[S, R]):
     @abstractmethod
     def describe(self, view: View, result: R) -> Sequence[Page]:
         """The working of a subject, or of the part that the view asks for."""
+
+    @abstractmethod
+    def portions(self, view: View, subject: S, result: R) -> Iterable[Portion]:
+        """The subject's lines in parts, for accounts' shares. The view has the accounts."""
 
     @abstractmethod
     def overview(self, view: View, results: Sequence[R]) -> Overview:

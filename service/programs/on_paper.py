@@ -70,6 +70,8 @@ class Paper(NamedTuple):
                     yield from shown
                 case Accounts():
                     yield self.table(block.table(sorted(block.names)))
+                case report.PaymentChart():
+                    yield self.table(block.table)
                 case Table() if block.on_paper:
                     yield self.table(block)
                 case Text() if block.look != "hint":

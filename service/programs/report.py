@@ -116,13 +116,22 @@ class BandChart(NamedTuple):
     """Each one's start and delivered ratio."""
 
 
+class PaymentChart(NamedTuple):
+    """Dollars against kW."""
+
+    points: Sequence[tuple[Decimal, Decimal]]
+    marks: Mapping[str, tuple[Decimal, Decimal]]
+    table: Table
+    """Some of the points. Paper shows this alone."""
+
+
 class Section(NamedTuple):
     title: str
     blocks: Sequence["Block"]
     folded: bool = False
 
 
-Block = Section | Text | Link | Table | Accounts | Baseline | LoadChart | BandChart
+Block = Section | Text | Link | Table | Accounts | Baseline | LoadChart | BandChart | PaymentChart
 
 
 class Tile(NamedTuple):

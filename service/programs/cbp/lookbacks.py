@@ -50,6 +50,10 @@ def for_nomination(tariff: Tariff, month: str, due: date) -> Lookback:
     return walk_back(tariff, cbp, due, _periods(cbp, due, pacific.first_day(month), (), ()))
 
 
+def for_hours(tariff: Tariff, day: date, hours: Sequence[datetime]) -> Lookback:
+    return for_day(tariff, day, hours, adjustment_starts(Cbp.of(tariff).adjustment, hours[0]))
+
+
 @lru_cache(maxsize=256)  # every participant in the product asks for the same one
 def for_event(tariff: Tariff, event: Event) -> Lookback:
     adjusting = adjustment_starts(Cbp.of(tariff).adjustment, event.start)

@@ -57,6 +57,19 @@ def _energy_price(tariff: Tariff, call: PricedEvent) -> Decimal:
     return cbp.energy_price(call.usd_per_mmbtu, Cbp.of(tariff).heat_rate_btu_per_kwh)
 
 
+def bands_of(terms: Cbp) -> list[cbp.Band]:
+    return [cbp.Band(band.at_least or Decimal(0), *band.terms) for band in terms.capacity_bands]
+
+
+def total(
+    tariff: Tariff, product: NominatedProduct, usd_per_kw: Decimal, sums: Sequence[EventSums]
+) -> Decimal:
+    """The sum of the lines that `add_product` would make."""
+    priced = _price(tariff, product, usd_per_kw, sums)
+    lines = priced.capacity, priced.energy, priced.shortfall
+    return sum((line.payment.amount for line in lines), Decimal("0.00"))
+
+
 def _price(
     tariff: Tariff, product: NominatedProduct, usd_per_kw: Decimal, sums: Sequence[EventSums]
 ) -> _Priced:
@@ -72,11 +85,10 @@ def _price(
             prices.append(_energy_price(tariff, call))
             charged = market is not None and terms.energy_shortfall
             premiums.append((market or 0) / Decimal(1000) - prices[-1] if charged else Decimal(0))
-    bands = [cbp.Band(band.at_least or Decimal(0), *band.terms) for band in terms.capacity_bands]
     return _Priced(
         reduction_wh,
         payable_wh,
-        cbp.capacity(nominated_kw, usd_per_kw, reduction_wh, bands),
+        cbp.capacity(nominated_kw, usd_per_kw, reduction_wh, bands_of(terms)),
         cbp.energy(nominated_kw, terms.energy_cap, reduction_wh, payable_wh, prices),
         cbp.shortfall(nominated_kw, reduction_wh, premiums),
     )

@@ -12,11 +12,13 @@ from service.programs.cbp import (
     eligibility,
     events,
     export,
+    lookbacks,
     nominating,
     pages,
     pricing,
     products,
     sense,
+    shares,
     turnout,
 )
 from service.programs.cbp.products import NominatedProduct
@@ -55,6 +57,8 @@ class CapacityBidding(Program[NominatedProduct, ProductWorking]):
     remind = staticmethod(remind)
     participation = staticmethod(turnout.participation)
     deliveries = staticmethod(turnout.deliveries)
+    portions = staticmethod(shares.portions)
+    trial_lookback = staticmethod(lookbacks.for_hours)
 
     def misfits(self, event: Event) -> dict[str, object]:
         is_own = event.program == self.name

@@ -1,7 +1,18 @@
 """ELRP, as the rest of the service sees it."""
 
 from service.base import pacific
-from service.programs.elrp import enrolling, events, export, groups, pages, pricing, tables, turnout
+from service.programs.elrp import (
+    enrolling,
+    events,
+    export,
+    groups,
+    lookbacks,
+    pages,
+    pricing,
+    shares,
+    tables,
+    turnout,
+)
 from service.programs.elrp.groups import EnrolledAccounts
 from service.programs.elrp.records import ElrpEnrollment, Overlap
 from service.programs.elrp.results import KIND, ElrpWorking
@@ -32,6 +43,8 @@ class EmergencyLoadReduction(Program[EnrolledAccounts, ElrpWorking]):
     export = staticmethod(export.rows)
     participation = staticmethod(turnout.participation)
     deliveries = staticmethod(turnout.deliveries)
+    portions = staticmethod(shares.portions)
+    trial_lookback = staticmethod(lookbacks.for_hours)
 
     def months(self, snapshot: Snapshot) -> set[str]:
         called = events.between(snapshot, pacific.FIRST_DAY, pacific.LAST_DAY)

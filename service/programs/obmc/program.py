@@ -16,6 +16,7 @@ from service.programs.obmc import (
     plans,
     pricing,
     ramping,
+    shares,
     standing,
     tables,
     turnout,
@@ -48,6 +49,7 @@ class MandatoryCurtailment(Program[Circuit, CircuitWorking]):
     export = staticmethod(export.rows)
     participation = staticmethod(turnout.participation)
     deliveries = staticmethod(turnout.deliveries)
+    portions = staticmethod(shares.portions)
 
     def misfits(self, event: Event) -> dict[str, object]:
         is_own = event.program == self.name
