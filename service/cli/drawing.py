@@ -21,9 +21,9 @@ def _figure(number: Decimal | None) -> str:
     return "-" if number is None else f"{number:f}"
 
 
-def _rule(tariff: Tariff, text: str, parameter: str | None) -> None:
+def _rule(tariff: Tariff | None, text: str, parameter: str | None) -> None:
     say(text)
-    if parameter:
+    if tariff and parameter:
         say(f"  [{tariff.cite(parameter)}]", "dim")
 
 
@@ -33,7 +33,7 @@ def print_explanation(explanation: Explanation) -> None:
     say("Energy is in kWh and times are Pacific. A line is rounded once, half away from zero.\n")
     for program, subject, pages in explanation.pages:
         for page in pages:
-            _page(explanation.tariff, page)
+            print_page(page, explanation.tariff)
         _lines(statement, program, subject)
     if any(not event.accounts for event in explanation.document.events):
         say("Add --account ID for an account's days and factor.", "dim")
@@ -42,7 +42,8 @@ def print_explanation(explanation: Explanation) -> None:
     say()
 
 
-def _page(tariff: Tariff, page: Page) -> None:
+def print_page(page: Page, tariff: Tariff | None = None) -> None:
+    """The tariff is for a page that cites it."""
     say(f"== {page.title}: {page.note}\n", "bold")
     for block in _PAPER.blocks(page.blocks):
         match block:
@@ -52,7 +53,7 @@ def _page(tariff: Tariff, page: Page) -> None:
                 _rule(tariff, words, cites)
             case PlainTable(headings, rows, total):
                 print_table(headings, [*rows, total] if total else rows)
-            case Baseline(call, working):
+            case Baseline(call, working) if tariff:
                 _account(tariff, call, working)
 
 

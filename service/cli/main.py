@@ -12,6 +12,7 @@ import typer
 from service.base.errors import NegawattError
 from service.base.resources import modules_in
 from service.cli import (
+    analysis,
     calc,
     console,
     context,
@@ -74,6 +75,7 @@ _PANELS: dict[str, dict[str, Callable[..., None] | typer.Typer]] = {
         "adjustments": disputes.adjustments,
         "accruals": payables.accruals,
     },
+    "Analyse": {"backtest": analysis.backtest, "shares": analysis.shares},
     "Operate": {
         "serve": serve.serve,
         "nightly": serve.nightly,

@@ -19,6 +19,7 @@ from service.base.errors import NegawattError, Problem, Refused, Unavailable
 from service.base.records import problem_of
 from service.base.resources import modules_in
 from service.portal import (
+    analysis,
     calculators,
     corrections,
     door,
@@ -42,7 +43,9 @@ ROUTERS = [
     for each in (statements, drill, invoices, operator, lists, calculators, *modules_in(programs))
 ]
 ROUTERS += [each.router for each in (adjustments, disputes, enrolling, events, payables, uploading)]
-ROUTERS += [each.router for each in (review, policy, corrections, notices, monthly_report)]
+ROUTERS += [
+    each.router for each in (analysis, review, policy, corrections, notices, monthly_report)
+]
 _HEADERS = {
     "Content-Security-Policy": (
         "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; "

@@ -61,6 +61,20 @@ class BandPlot:
     height: int = HEIGHT
 
 
+class Axis:
+    """About six round marks that take in a range."""
+
+    def __init__(self, low: float, high: float) -> None:
+        power = Decimal(10) ** math.floor(math.log10((high - low) / 6))
+        unit = next(n * power for n in (1, 2, 5, 10, 20) if n * power >= (high - low) / 6)
+        steps = range(math.floor(low / float(unit)), math.ceil(high / float(unit)) + 1)
+        self.marks = [step * unit for step in steps]
+
+    def y(self, value: float) -> float:
+        bottom, top = float(self.marks[0]), float(self.marks[-1])
+        return round(HEIGHT * (top - value) / (top - bottom), 1)
+
+
 class _Step(NamedTuple):
     """Energy over a period. Periods differ in length, so it is drawn as average power."""
 
@@ -80,22 +94,14 @@ class _Plot:
         low, high = min(values), max(values)
         margin = (high - low) * 0.06 or abs(high) * 0.1 or 1
         low, high = max(low - margin, 0) if low >= 0 else low - margin, high + margin
-        power = Decimal(10) ** math.floor(math.log10((high - low) / 6))
-        self._unit = next(n * power for n in (1, 2, 5, 10, 20) if n * power >= (high - low) / 6)
-        self._marks = range(
-            math.floor(low / float(self._unit)), math.ceil(high / float(self._unit)) + 1
-        )
+        self._axis = Axis(low, high)
+        self.y = self._axis.y
 
     def x(self, instant: datetime) -> float:
         return round(100 * ((instant - self._start) / (self._end - self._start)), 3)
 
-    def y(self, kw: float) -> float:
-        below_top = self._marks[-1] - kw / float(self._unit)
-        return round(HEIGHT * below_top / (len(self._marks) - 1), 1)
-
     def y_ticks(self) -> list[Tick]:
-        values = (mark * self._unit for mark in self._marks)
-        return [Tick(self.y(float(value)), formats.short(value)) for value in values]
+        return [Tick(self.y(float(value)), formats.short(value)) for value in self._axis.marks]
 
     def x_ticks(self) -> list[Tick]:
         first = self._start + (self._start.replace(minute=0) - self._start) % pacific.HOUR

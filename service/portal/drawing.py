@@ -9,6 +9,7 @@ from service.base import pacific
 from service.baselines.account_working import BaselineDay
 from service.portal import charts
 from service.portal.pages import Slice, matches
+from service.portal.payment_chart import payment_plot
 from service.programs.report import Baseline, Table
 
 
@@ -37,5 +38,5 @@ def page_of(names: Sequence[str], search: str, number: int) -> Slice[str]:
 
 HELPERS: dict[str, Callable[..., Any]] = {
     each.__name__: each
-    for each in (weeks, total_cells, page_of, charts.load_plot, charts.band_plot)
+    for each in (weeks, total_cells, page_of, charts.load_plot, charts.band_plot, payment_plot)
 }

@@ -1,6 +1,9 @@
 """What the pages share: templates, links, searching and paging."""
 
-from collections.abc import Sequence
+import shutil
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Generic, TypeVar
@@ -99,6 +102,15 @@ def file_of(form: FormData) -> tuple[UploadFile, str] | None:
     return None
 
 
+@contextmanager
+def on_disk(upload: UploadFile) -> Iterator[Path]:
+    with tempfile.TemporaryDirectory(prefix="negawatt-") as directory:
+        path = Path(directory, "upload")
+        with path.open("wb") as file:
+            shutil.copyfileobj(upload.file, file)
+        yield path
+
+
 def _printable(text: str) -> str:
     return "".join(filter(str.isprintable, text)).strip()
 
@@ -126,10 +138,10 @@ class Slice(Generic[T]):
     total: int
 
     @staticmethod
-    def of(every: Sequence[T], number: int) -> "Slice[T]":
-        last = max(1, -(-len(every) // ROWS))
+    def of(every: Sequence[T], number: int, size: int = ROWS) -> "Slice[T]":
+        last = max(1, -(-len(every) // size))
         number = min(number, last)
-        return Slice(every[(number - 1) * ROWS : number * ROWS], number, last, len(every))
+        return Slice(every[(number - 1) * size : number * size], number, last, len(every))
 
 
 def matches(search: str, *texts: str | None) -> bool:

@@ -26,6 +26,13 @@ REQUESTS = [
     (f"GET /statement/event?{EVENT}", BOTH),
     (f"GET /statement/account?{EVENT}&account=foundry", OWNER),
     (f"GET /statement/circuit?{MONTH}&circuit=C-412", BOTH),
+    (f"GET /statement/shares?{MONTH}", OWNER),
+    ("GET /invoice/shares?number=5", OWNER),
+    (f"GET /whatif?{MONTH}", OWNER),
+    (f"POST /whatif?{MONTH}", OWNER),
+    (f"GET /advice?{MONTH}", OWNER),
+    ("GET /backtest?participant=harbor-foundry&method=cbp", OWNER),
+    ("POST /backtest", OWNER),
     ("GET /invoices?participant=harbor-foundry", BOTH),
     ("GET /invoice?number=5", BOTH),
     ("GET /invoice/download?number=5&format=pdf", BOTH),
@@ -95,6 +102,11 @@ FORMS = {
     "/dispute": {"action": "answer", "text": "Noted"},
     "/invoice/adjust": {"line": "capacity DA-1-4", "amount": "5", "reason": "Agreed"},
     "/adjustments": {"action": "withdraw", "entry": "1", "reason": "A typo"},
+    "/backtest": {
+        "files": {
+            "file": ("a.csv", b"account,start,kwh\na,2010-08-02T14:15,1\na,2010-08-02T14:30,1")
+        }
+    },
     "/enroll": {"action": "participant", "participant": "new", "participant_type": "direct"},
     "/elrp": {"action": "enroll", "accounts": "foundry", "enrolled_from": "2027-05-01"},
     "/events": {"action": "exclude", "account": "bay-tower", "date": "2010-05-04"}

@@ -1,19 +1,17 @@
 """The ways to change a month's nominations from its page: type, copy, upload or withdraw."""
 
-import shutil
-import tempfile
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, replace
 
 from starlette.datastructures import FormData
 
+from service.analysis.cbp.advice import AccountAdvice
 from service.base.errors import Problem, Refused
 from service.base.paging import every
 from service.base.records import Id, Month, Placed, parsed, plain, validated
 from service.files.options import ReadOptions
 from service.inputs.tariffs.book import TariffBook
-from service.portal.pages import ROWS, file_of, text_of
+from service.portal.pages import ROWS, file_of, on_disk, text_of
 from service.programs.cbp import nominating
 from service.programs.cbp.records import Nomination
 from service.settlement.input_tables import read_rows
@@ -53,6 +51,15 @@ class Row:
     @classmethod
     def of(cls, held: Nomination) -> "Row":
         return cls(held.account, held.product, plain(held.kw), held.day_of_adjustment, stored=True)
+
+    def following(self, advice: AccountAdvice | None) -> "Row":
+        """Where no kW is advised, only the adjustment changes."""
+        if not advice:
+            return self
+        if advice.kw is None:
+            return replace(self, adjusted=advice.day_of_adjustment)
+        product, kw = (advice.product or "", plain(advice.kw)) if advice.kw else ("", "")
+        return Row(self.account, product, kw, advice.day_of_adjustment, self.stored)
 
 
 def typed_rows(form: FormData) -> list[Row]:
@@ -130,10 +137,7 @@ class Submission:
         if not (chosen := file_of(self.form)):
             raise Refused.at("", "choose a file to upload")
         (upload, name), change = chosen, self.change
-        with tempfile.TemporaryDirectory(prefix="negawatt-") as directory:
-            path = Path(directory, "upload")
-            with path.open("wb") as file:
-                shutil.copyfileobj(upload.file, file)
+        with on_disk(upload) as path:
             rows = read_rows(change, Nomination, path, ReadOptions(), name, month=self.month)
         if not rows and not change.problems:
             raise Refused.at(name, "it holds no nominations")

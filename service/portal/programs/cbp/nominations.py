@@ -6,6 +6,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Depends, Request, Response
 
+from service.analysis.cbp.advice import advise
 from service.api.routing import App, Participant, Whose
 from service.base import pacific
 from service.base.errors import NotFound, Problem, Refused
@@ -50,6 +51,7 @@ class _Sheet:
         faults: Sequence[Problem] = (),
         typed: Sequence[Row] = (),
         left_out: Sequence[str] = (),
+        advised: bool = False,
     ) -> Response:
         tariffs, now = self.runtime.tariffs, self.runtime.store.clock()
         with self.runtime.store.read() as snapshot:
@@ -58,7 +60,11 @@ class _Sheet:
             accounts = {each.account: each for each in page.items}
             stored = nominating.of_accounts(snapshot, month, participant, accounts)
             counts = nominating.counts_by_month(snapshot, participant)
-        rows = [Row.of(stored[name]) if name in stored else Row(name) for name in accounts]
+            rows = [Row.of(stored[name]) if name in stored else Row(name) for name in accounts]
+            if advised := advised and window.open:
+                advice = advise(self.runtime, snapshot, participant, month).accounts
+                of_account = {each.account: each for each in advice}
+                rows = [row.following(of_account.get(row.account)) for row in rows]
         return render(
             self.request,
             "programs/cbp_nominations.html",
@@ -77,6 +83,7 @@ class _Sheet:
             faults=faults,
             summary=[in_words(fault) for fault in faults],
             left_out=left_out,
+            advised=advised,
         )
 
 
@@ -90,6 +97,7 @@ def nominations(
     sheet: Sheet,
     participant: Whose = None,
     month: Month | None = None,
+    advised: bool = False,
 ) -> Response:
     """By default, the next month that is open."""
     with runtime.store.read() as snapshot:
@@ -98,7 +106,7 @@ def nominations(
     for shown in (
         [month] if month else nominating.open_months(runtime.tariffs, runtime.store.clock())
     ):
-        return sheet.show(whose, shown)
+        return sheet.show(whose, shown, advised=advised)
     raise NotFound("no month is open for nominations")
 
 

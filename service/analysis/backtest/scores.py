@@ -1,0 +1,176 @@
+"""A back-test: what is asked, and each account's bias and error under each method."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
+from decimal import Decimal
+from typing import Annotated, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import AfterValidator, Field, model_validator
+
+from calculators.limits import MAX_ACCOUNT_KW
+from calculators.units import unscaled
+from service.analysis.backtest import methods, replay
+from service.analysis.backtest.sources import Source
+from service.base.errors import Refused
+from service.base.progress import Progress, silent
+from service.base.records import Day, Number, Part, Record
+from service.base.wording import some
+from service.baselines.account_working import kwh
+from service.inputs.tariffs.book import TariffBook
+
+ASSUMED_CUT = 0.1
+"""Of its mean load: what an account is taken to nominate when nothing says otherwise."""
+_DAYS, _LOAD, _ERROR, _SQUARED = _SUMS = range(4)
+
+
+def clock_hours(text: str) -> range:
+    found = re.fullmatch(r"\s*([0-9]{1,2})(?::00)?\s*-\s*([0-9]{1,2})(?::00)?\s*", text)
+    if not found or not int(found[1]) < int(found[2]) <= 24:
+        raise ValueError(
+            f"write whole hours of one day by the 24-hour clock, like 14-18, not {text!r}"
+        )
+    return range(int(found[1]), int(found[2]))
+
+
+def _tidy_hours(text: str) -> str:
+    hours = clock_hours(text)
+    return f"{hours.start}-{hours.stop}"
+
+
+class Question(Record):
+    method: list[str] = Field([], description="Repeatable. Every method, if none is named.")
+    hours: Annotated[str, AfterValidator(_tidy_hours)] = Field(
+        "14-18", description="The event's, on the Pacific clock."
+    )
+    day: Day | None = Field(None, description="Only this day, with its baseline by hour.")
+    since: Day | None = Field(None, description="The first day to test.")
+    until: Day | None = Field(None, description="The last day to test.")
+    exclude: list[Day] = Field(
+        [], description="Repeatable. A real event's day: not tested or used."
+    )
+    kw: Annotated[Decimal, Field(gt=0, le=MAX_ACCOUNT_KW, decimal_places=3)] | None = Field(
+        None, description="The nomination to set each account's error against."
+    )
+
+    @model_validator(mode="after")
+    def _days_agree(self) -> Self:
+        if self.day and (self.since or self.until):
+            raise ValueError("give either day, or since and until")
+        if self.since and self.until and self.until < self.since:
+            raise ValueError("until is before since")
+        return self
+
+
+class Score(Part):
+    """Figures are null where no day could be tested, and ratios where load is not positive."""
+
+    account: str
+    method: str
+    days: int
+    bias: float | None = Field(None, description="mean(baseline - load) / mean(load)")
+    rrmse: float | None = Field(None, description="The error's root mean square / mean(load).")
+    load_kw: Number | None = Field(None, description="The mean, in the hours tested.")
+    error_kw: Number | None = Field(None, description="The error's root mean square.")
+    nominated_kw: Number | None = None
+    nomination_assumed: bool = Field(False, description="None is known: it is a tenth of the load.")
+    error_share: float | None = Field(None, description="error_kw / nominated_kw")
+    baseline_kwh: list[Number | None] | None = Field(None, description="By hour, for one day.")
+    load_kwh: list[Number | None] | None = None
+
+
+class Backtest(Part):
+    hours: str
+    sources: dict[str, str] = Field(description="Each method's.")
+    results: list[Score]
+    warnings: list[str]
+
+
+def backtest(
+    tariffs: TariffBook,
+    source: Source,
+    asked: Question,
+    nominated_kw: Mapping[str, Decimal] | None = None,
+    progress: Progress = silent,
+) -> Backtest:
+    chosen, hours = methods.named(asked.method), clock_hours(asked.hours)
+    days = _days(tariffs, source, asked)
+    sums = {method.name: np.zeros((len(_SUMS), len(source.accounts))) for method in chosen}
+    by_hour: dict[tuple[str, str], dict[str, list[Decimal | None]]] = {}
+    for trial in replay.replay(tariffs, source, chosen, days, hours, asked.exclude, progress):
+        sums[trial.method.name][:, trial.rows] += _sums(trial)
+        if asked.day:
+            for account, *own in zip(source.accounts[trial.rows], *trial.estimate, strict=True):
+                baseline_kwh, load_kwh = ([kwh(wh) for wh in each] for each in own)
+                by_hour[account, trial.method.name] = {
+                    "baseline_kwh": baseline_kwh,
+                    "load_kwh": load_kwh,
+                }
+    listed = {name: own.T.tolist() for name, own in sums.items()}
+    results = [
+        Score.model_validate(
+            {"account": account, "method": name}
+            | _figures(own[row], len(hours), asked.kw or (nominated_kw or {}).get(account))
+            | by_hour.get((account, name), {})
+        )
+        for row, account in enumerate(source.accounts)
+        for name, own in listed.items()
+    ]
+    sources = {method.name: method.source for method in chosen}
+    warnings = list(_warnings(results, asked, days))
+    return Backtest(hours=asked.hours, sources=sources, results=results, warnings=warnings)
+
+
+def _days(tariffs: TariffBook, source: Source, asked: Question) -> list[date]:
+    if not asked.day:
+        return replay.days_to_test(tariffs, source, asked.since, asked.until)
+    if not replay.is_workday(tariffs, asked.day):
+        name = tariffs.nearest(asked.day).general.holidays.describe(asked.day)
+        raise Refused.at("day", f"{asked.day} is {name}; the methods are for non-holiday weekdays")
+    return [asked.day]
+
+
+def _sums(trial: replay.Trial) -> NDArray[np.float64]:
+    load = trial.estimate.load_wh.astype(np.float64)
+    error, each_hour = trial.estimate.baseline_wh - load, np.ones(load.shape[1])
+    # A product with ones adds up short rows several times faster than `sum` does.
+    sums = [np.ones(len(load)), load @ each_hour, error @ each_hour, (error * error) @ each_hour]
+    return np.asarray(np.array(sums) * trial.counts)
+
+
+def _figures(sums: Sequence[float], hours: int, nominated_kw: Decimal | None) -> dict[str, object]:
+    if not (days := int(sums[_DAYS])):
+        return {"days": 0, "nominated_kw": nominated_kw}
+    load_w, bias_w, squared = (sums[n] / (days * hours) for n in (_LOAD, _ERROR, _SQUARED))
+    error_w = squared**0.5
+    figures: dict[str, object] = {
+        "days": days,
+        "load_kw": unscaled(round(load_w), 3),
+        "error_kw": unscaled(round(error_w), 3),
+    }
+    if load_w > 0:
+        figures |= {"bias": round(bias_w / load_w, 6), "rrmse": round(error_w / load_w, 6)}
+    if nominated_kw is None and (assumed_w := round(load_w * ASSUMED_CUT)) > 0:
+        nominated_kw, figures["nomination_assumed"] = unscaled(assumed_w, 3), True
+    if nominated_kw:
+        figures["nominated_kw"] = nominated_kw
+        figures["error_share"] = round(error_w / 1000 / float(nominated_kw), 6)
+    return figures
+
+
+def _warnings(results: Sequence[Score], asked: Question, days: Sequence[date]) -> Iterator[str]:
+    if not days:
+        among = " among the days asked for" if asked.since or asked.until else ""
+        yield f"nothing was tested: no non-holiday weekday from May to October has reads{among}"
+    elif asked.day:
+        if lacking := {each.account for each in results if None in (each.baseline_kwh or ())}:
+            yield f"under some method there are too few days for a baseline: {some(lacking)}"
+    elif untested := {each.account for each in results if not each.days}:
+        yield (
+            "under some method no day was tested, for want of an ordinary day with all its reads "
+            f"and enough before it: {some(untested)}"
+        )
+    if exporting := {each.account for each in results if each.days and each.rrmse is None}:
+        yield f"the mean load is not positive, so the error is given in kW only: {some(exporting)}"

@@ -1,0 +1,1 @@
+"""What a participant owes each of its customers."""
