@@ -13,7 +13,7 @@ from typing import Any
 
 import duckdb
 import numpy as np
-import pandas as pd  # type: ignore[import-untyped]
+import pandas as pd
 
 from benchmarks import workload
 from benchmarks.workload import DAYS, EVENT_HOURS, EVENTS, PARTICIPANTS

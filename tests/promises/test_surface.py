@@ -1,6 +1,7 @@
 """Programs written against a release keep working."""
 
 import copy
+import inspect
 from importlib import import_module
 
 import pytest
@@ -64,6 +65,23 @@ def test_a_lost_or_newly_required_flag_is_noticed():
         "x now requires --a!",
         "y is gone",
     ]
+
+
+def test_the_names_of_import_negawatt():
+    """Each with its arguments in order. Those after a star are given by name."""
+    promised = {
+        "read_meter": "path * options",
+        "baseline": "reads day * method hours exclude options",
+        "backtest": "reads method hours * day since until exclude kw options",
+        "settle": "month inputs * options",
+        "calculate": "name inputs *",
+    }
+    package = import_module("negawatt")
+    assert set(package.__all__) == {*promised, "NegawattError"}
+    for name, arguments in promised.items():
+        in_order, by_name = (part.split() for part in arguments.split("*"))
+        found = list(inspect.signature(getattr(package, name)).parameters)
+        assert (found[: len(in_order)], set(by_name) - set(found)) == (in_order, set()), name
 
 
 @pytest.mark.parametrize(
