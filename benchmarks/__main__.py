@@ -11,6 +11,7 @@ from tempfile import TemporaryDirectory
 import psycopg
 
 from benchmarks import (
+    backtesting,
     evening,
     importing,
     latency,
@@ -30,6 +31,7 @@ MEASURES = {
     "settle-growth": settling.ten_times,
     "import": importing.against_duckdb,
     "import-growth": importing.ten_times,
+    "backtest": backtesting.against_pandas,
     "nightly": nightly.runs,
     "api": latency.api,
     "startup": startup.commands,
