@@ -1,10 +1,13 @@
 """What billing tells people."""
 
+from collections.abc import Sequence
+
 from service.base import formats
 from service.base.wording import usd
 from service.billing.invoice import Issued
 from service.inputs.access.callers import Role
 from service.inputs.notices import recording
+from service.settlement.versions import Version
 from service.store.change import Change
 
 _CONCERNED: tuple[Role, ...] = "participant", "billing", "operator"
@@ -26,4 +29,22 @@ def invoice_issued(change: Change, invoice: Issued) -> None:
         participant=who,
         topic=_topic(who, month),
         data={"invoice": invoice.number, "kind": invoice.kind, "month": month, "total": total},
+    )
+
+
+def statement_held(
+    change: Change, version: Version, holds: Sequence[str], *, push: bool = True
+) -> None:
+    """Told again only if its reasons change, or the month has been billed in between."""
+    who, month = version.participant, version.month
+    recording.record(
+        change,
+        "statement.held",
+        f"The statement of {who} for {formats.month(month)} is held: {'; '.join(holds)}.",
+        to=_CONCERNED,
+        participant=who,
+        topic=_topic(who, month),
+        data={"month": month, "version": version.version, "holds": holds},
+        once=True,
+        push=push,
     )

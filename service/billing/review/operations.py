@@ -8,7 +8,7 @@ from pydantic import AfterValidator, Field
 from service.base.errors import Conflict
 from service.base.paging import Serial
 from service.base.records import Id, Number, Record, example
-from service.billing import issuing, state
+from service.billing import issuing, notices, state
 from service.billing.review import decisions
 from service.billing.review.decisions import Decision
 from service.billing.state import BillingState, Heading
@@ -78,6 +78,7 @@ def hold(change: Change, month: str, request: Hold) -> None:
     """Stop the month's invoice, or its adjustments, whatever versions follow."""
     version = versions.find(change, request.participant, month)
     decisions.add(change, version, "held", request.reason)
+    notices.statement_held(change, version, [decisions.ON_HOLD])
 
 
 def release(change: Change, month: str, request: Release) -> None:

@@ -10,10 +10,11 @@ import sqlalchemy as sa
 from service.base import pacific
 from service.base.errors import NegawattError, Unavailable
 from service.base.wording import usd
-from service.billing import issuing
+from service.billing import issuing, notices
 from service.billing.state import BillingState, has_ended, of_version
 from service.billing.tables import invoices
 from service.inputs.events.tables import events
+from service.inputs.notices.recording import is_history
 from service.jobs.nightly.history import Item
 from service.programs.registry import PROGRAMS
 from service.programs.statement_table import statements
@@ -97,6 +98,9 @@ class Work:
     def _issue_if_due(self, month: str, participant: str) -> None:
         with self._runtime.store.write(self._actor, f"issue {month}") as change:
             found = of_version(self._runtime, change, versions.find(change, participant, month))
+            if found.status == "held":
+                is_old = not found.invoices and is_history(change, pacific.last_day(month))
+                notices.statement_held(change, found.version, found.holds, push=not is_old)
             if not self._is_due(found):
                 return
             if reason := issuing.obstacle(self._runtime, change, found, accept_holds=False):

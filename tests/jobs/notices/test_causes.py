@@ -5,6 +5,7 @@ from datetime import date
 import pytest
 
 from service.base.errors import Refused
+from service.billing.review import operations as review
 from service.inputs.events import operations as events
 from service.jobs.nightly import history, work
 from service.jobs.nightly.operations import run_nightly
@@ -67,6 +68,15 @@ def test_a_participant_is_told_only_its_own_part_of_an_event(lite):
     assert "hidden" not in repr(inbox(lite, "acme"))
     assert said(lite, "rival")[1] == "CPP event called: Fri Sep 3, 11:00 to 18:00."
     assert inbox(lite, "operator")[0].data["circuits"] == ["C-1", "C-hidden"]
+
+
+def test_an_elrp_event_is_told_to_those_with_an_account_in_it(lite):
+    portfolio(lite)
+    lite.load(accounts=[account("lab", "labs")], elrp_enrollments=[{"account": "lab"}])
+    lite.clock.set("2024-07-09 15:00")
+    call(lite, "2024-07-10 16:00", 3, "ELRP")
+    assert said(lite, "labs") == ["ELRP event called: Wed Jul 10, 16:00 to 19:00."]
+    assert said(lite, "acme") == []
 
 
 def test_a_new_level_is_a_change_and_not_an_end(lite):
@@ -150,12 +160,35 @@ def test_missing_reads_are_told_when_the_gap_grows(desk):
     assert [len(inbox(desk, who, "reads")) for who in ("acme", "rival")] == [2, 1]
 
 
+def test_a_held_statement_is_told_once_as_soon_as_its_month_ends(desk):
+    unread(desk)
+    night(desk, "2010-08-31 03:00")
+    assert said(desk, "billing") == []
+    held = "The statement of {} for August 2010 is held: reads are missing for {}."
+    both = [held.format("acme", "annex"), held.format("rival", "mill")]
+    for time in ("2010-09-01 03:00", "2010-09-10 03:00"):
+        night(desk, time)
+        assert said(desk, "billing") == said(desk, "operator", "statement.held") == both
+        assert said(desk, "acme", "statement.held") == both[:1]
+
+
+def test_the_operators_hold_is_told_without_its_reason(lite):
+    lite.load(worlds.simple())
+    night(lite, "2010-09-01 03:00")
+    with lite.store.write("test", "hold") as change:
+        review.hold(change, "2010-08", review.Hold(participant="acme", reason="suspect"))
+    told = inbox(lite, "acme")
+    night(lite, "2010-09-10 03:00")
+    assert ([each.type for each in told], inbox(lite, "acme")) == (["statement.held"], told)
+    assert "suspect" not in repr(told)
+
+
 def test_the_faults_of_old_history_are_in_the_feed_but_are_not_pushed(lite):
     endpoint = add(lite, "https://hooks.test/in")
     lite.clock.set("2010-12-01 03:00")
     unread(lite)
     night(lite, "2010-12-01 03:00")
-    assert {each.type for each in inbox(lite)} >= {"reads.missing"}
+    assert {each.type for each in inbox(lite)} == {"reads.missing", "statement.held"}
     assert sent_to(lite, endpoint) == []
 
 
