@@ -1,5 +1,6 @@
 """Puts the HTTP app together."""
 
+from collections import Counter
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, nullcontext
 from importlib.metadata import version
@@ -34,7 +35,18 @@ def _api() -> APIRouter:
     return api
 
 
-def _document_problems(app: FastAPI) -> None:
+def _tell_titles_apart(schemas: dict[str, Any]) -> None:
+    """A model that is read one way and written another has two schemas, under one title.
+
+    Client generators name their classes by title, and would drop one of the two.
+    """
+    uses = Counter(schema.get("title") for schema in schemas.values())
+    for name, schema in schemas.items():
+        if uses[schema.get("title")] > 1:
+            schema["title"] = name.replace("-", "")
+
+
+def _complete_the_document(app: FastAPI) -> None:
     generate = app.openapi
 
     def openapi() -> dict[str, Any]:
@@ -43,6 +55,7 @@ def _document_problems(app: FastAPI) -> None:
             ref_template="#/components/schemas/{model}"
         )
         document["components"]["schemas"] |= schema.pop("$defs") | {"ProblemDocument": schema}
+        _tell_titles_apart(document["components"]["schemas"])
         return document
 
     app.openapi = openapi  # type: ignore[method-assign]
@@ -76,7 +89,7 @@ def create_api(runtime: Runtime, mount: Callable[[FastAPI], None], *, nightly_jo
     mount(app)
     app.add_middleware(observe.Observer, registry=app.state.metrics)
     problems.install(app)
-    _document_problems(app)
+    _complete_the_document(app)
 
     @app.exception_handler(Replay)
     async def replay(_: Request, done: Replay) -> Response:

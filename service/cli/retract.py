@@ -54,5 +54,5 @@ def remove(change: Change, participant: str, reason: Reason) -> None:
     from service.base.records import validated
     from service.settlement import retraction
 
-    request = validated(retraction.Removal, "", participant=participant, reason=reason)
+    request = validated(retraction.ParticipantRemoval, "", participant=participant, reason=reason)
     retraction.remove_participant(change, request.record)

@@ -8,7 +8,7 @@ from service.portal.door import Form
 from service.portal.pages import text_of
 from service.settlement import retraction
 from service.settlement.input_tables import STORED, TableName
-from service.settlement.retraction import Removal, Reopening, Retraction
+from service.settlement.retraction import ParticipantRemoval, Reopening, Retraction
 from service.store.change import Change
 
 router = APIRouter()
@@ -39,6 +39,8 @@ def correct(
         "reopen": lambda change: retraction.reopen(
             change, runtime.tariffs, filled(form, Reopening)
         ),
-        "remove": lambda change: retraction.remove_participant(change, filled(form, Removal)),
+        "remove": lambda change: retraction.remove_participant(
+            change, filled(form, ParticipantRemoval)
+        ),
     }
     return _page(request, table, attempt_chosen(request, form, "corrections", actions))

@@ -19,7 +19,7 @@ from service.base.settings import Settings
 from service.base.wording import some
 from service.inputs.policy import record
 from service.inputs.policy.model import SETTINGS, Policy
-from service.inputs.policy.record import Item, Key
+from service.inputs.policy.record import Key, RecordedItem
 from service.inputs.tariffs.book import Entries, TariffBook
 from service.programs.registry import tariff_files
 from service.store.change import Snapshot
@@ -80,7 +80,7 @@ def issued_months(snapshot: Snapshot) -> list[str]:
     return sorted(snapshot.connection.scalars(sa.select(INVOICES.c.month).distinct()))
 
 
-def _whence(item: Item) -> str:
+def _whence(item: RecordedItem) -> str:
     return f"recorded by {item.actor}" if item.actor else "inferred from what was billed before"
 
 
@@ -128,7 +128,7 @@ class Follower:
         tariffs = self._own if has_all else book_of(values)
         return Config(record.policy_of(values), tariffs, [], additions)
 
-    def _setting_differences(self, items: Mapping[Key, Item]) -> Iterator[str]:
+    def _setting_differences(self, items: Mapping[Key, RecordedItem]) -> Iterator[str]:
         for name in SETTINGS:
             item, mine = items.get(Key(name)), self._settings.get(Key(name))
             if not item or item.value == mine:
@@ -145,7 +145,9 @@ class Follower:
         mine, theirs = (each.entry(*key) for each in (self._own, book))
         return (mine and mine.value) == (theirs and theirs.value)
 
-    def _entry_differences(self, items: Mapping[Key, Item], book: TariffBook) -> Iterator[str]:
+    def _entry_differences(
+        self, items: Mapping[Key, RecordedItem], book: TariffBook
+    ) -> Iterator[str]:
         for key, item in items.items():
             if not key.effective or self._agrees(key, book):
                 continue
@@ -156,7 +158,10 @@ class Follower:
                 yield f"the tariff has {key}, {_whence(item)}, but NEGAWATT_CONFIG_DIR lacks it"
 
     def _additions(
-        self, items: Mapping[Key, Item], earlier: Mapping[Key, Item], book: TariffBook
+        self,
+        items: Mapping[Key, RecordedItem],
+        earlier: Mapping[Key, RecordedItem],
+        book: TariffBook,
     ) -> dict[Key, Any]:
         """What is new, or replaces an inference, or only rewords an entry's citation."""
         found = {}

@@ -37,7 +37,7 @@ class Reopening(Record):
     reason: Id = Field(description="For the change log.")
 
 
-class Removal(Record):
+class ParticipantRemoval(Record):
     model_config = example(participant="acem", reason="A typo for acme")
     participant: Id
     reason: Id = Field(description="For the change log.")
@@ -88,7 +88,7 @@ def _uses(snapshot: Snapshot, name: str) -> Iterator[str]:
         yield "it has been invoiced"
 
 
-def remove_participant(change: Change, request: Removal) -> None:
+def remove_participant(change: Change, request: ParticipantRemoval) -> None:
     """One that nothing rests on. Any statements of its, never issued, are no longer listed."""
     name = enrollment.participant(change, request.participant).participant
     if uses := list(_uses(change, name)):

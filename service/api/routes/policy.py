@@ -9,7 +9,7 @@ from service.base.records import example
 from service.billing import payables
 from service.inputs.policy import record
 from service.inputs.policy.model import Policy
-from service.inputs.policy.record import Item
+from service.inputs.policy.record import RecordedItem
 from service.settlement.config import Standing
 
 router = new_router("policy", "/policy")
@@ -34,7 +34,7 @@ def set_policy(_: Operator, write: Write, body: PolicyChange) -> Policy:
 
 
 @router.get("/history")
-def list_policy_history(_: Operator, runtime: App) -> Page[Item]:
+def list_policy_history(_: Operator, runtime: App) -> Page[RecordedItem]:
     """Each policy value and tariff entry ever recorded, with who and when."""
     with runtime.store.read() as snapshot:
         return whole(record.history(snapshot))

@@ -8,7 +8,7 @@ from service.files.meters import MeterReport
 from service.inputs.reads import uploading
 from service.settlement import retraction
 from service.settlement.input_tables import TableName, store_table_file
-from service.settlement.retraction import Removal, Reopening, Retraction
+from service.settlement.retraction import ParticipantRemoval, Reopening, Retraction
 from service.store.change import Change, Outcome
 
 router = new_router("uploads and corrections")
@@ -65,6 +65,6 @@ def reopen_enrollment(_: Operator, runtime: App, write: Write, body: Reopening) 
 
 
 @router.post("/participants/removals")
-def remove_participant(_: Operator, write: Write, body: Removal) -> Outcome:
+def remove_participant(_: Operator, write: Write, body: ParticipantRemoval) -> Outcome:
     """Remove a participant that has no accounts, keys or invoices, such as a mistyped one."""
     return write.outcome(lambda change: retraction.remove_participant(change, body))

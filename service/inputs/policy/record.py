@@ -27,7 +27,7 @@ class Key(NamedTuple):
         return f"{self.name} from {self.effective}" if self.effective else self.name
 
 
-class Item(BaseModel):
+class RecordedItem(BaseModel):
     name: str
     effective: date | None = Field(description="Of a tariff entry. A policy field has none.")
     value: Any = Field(description="Null where a tariff entry was withdrawn.")
@@ -49,7 +49,7 @@ class Item(BaseModel):
         return self.value["source"] if self.value else "withdrawn"
 
 
-def history(snapshot: Snapshot) -> list[Item]:
+def history(snapshot: Snapshot) -> list[RecordedItem]:
     """Everything that was ever recorded, earliest first."""
     query = (
         sa.select(recorded, changes.c.actor, changes.c.at)
@@ -58,14 +58,14 @@ def history(snapshot: Snapshot) -> list[Item]:
         .order_by(recorded.c.id)
     )
     rows = snapshot.connection.execute(query)
-    return [Item(**row._asdict() | {"value": json.loads(row.value)}) for row in rows]
+    return [RecordedItem(**row._asdict() | {"value": json.loads(row.value)}) for row in rows]
 
 
-def in_force(snapshot: Snapshot) -> dict[Key, Item]:
+def in_force(snapshot: Snapshot) -> dict[Key, RecordedItem]:
     return {item.key: item for item in history(snapshot)}
 
 
-def values_of(items: Mapping[Key, Item]) -> dict[Key, Any]:
+def values_of(items: Mapping[Key, RecordedItem]) -> dict[Key, Any]:
     return {key: item.value for key, item in items.items()}
 
 
