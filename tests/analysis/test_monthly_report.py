@@ -13,6 +13,8 @@ import openpyxl
 import pytest
 
 from service.analysis.monthly_report import operations, workbook
+from service.billing.disputes import adjustments
+from service.billing.disputes.records import NewAdjustment
 from tests.support import worlds
 from tests.support.api import Api, ok
 from tests.support.documents import issue
@@ -74,6 +76,14 @@ def test_each_programs_figures(desk):
     assert found.caveats == ["Not all is billed for mill."]
 
 
+def test_a_manual_adjustment_is_in_its_programs_cost(lite):
+    invoice = issue(settled(lite), MONTH)
+    credit = NewAdjustment(kind="elrp_payment", amount="8.00", reason="Agreed")
+    with lite.store.write("test", "adjust") as change:
+        adjustments.enter(lite.runtime, change, invoice.number, credit)
+    assert columns(report(lite).programs, "paid manual cost billed")[2] == (320, 8, 328, 328)
+
+
 def test_it_says_when_its_figures_are_not_final(lite):
     lite.clock.set("2024-08-20 09:00")
     lite.load(three_programs() | {"gas_prices": []})
@@ -116,9 +126,9 @@ def test_the_workbook_adds_up_and_can_name_nobody(lite, tmp_path):
     ]
     assert totals == [
         [3, 4, 100, 3, 3.5, 290, 82.857],
-        [1837, -60, 1777, 6.1276, 0],
+        [1837, -60, 0, 1777, 6.1276, 0],
         [290, 1777],
-        [4, 100, 3, 140, 290, 1777, 0],
+        [1777, 0, 290, 140, 100, 4, 3],
     ]
     words = str([[*sheet.values] for sheet in openpyxl.load_workbook(io.BytesIO(nameless))])
     assert "Not all is billed for 2 participants" in words

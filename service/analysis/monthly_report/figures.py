@@ -30,9 +30,10 @@ class ReportFigures(Delivered):
     events: int
     paid: Number = Field(description="The lines paid to participants.")
     charged: Number = Field(description="The lines owed by them, which are negative.")
-    cost: Number = Field(description="To the utility: paid and charged together, as settled.")
+    manual: Number = Field(description="The manual adjustments that have been issued.")
+    cost: Number = Field(description="To the utility: those three together.")
     usd_per_kwh: Number | None = Field(description="The cost of each kWh delivered.")
-    billed: Number = Field(description="Invoiced so far, with any manual adjustments.")
+    billed: Number = Field(description="What has been invoiced of that.")
 
 
 class ProgramFigures(ReportFigures):
@@ -76,6 +77,7 @@ class Entry:
     deliveries: list[Delivery] = field(default_factory=list)
     event_costs: dict[str, Decimal] = field(default_factory=dict)
     lines: list[Decimal] = field(default_factory=list)
+    manual: Decimal = ZERO
     billed: Decimal = ZERO
 
 
@@ -106,7 +108,8 @@ def _delivered(deliveries: Sequence[Delivery]) -> Delivered:
 def summed(entries: Sequence[Entry]) -> ReportFigures:
     deliveries = [each for entry in entries for each in entry.deliveries]
     lines = [amount for entry in entries for amount in entry.lines]
-    delivered, cost = _delivered(deliveries), sum(lines, ZERO)
+    manual = sum((entry.manual for entry in entries), ZERO)
+    delivered, cost = _delivered(deliveries), sum(lines, manual)
     kwh = Fraction(delivered.delivered_kwh)
     return ReportFigures(
         **dict(delivered),
@@ -116,6 +119,7 @@ def summed(entries: Sequence[Entry]) -> ReportFigures:
         events=len({each.event for each in deliveries}),
         paid=sum((amount for amount in lines if amount > 0), ZERO),
         charged=sum((amount for amount in lines if amount < 0), ZERO),
+        manual=manual,
         cost=cost,
         usd_per_kwh=to_decimal(Fraction(cost) / kwh, 4) if kwh else None,
         billed=sum((entry.billed for entry in entries), ZERO),

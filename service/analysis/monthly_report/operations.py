@@ -13,7 +13,8 @@ from service.analysis.monthly_report.figures import (
 )
 from service.base import pacific
 from service.base.wording import counted, some
-from service.billing import state
+from service.billing import ledger, state
+from service.billing.invoice import Invoice
 from service.billing.state import BillingState
 from service.programs import cents
 from service.programs.interface import AnyProgram
@@ -41,11 +42,12 @@ class _Entries(dict[tuple[str, str, str], Entry]):
                     parts = {each.event: each.parts[line.kind] for each in result.events}
                     _share_out(entry, line.amount, parts)
 
-    def add_invoices(self, found: BillingState) -> None:
-        for invoice in found.invoices:
+    def add_invoices(self, invoices: Sequence[Invoice]) -> None:
+        for invoice in invoices:
             for line in invoice.lines:
                 entry = self.of(BY_LINE_KIND[line.kind], invoice.participant, line.subject)
                 entry.billed += line.amount
+                entry.manual += line.amount if invoice.manual else ZERO
 
     def in_order(self) -> list[Entry]:
         order = list(BY_NAME)
@@ -98,7 +100,7 @@ def monthly_report(
     latest = versions.latest(snapshot, month).values()
     billing = [state.of_version(runtime, snapshot, version) for version in latest]
     for own in billing:
-        found.add_invoices(own)
+        found.add_invoices(ledger.whole_month(snapshot, own.version.participant, month))
         if own.statement:
             found.add_statement(own.statement)
 

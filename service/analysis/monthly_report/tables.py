@@ -20,7 +20,7 @@ _FIGURES = {
     "delivered_kw": "Average kW",
     "usd_per_kwh": "$ per kWh",
 }
-_DOLLARS = {"paid": "Paid", "charged": "Charged", "cost": "Cost", "billed": "Billed"}
+_DOLLARS = {name: name.capitalize() for name in ("paid", "charged", "manual", "cost", "billed")}
 _HEADINGS = _FIGURES | _DOLLARS
 ADDITIVE = {_HEADINGS[name] for name in ("nominated_kw", "asked_kwh", "delivered_kwh", *_DOLLARS)}
 """The columns whose total is their sum. A participant or an hour counts once in a total."""
@@ -29,10 +29,10 @@ DEFINITIONS = (
     "Delivered energy is the adjusted baseline less the load, as each program settles it, and "
     "never below zero. Average kW is that energy over the hours in which events ran.",
     "Asked energy is the nomination in each event hour, or the cut that a circuit was called to.",
-    "Cost is what participants are paid less what they are charged, as last settled, before any "
-    "manual adjustment. Billed is what has been invoiced so far, with those. Neither includes the "
-    "cost of running a program.",
-    "A capacity payment with no event belongs to no event, so the events may cost less than all.",
+    "Cost is what participants are paid less what they are charged, as last settled, with the "
+    "manual adjustments issued. It leaves out what running a program costs. Billed is what has "
+    "been invoiced of it.",
+    "A manual adjustment, or a capacity payment with no event, is in no event's cost.",
     "In a total, a participant, an account or an hour counts once. Load that was in two programs' "
     "events at once is delivered in both, unless one of them leaves it out.",
 )
@@ -63,7 +63,7 @@ def programs(report: MonthlyReport) -> list[Table]:
         _table(label, ["Program"], fields, rows, _cells(report.total))
         for label, fields in (
             ("Delivery", turnout),
-            ("Cost", "paid charged cost usd_per_kwh billed"),
+            ("Cost", "paid charged manual cost usd_per_kwh billed"),
         )
     ]
 
@@ -86,7 +86,7 @@ def participants(report: MonthlyReport) -> Table:
         for e in report.participants or ()
     ]
     names = "Participant", "Program", "For"
-    fields = "accounts nominated_kw events asked_kwh delivered_kwh cost billed"
+    fields = "cost billed delivered_kwh asked_kwh nominated_kw accounts events"
     return _table("Participants", names, fields, rows, _cells(report.total))
 
 
