@@ -6,9 +6,10 @@ from datetime import date
 from pydantic import BaseModel, Field
 
 from service.base import pacific
+from service.baselines.lookback import adjustment_starts
 from service.inputs.events.records import Event
 from service.inputs.events.tables import events
-from service.inputs.tariffs.book import TariffBook
+from service.inputs.tariffs.book import Tariff, TariffBook
 from service.inputs.tariffs.parameters import month_name
 from service.programs.elrp.terms import NAME, Elrp
 from service.store.change import Snapshot
@@ -59,6 +60,20 @@ def faults(
             f"it brings ELRP to {total} event hours in {day.year}; the limit is "
             f"{limits.hours_a_year} hours a year"
         )
+
+
+def warnings(
+    snapshot: Snapshot, tariff: Tariff, event: Event, others: Sequence[Event]
+) -> Iterator[str]:
+    """Load that was cut in one event's adjustment hours lowers its baseline."""
+    for other in (other for other in others if other.day == event.day):
+        earlier, later = sorted((event, other), key=lambda each: each.start)
+        adjusting = adjustment_starts(Elrp.of(tariff).adjustment, later.start)
+        if set(adjusting).intersection(earlier.hours):
+            yield (
+                f"the event of {pacific.show(earlier.start)} lies in the adjustment hours of the "
+                f"one at {pacific.clock_time(later.start)}, and will lower its baselines"
+            )
 
 
 class ElrpHours(BaseModel):

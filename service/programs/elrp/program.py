@@ -33,6 +33,7 @@ class EmergencyLoadReduction(Program[EnrolledAccounts, ElrpWorking]):
     )
 
     event_faults = staticmethod(events.faults)
+    event_warnings = staticmethod(events.warnings)
     seen_by = staticmethod(groups.seen_by)
     check_accounts = staticmethod(enrolling.check_accounts)
     exclude = staticmethod(groups.exclude)

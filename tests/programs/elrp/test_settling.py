@@ -164,6 +164,14 @@ def test_an_event_outside_the_limits_is_refused(lite, start, hours, more, messag
         lite.load(events=[event(start, hours, "ELRP", **more)])
 
 
+def test_an_event_in_anothers_adjustment_hours_is_warned_of(lite):
+    called = [event(f"2024-08-14 {hour}:00", 1, "ELRP") for hour in (16, 17, 20)]
+    assert lite.load(events=called[:2]).warnings == []
+    first, second = lite.load(events=called[2:]).warnings
+    assert "2024-08-14 16:00 lies in the adjustment hours of the one at 20:00" in first
+    assert "2024-08-14 17:00 lies" in second
+
+
 def test_a_year_has_sixty_hours(lite):
     lite.load(events=[event(f"2024-07-{day:02} 16:00", 5, "ELRP") for day in range(1, 13)])
     lite.load(events=[event("2025-05-01 16:00", 5, "ELRP")])
