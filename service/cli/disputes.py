@@ -15,7 +15,7 @@ adjustments = typer.Typer(help="Enter and approve manual adjustments.")
 Invoice = Annotated[int, typer.Argument(metavar="INVOICE", help="Its number.")]
 Entry = Annotated[int, typer.Argument(help="Its id, from `adjustments list`.")]
 Kind = Annotated[str | None, typer.Option(help="The line's kind, like capacity.")]
-Subject = Annotated[str | None, typer.Option(help="The line's product or circuit.")]
+Subject = Annotated[str | None, typer.Option(help="The line's product, circuit or program.")]
 Text = Annotated[str, typer.Option(help="The participant sees it.")]
 _FIELDS = ">id status participant month >invoice >amount about >adjustment"
 

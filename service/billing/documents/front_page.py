@@ -68,7 +68,7 @@ def _lines(invoice: Invoice) -> Iterator[Flowable]:
     yield from typesetting.heading("Lines")
     coded = any(line.ledger_code for line in invoice.lines)
     compared = invoice.adjusts and not invoice.manual
-    columns = {"Line": 1.15, "Product or circuit": 1.2, "Basis": 2.1 if compared else 3.4}
+    columns = {"Line": 1.15, "Subject": 1.2, "Basis": 2.1 if compared else 3.4}
     if coded:
         columns["Ledger code"] = 0.9
     if compared:

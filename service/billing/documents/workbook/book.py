@@ -57,7 +57,7 @@ def _add_lines(sheet: Sheet, source: Source, cells: dict[Key, str]) -> None:
     sheet.add(f"It adjusts invoice {invoice.adjusts}." if invoice and adjusts else None)
     figures = [">Now settles to", ">Billed before", ">Difference"] if adjusts else [">Amount"]
     against = ">As issued" if invoice else ">As settled"
-    sheet.add(*headings("Line", "Product or circuit", *figures, against, ">Agrees"))
+    sheet.add(*headings("Line", "Subject", *figures, against, ">Agrees"))
     due, original = "EF" if adjusts else "CD"
 
     def agrees() -> Cell:
