@@ -71,25 +71,27 @@ class Writer:
         with self._runtime.store.read() as snapshot:
             self._replay_if_done(snapshot)
 
-    def reply(self, work: Callable[[Change], M]) -> M:
+    def reply(self, work: Callable[[Change], M], *, staged: bool = False) -> M:
         """Do the work and keep its reply, in one transaction."""
         url = self._request.url
         action = f"{self._request.method} {url.path}?{url.query}".removesuffix("?")
-        with self._runtime.store.write(self._caller.actor, action, dry_run=self._dry_run) as change:
+        store, actor = self._runtime.store, self._caller.actor
+        with store.write(actor, action, dry_run=self._dry_run, staged=staged) as change:
             self._replay_if_done(change)
             result = work(change)
             if self._key and not self._dry_run:
+                change.publish()
                 self._keep(change, result)
         return result
 
-    def outcome(self, work: Callable[[Change], object]) -> Outcome:
+    def outcome(self, work: Callable[[Change], object], *, staged: bool = False) -> Outcome:
         """As `reply`, answering with the counts and warnings of the change."""
 
         def counted(change: Change) -> Outcome:
             work(change)
             return change.outcome
 
-        return self.reply(counted)
+        return self.reply(counted, staged=staged)
 
     def _keep(self, change: Change, result: BaseModel) -> None:
         change.connection.execute(replies.delete().where(replies.c.created_at < change.now - KEPT))

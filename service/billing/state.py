@@ -20,7 +20,7 @@ from service.billing.review.decisions import Verdict
 from service.billing.tables import invoices
 from service.programs.registry import PROGRAMS
 from service.programs.statement_table import statements
-from service.settlement import versions
+from service.settlement import bearing, versions
 from service.settlement.comparison import LineChange, line_changes
 from service.settlement.runtime import Runtime
 from service.settlement.statement import Statement
@@ -106,6 +106,7 @@ def _holds(
     if was and now.periods - now.measured <= was.periods - was.measured:
         missing -= set(was.accounts_missing_data)
     holds = [f"reads are missing for {some(missing)}"] if missing else []
+    holds += bearing.holds(snapshot, statement.findings)
     for program in () if last else PROGRAMS:
         holds += program.holds(snapshot, runtime.tariffs, statement.participant, statement.month)
     return holds

@@ -123,7 +123,9 @@ def with_flags(command: Command, run: Command, drop: Collection[str], **flags: A
     return run
 
 
-def changes(action: str, *, create: bool = False) -> Callable[[Command], Command]:
+def changes(
+    action: str, *, create: bool = False, staged: bool = False
+) -> Callable[[Command], Command]:
     """Run a command in one change, with --dry-run and --json, and print what it did.
 
     It gets the `change`, and the `runtime` if it asks. `action`, for the log, may name {arguments}.
@@ -136,7 +138,7 @@ def changes(action: str, *, create: bool = False) -> Callable[[Command], Command
             with runtime(create=create) as opened:
                 if "runtime" in inspect.signature(command).parameters:
                     arguments["runtime"] = opened
-                with opened.store.write(actor(), logged, dry_run=dry_run) as change:
+                with opened.store.write(actor(), logged, dry_run=dry_run, staged=staged) as change:
                     result = command(change=change, **arguments)
                 if not dry_run:
                     opened.record_config(actor())

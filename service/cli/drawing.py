@@ -37,7 +37,7 @@ def print_explanation(explanation: Explanation) -> None:
         _lines(statement, program, subject)
     if any(not event.accounts for event in explanation.document.events):
         say("Add --account ID for an account's days and factor.", "dim")
-    for warning in statement.warnings:
+    for warning in statement.notes:
         say(f"! {warning}", "yellow")
     say()
 

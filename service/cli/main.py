@@ -22,6 +22,7 @@ from service.cli import (
     enrollment,
     events,
     explain,
+    findings,
     invoices,
     keys,
     monthly_report,
@@ -38,12 +39,15 @@ from service.cli import (
     statements,
     tariff,
     upkeep,
+    uploads,
 )
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
 reads.app.command("import")(settle.import_reads)
 invoices.app.add_typer(payables.of_invoices)
+reads.app.command()(uploads.void)
+enrollment.accounts.command()(uploads.meter)
 invoices.app.command()(documents.pdf)
 invoices.app.command()(documents.workbook)
 statements.app.registered_commands += review.app.registered_commands
@@ -59,6 +63,8 @@ _PANELS: dict[str, dict[str, Callable[..., None] | typer.Typer]] = {
     },
     "Inputs": {
         "reads": reads.app,
+        "uploads": uploads.app,
+        "findings": findings.app,
         "participants": enrollment.participants,
         "accounts": enrollment.accounts,
         "events": events.events,

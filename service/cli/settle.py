@@ -8,7 +8,6 @@ import typer
 
 from service.base.wording import usd
 from service.cli import console, context
-from service.cli.context import Change
 from service.cli.reader_options import with_reader_options
 from service.files.options import ReadOptions
 
@@ -35,18 +34,30 @@ def import_(
 
 
 @with_reader_options
-@context.changes("reads import", create=True)
 def import_reads(
-    change: Change,
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Meter files.")],
     options: ReadOptions,
+    dry_run: context.DryRun = False,
+    as_json: console.JsonFlag = False,
 ) -> None:
     """Store meter files, all or nothing. A later file corrects an earlier one."""
-    from service.inputs.reads.uploading import store_meter_file
+    from service.inputs.reads.uploading import upload_files
 
-    with console.progress() as progress:
-        for path in files:
-            store_meter_file(change, path, options, name=path.name, progress=progress)
+    named = [(path, path.name) for path in files]
+    with context.runtime(create=True) as runtime, console.progress() as progress:
+        done = upload_files(
+            runtime.store,
+            runtime.tariffs,
+            named,
+            options,
+            context.actor(),
+            dry_run=dry_run,
+            progress=progress,
+        )
+        if not dry_run:
+            runtime.record_config(context.actor())
+    notes = [f"upload {each.id}: {each.name}" for each in done.uploads if not dry_run]
+    context.print_outcome(done, as_json=as_json, notes=notes)
 
 
 @with_reader_options
@@ -72,7 +83,7 @@ def settle(
     invoices = [statement.summary() for statement in settled.statements if statement.lines]
     console.warn([*settled.warnings, *settled.unsettled])
     if as_json:
-        console.warn(f"{each.participant}: {text}" for each in invoices for text in each.warnings)
+        console.warn(f"{each.participant}: {text}" for each in invoices for text in each.notes)
         console.print_json({"month": month, "invoices": invoices, "failures": settled.failures})
     elif invoices:
         print_statements(invoices)
@@ -98,9 +109,9 @@ def print_statements(statements: "Sequence[Summary]") -> None:
             [*rows, ["Total", "", f"{payer} {statement.participant}", usd(statement.total)]],
             f"{statement.participant} ({statement.participant_type}), {statement.month}",
         )
-        for warning in statement.warnings:
+        for warning in statement.notes:
             console.say(f"  ! {warning}", "yellow")
-        if statement.warnings:
+        if statement.notes:
             console.say()
     relied_on = {item.parameter for each in statements for item in each.assumptions}
     if relied_on:

@@ -4,9 +4,11 @@ import service.billing.disputes.tables
 import service.billing.review.tables
 import service.billing.tables
 import service.inputs.access.tables
+import service.inputs.enrollment.meters
 import service.inputs.enrollment.tables
 import service.inputs.events.tables
 import service.inputs.notices.tables
+import service.inputs.findings.tables
 import service.inputs.policy.tables
 import service.inputs.prices.tables
 import service.inputs.reads.tables

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from service.base.records import Part
 from service.inputs.events.records import CPP
+from service.inputs.findings.thresholds import Checks
 from service.inputs.tariffs.files import TariffFiles
 from service.inputs.tariffs.parameters import General
 from service.programs.cbp.program import CapacityBidding
@@ -34,7 +35,7 @@ class Results(Part):
 BY_NAME = {program.name: program for program in PROGRAMS}
 BY_LINE_KIND = {kind: program for program in PROGRAMS for kind in program.line_kinds}
 TITLES = {kind: program.line_kinds[kind].title for kind, program in BY_LINE_KIND.items()}
-tariff_files = TariffFiles(General, *(program.terms for program in PROGRAMS))
+tariff_files = TariffFiles(General, Checks, *(program.terms for program in PROGRAMS))
 
 if TYPE_CHECKING:
     EventProgram = str

@@ -155,7 +155,7 @@ def _read_changes(
     if not (span := portfolio.read_span()):
         return
     c = read_days.c
-    low, high = sorted((before.revision, after.revision))
+    low, high = sorted(snapshot.as_of(each.revision).horizon for each in (before, after))
     query = sa.select(c.account, c.day).where(
         bulk.among(snapshot.connection, c.account, portfolio.metered_accounts),
         c.day.between(span[0].toordinal(), span[1].toordinal()),

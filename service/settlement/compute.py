@@ -19,6 +19,7 @@ from service.baselines.workers import Sum, workers
 from service.inputs.events.records import Event
 from service.inputs.tariffs.book import Tariff
 from service.programs.statement_builder import Reader, StatementBuilder
+from service.settlement.bearing import findings_of
 from service.settlement.portfolio import Basis, Portfolio, portfolio_of
 from service.settlement.runtime import Runtime
 from service.settlement.statement import Assumption, Line, Statement
@@ -145,6 +146,8 @@ def _statement(read: Reader, portfolio: Portfolio, sums: Sums) -> Statement | Fa
         "ended, and is not counted yet"
         for event in portfolio.pending
     ]
+    with read() as snapshot:
+        findings = findings_of(snapshot, portfolio)
     return Statement(
         participant=who,
         participant_type=portfolio.participant_type,
@@ -154,6 +157,7 @@ def _statement(read: Reader, portfolio: Portfolio, sums: Sums) -> Statement | Fa
         warnings=[*tariff.lapsed(month, sorted(built.relied_on)), *built.warnings, *pending],
         assumptions=_assumptions(built),
         coverage=gaps.coverage(built.gaps),
+        findings=findings,
         **results,
     )
 

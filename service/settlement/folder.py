@@ -1,16 +1,17 @@
 """Importing the input folder that docs/input-folder.md describes."""
 
 import tempfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from difflib import SequenceMatcher
 from functools import cached_property, partial
 from pathlib import Path
+from typing import Any
 
 from service.base.errors import Problem, Refused, refuse_if_any
 from service.base.progress import Progress, silent
-from service.base.records import Placed, Record
+from service.base.records import Placed
 from service.base.settings import Settings
 from service.files.date_evidence import lacks_order, shared_order
 from service.files.grid import squash, words
@@ -18,12 +19,13 @@ from service.files.meters.naming import Setting
 from service.files.options import DateOrder, ReadOptions
 from service.files.sources import is_not_data
 from service.files.tables import read_table
-from service.inputs.enrollment import operations as enrollment
-from service.inputs.reads.uploading import store_meter_file
+from service.inputs.enrollment.roster import Roster
+from service.inputs.findings import exported
+from service.inputs.reads.uploading import Checked, read_ahead, store_checked
 from service.programs.registry import tariff_files
 from service.settlement.input_tables import MODELS, store_tables
 from service.settlement.runtime import Runtime
-from service.store.change import Change, Outcome
+from service.store.change import Outcome
 from service.store.database import Store
 
 TARIFF_FILE = "tariff.yaml"
@@ -93,6 +95,7 @@ class Folder:
         """Passing over a file that was meant as an input would change the money."""
         present = {*self.tables, "reads"} if self.meter_files else set(self.tables)
         present.add("participants")  # whatever names a participant that is absent is refused
+        present.add("meter_dates")  # a list of meters need not be one of their dates
         absent = [kind for kind in _KINDS.values() if kind not in present]
         for path in self.others:
             if kinds := [kind for kind in absent if _resembles(path, kind)]:
@@ -102,10 +105,12 @@ class Folder:
 
 
 class _Reading:
-    """Reads a folder's files into a change, each in the light of the others."""
+    """Reads a folder's files, each in the light of the others."""
 
-    def __init__(self, change: Change, folder: Folder, options: ReadOptions) -> None:
-        self._change, self._folder, self._options = change, folder, options
+    def __init__(self, folder: Folder, options: ReadOptions) -> None:
+        self._folder, self._options = folder, options
+        self.problems: list[Problem] = []
+        self.warnings: list[str] = []
 
     @cached_property
     def _order(self) -> DateOrder | None:
@@ -117,40 +122,60 @@ class _Reading:
         if not lacks_order(problems) or not self._order:
             return None
         first = "month" if self._order == "mdy" else "day"
-        self._change.warn(name, f"its dates are read {first} first, as in the folder's other files")
+        self._warn(name, f"its dates are read {first} first, as in the folder's other files")
         return self._options.model_copy(update={"date_order": self._order})
 
-    def rows(self, kind: str, path: Path) -> list[Placed[Record]]:
+    def _warn(self, name: str, message: str) -> None:
+        self.warnings.append(str(Problem(name, message)))
+
+    def _rows(self, kind: str, path: Path) -> list[Placed[Any]]:
         table = read_table(path, MODELS[kind], self._options)
         if options := self._with_order(path.name, table.problems):
             table = read_table(path, MODELS[kind], options)
-        self._change.problems += table.problems
-        self._change.warnings += table.warnings
+        self.problems += table.problems
+        self.warnings += table.warnings
         return table.rows
 
-    def store_reads(self, progress: Progress) -> None:
-        change, paths = self._change, self._folder.meter_files
-        shared = Setting(partial(enrollment.enrolled, change), alone=len(paths) == 1)
+    def tables(self) -> dict[str, list[Placed[Any]]]:
+        folder = self._folder
+        rows = {kind: self._rows(kind, path) for kind, path in folder.tables.items()}
+        for path in folder.skipped:
+            self._warn(
+                path.relative_to(folder.root).as_posix(), "skipped, as it is not a data file"
+            )
+        for path in folder.others:
+            if path.suffix.lower() in _DATA_SUFFIXES:
+                self._warn(
+                    path.name, "ignored: no input has this name, and meter files go under reads/"
+                )
+        return rows
+
+    def meter_files(self, roster: Roster, progress: Progress) -> Iterator[Checked]:
+        """Those that are not refused. Whoever takes one closes it."""
+        paths = self._folder.meter_files
+        shared = Setting(roster.enrolled, alone=len(paths) == 1)
         for path in paths:
             inner = path.relative_to(self._folder.root)
             name = inner.as_posix()
             names = [path.stem, _stem(path), *inner.parts[1:-1]] if inner.parts[1:] else []
             setting = replace(shared, names=names)
-            store = partial(
-                store_meter_file, change, path, name=name, progress=progress, setting=setting
-            )
-            problems = _problems_of(store, self._options)
-            if options := self._with_order(name, problems):
-                problems = _problems_of(store, options)
-            change.problems += problems
+            read = partial(Checked, roster, path, name=name, progress=progress, setting=setting)
+            found = _or_problems(read, self._options)
+            if not isinstance(found, Checked) and (options := self._with_order(name, found)):
+                found = _or_problems(read, options)
+            if isinstance(found, Checked):
+                yield found
+            else:
+                self.problems += found
 
 
-def _problems_of(store: Callable[[ReadOptions], None], options: ReadOptions) -> Sequence[Problem]:
+def _or_problems(
+    read: Callable[[ReadOptions], Checked], options: ReadOptions
+) -> Checked | Sequence[Problem]:
     try:
-        store(options)
+        return read(options)
     except Refused as refusal:
         return refusal.problems
-    return ()
 
 
 def import_folder(
@@ -164,19 +189,24 @@ def import_folder(
 ) -> Outcome:
     """Store all of the folder or, listing every fault, none of it."""
     action = f"import {folder.root.resolve().name}"
-    with runtime.store.write(actor, action, dry_run=dry_run) as change:
-        reading = _Reading(change, folder, options)
-        rows = {kind: reading.rows(kind, p) for kind, p in folder.tables.items()}
-        for path in folder.skipped:
-            change.warn(
-                path.relative_to(folder.root).as_posix(), "skipped, as it is not a data file"
-            )
-        for path in folder.others:
-            if path.suffix.lower() in _DATA_SUFFIXES:
-                cause = "ignored: no input has this name, and meter files go under reads/"
-                change.warn(path.name, cause)
+    reading, staged = _Reading(folder, options), bool(folder.meter_files)
+    rows = reading.tables()
+    files: Iterable[Checked] = ()
+    if staged:
+        accounts, meters = (
+            [row.record for row in rows.get(n, ())] for n in ("accounts", "meter_dates")
+        )
+        with runtime.store.read() as snapshot:
+            files = reading.meter_files(Roster(snapshot, accounts, meters), progress)
+    with (
+        read_ahead(files) as ready,
+        runtime.store.write(actor, action, dry_run=dry_run, staged=staged) as change,
+    ):
+        for checked in ready:
+            store_checked(change, runtime.tariffs, checked, progress)
+        change.problems[:0], change.warnings[:0] = reading.problems, reading.warnings
+        change.publish()
         store_tables(change, runtime.tariffs, **rows)
-        reading.store_reads(progress)
     if not dry_run:
         runtime.record_config(actor)
     return change.outcome
@@ -188,7 +218,7 @@ def scratch_runtime(
 ) -> Iterator[tuple[Runtime, Outcome]]:
     """The folder in a throwaway database, so that it settles by the same code as stored data.
 
-    An exported folder's own tariff replaces the configured one.
+    An exported folder's own tariff replaces the configured one, and its findings any new ones.
     """
     folder, pinned = Folder(root), root / TARIFF_FILE
     if pinned.is_file():
@@ -200,4 +230,7 @@ def scratch_runtime(
         local = settings.model_copy(update={"database_url": url, "dask_scheduler": None})
         with closing(Store.open(url, create=True)) as store:
             runtime = Runtime(local, store, tariffs)
-            yield runtime, import_folder(runtime, folder, options, "scratch", progress=progress)
+            outcome = import_folder(runtime, folder, options, "scratch", progress=progress)
+            if (root / exported.FILE).is_file():
+                exported.adopt(store, root / exported.FILE)
+            yield runtime, outcome

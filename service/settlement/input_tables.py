@@ -10,6 +10,7 @@ from service.files.options import ReadOptions
 from service.files.tables import read_table
 from service.inputs.enrollment import names, payees
 from service.inputs.enrollment import operations as enrollment
+from service.inputs.enrollment.meters import Meter, meters, record_meters
 from service.inputs.enrollment.records import AccountRow, Enrollment, ParticipantRow
 from service.inputs.enrollment.tables import enrollments, participants
 from service.inputs.events import operations as event_operations
@@ -30,7 +31,8 @@ def _untariffed(store: Callable[[Change, Any], None]) -> Callable[[Change, Tarif
     return lambda change, _, rows: store(change, rows)
 
 
-_SHARED = (
+_SHARED: tuple[InputTable, ...] = (
+    InputTable(meters, Meter, _untariffed(record_meters)),
     InputTable(events, event_rules.Event, event_rules.record_events),
     InputTable(exclusions, Exclusion, _untariffed(event_operations.record_exclusions)),
     InputTable(gas_prices, GasPrice, prices.record_gas_prices),

@@ -1,12 +1,13 @@
 """Which participants' statements no longer match their inputs, and why."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
 from service.base import pacific
 from service.base.wording import some
+from service.inputs.findings import operations as findings
 from service.inputs.reads import hourly
 from service.inputs.tariffs.book import Tariff
 from service.settlement import versions
@@ -47,7 +48,8 @@ def survey(
     inputs = Gathered(snapshot, tariff, month, only, until)
     latest = versions.latest(snapshot, month, only)
     portfolios = [inputs.portfolio(name) for name in sorted(inputs.participants | set(latest))]
-    new_reads = _new_reads(snapshot, portfolios, latest)
+    new_reads = _newer(hourly.changed_since, snapshot, portfolios, latest)
+    new_findings = _newer(findings.changed_since, snapshot, portfolios, latest)
     tariff_digest = versions.tariff_digest(tariff)
     outdated = [
         version
@@ -70,6 +72,8 @@ def survey(
             reasons.append(f"{ended}inputs other than reads changed")
         if accounts := new_reads.get(name):
             reasons.append(f"reads changed for {some(accounts, 3)}")
+        elif accounts := new_findings.get(name):
+            reasons.append(f"findings changed for {some(accounts, 3)}")
         states.append(State(portfolio, digest, version, "; ".join(reasons) or None))
     return Survey(snapshot.revision, states, inputs.warnings, inputs.unsettled)
 
@@ -111,10 +115,13 @@ def unsettled(snapshot: Snapshot, tariff: Tariff, month: str) -> list[str]:
     return Gathered(snapshot, tariff, month, only=()).unsettled
 
 
-def _new_reads(
-    snapshot: Snapshot, portfolios: list[Portfolio], latest: dict[str, Version]
+def _newer(
+    changed_since: Callable[[Snapshot, str, int], dict[str, int]],
+    snapshot: Snapshot,
+    portfolios: list[Portfolio],
+    latest: dict[str, Version],
 ) -> dict[str, list[str]]:
-    """By participant, its accounts with reads newer than its statement, in months it draws on."""
+    """By participant, its accounts with changes newer than its statement, in months it draws on."""
     behind = [
         (portfolio, version.revision, pacific.months(*span))
         for portfolio in portfolios
@@ -126,7 +133,7 @@ def _new_reads(
         return {}
     oldest = min(revision for _, revision, _ in behind)
     changed = {
-        month: hourly.changed_since(snapshot, month, oldest)
+        month: changed_since(snapshot, month, oldest)
         for month in {month for _, _, months in behind for month in months}
     }
     return {

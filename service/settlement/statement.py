@@ -9,6 +9,7 @@ from pydantic import Field
 from service.base.records import Number, Part
 from service.baselines.gaps import Coverage
 from service.inputs.enrollment.records import ParticipantType
+from service.inputs.findings.records import Finding
 from service.inputs.tariffs.book import Tariff
 from service.inputs.tariffs.parameters import Standing
 from service.programs.interface import AnyProgram, Result
@@ -44,6 +45,12 @@ class Summary(Part):
     warnings: list[str]
     assumptions: list[Assumption]
     coverage: Coverage
+    findings: list[Finding] = Field([], description="On the reads that the amounts rest on.")
+
+    @property
+    def notes(self) -> list[str]:
+        """What a reader of the amounts should know."""
+        return [*map(str, self.findings), *self.warnings]
 
 
 class Statement(Results, Summary):

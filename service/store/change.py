@@ -27,6 +27,14 @@ changes = sa.Table(
     sa.Column("inputs_revision", sa.BigInteger, nullable=False),
 )
 
+stagings = sa.Table(
+    "stagings",
+    metadata,
+    sa.Column("revision", sa.BigInteger, primary_key=True, autoincrement=False),
+    sa.Column("stamp", sa.BigInteger, nullable=False),
+)
+"""Staged changes that others overtook, so that their rows bear a stamp below their revision."""
+
 
 class Tally(BaseModel):
     """What became of one kind of row."""
@@ -54,10 +62,26 @@ class Snapshot:
     revision: int
     inputs_revision: int
     """The latest revision, when the snapshot was taken, that changed a settlement input."""
+    unpublished: int | None = field(default=None, kw_only=True)
+    """The stamp of a change that was being staged at this revision."""
+
+    @property
+    def horizon(self) -> int:
+        """The highest stamp of the staged rows that are in force."""
+        return self.unpublished - 1 if self.unpublished else self.revision
 
     def as_of(self, revision: int) -> "Snapshot":
         """The inputs as they were after an earlier change."""
-        return Snapshot(self.connection, revision, self.inputs_revision)
+        stamp, c = self.unpublished, stagings.c
+        if revision != self.revision:
+            under_way = sa.select(c.stamp).where(c.revision > revision, c.stamp <= revision)
+            stamp = self.connection.scalar(under_way)
+        return Snapshot(self.connection, revision, self.inputs_revision, unpublished=stamp)
+
+    def published_after(self, revision: int) -> dict[int, int]:
+        """By stamp, the revision of each later change that was overtaken while it was staged."""
+        later = sa.select(stagings.c.stamp, stagings.c.revision)
+        return dict(self.connection.execute(later.where(stagings.c.revision > revision)).all())
 
 
 @dataclass
@@ -73,6 +97,25 @@ class Change(Snapshot):
     last_checks: list[Callable[[], None]] = field(default_factory=list)
     """Run once all of the change is written. They may still refuse it."""
     _counts: dict[str, Counter[str]] = field(default_factory=dict)
+    stamp: int = field(init=False)
+    """What its reads and findings are stored under: its revision, as that was when it began."""
+    take_turn: Callable[[], Snapshot] | None = None
+    """While it is staged: waits for the write lock, and gives the latest state."""
+
+    def __post_init__(self) -> None:
+        self.stamp = self.revision
+
+    def publish(self) -> None:
+        """End the staging, after which anything may be written. The rest should be short."""
+        if not self.take_turn:
+            return
+        changed_inputs = self.inputs_revision == self.revision
+        latest = self.take_turn()
+        self.take_turn, self.revision = None, latest.revision + 1
+        self.inputs_revision = self.revision if changed_inputs else latest.inputs_revision
+        if changed_inputs and self.stamp < self.revision:
+            numbers = {"revision": self.revision, "stamp": self.stamp}
+            self.connection.execute(stagings.insert(), numbers)
 
     def refuse(self, place: str, message: str) -> None:
         """Record a fault and go on, so that all are reported together."""

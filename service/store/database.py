@@ -19,6 +19,16 @@ _HEAD = (
 )
 
 
+@contextmanager
+def _waiting_for(turn: threading.Lock) -> Iterator[None]:
+    if not turn.acquire(timeout=engine.LOCK_WAIT_SECONDS):
+        raise Unavailable("the database is unavailable: another change is still being written")
+    try:
+        yield
+    finally:
+        turn.release()
+
+
 def _commit(connection: sa.Connection) -> None:
     try:
         connection.commit()
@@ -45,7 +55,7 @@ class Store:
         self.followers: list[Callable[[Snapshot], None]] = []
         """Each is shown the committed state as a transaction begins."""
         # Threads queue here, because SQLite's own wait for the lock is a sleeping poll.
-        self._turn = threading.Lock()
+        self._turn, self._staging_turn = threading.Lock(), threading.Lock()
         self.before_commit: list[Callable[[Change], None]] = []
         """Each is called within every change that is about to commit."""
 
@@ -116,19 +126,34 @@ class Store:
         return snapshot
 
     @contextmanager
-    def write(self, actor: str, action: str, *, dry_run: bool = False) -> Iterator[Change]:
-        """One change, logged with who and when. Raises Refused if any of it was refused."""
-        with self._my_turn(), self._connection() as connection:
-            engine.begin_write(connection)
+    def write(
+        self, actor: str, action: str, *, dry_run: bool = False, staged: bool = False
+    ) -> Iterator[Change]:
+        """One change, logged with who and when. Raises Refused if any of it was refused.
+
+        Reads and findings need a `staged` one, and until `publish` it may write nothing else.
+        On PostgreSQL only other staged changes wait for it until then.
+        """
+        staged &= not self.is_sqlite
+        turn = self._staging_turn if staged else self._turn
+        with _waiting_for(turn), self._connection() as connection:
+
+            def take_turn() -> Snapshot:
+                engine.take_lock(connection)
+                return self._head(connection)
+
+            engine.begin_write(connection, staged=staged)
             head = self._head(connection)
             revision, inputs_revision = head.revision, head.inputs_revision
             change = Change(connection, revision + 1, inputs_revision, actor, self.clock(), dry_run)
+            change.take_turn = take_turn if staged else None
             yield change
             for check in change.last_checks:
                 check()
             refuse_if_any(change.problems)
             if dry_run:
                 return
+            change.publish()
             for finish in self.before_commit:
                 finish(change)
             if summary := change.summary:
@@ -144,12 +169,3 @@ class Store:
                     },
                 )
             _commit(connection)
-
-    @contextmanager
-    def _my_turn(self) -> Iterator[None]:
-        if not self._turn.acquire(timeout=engine.LOCK_WAIT_SECONDS):
-            raise Unavailable("the database is unavailable: another change is still being written")
-        try:
-            yield
-        finally:
-            self._turn.release()

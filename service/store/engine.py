@@ -13,6 +13,7 @@ from service.base.settings import DATABASE_CONNECTIONS, DATABASE_TIMEOUT_SECONDS
 
 LOCK_WAIT_SECONDS = 120
 _WRITE_LOCK = 0x6E656761  # any constant; PostgreSQL's advisory locks are per database
+_STAGING_LOCK = 0x6E737467
 _OLDEST_SQLITE = 3, 35  # for RETURNING
 _KEEPALIVES = "negawatt_keepalives"
 _ADVICE = {
@@ -115,13 +116,17 @@ def prepare_to_lock(connection: sa.Connection, setting: str) -> None:
     connection.exec_driver_sql(f"{level}; {keepalives}; {setting}")
 
 
-def begin_write(connection: sa.Connection) -> None:
-    """Begin a transaction holding the database's one write lock."""
+def begin_write(connection: sa.Connection, *, staged: bool = False) -> None:
+    """Begin a transaction holding the database's one write lock, or PostgreSQL's staging lock."""
     if is_sqlite(connection):
         connection.exec_driver_sql("BEGIN IMMEDIATE")
     else:
         prepare_to_lock(connection, f"SET LOCAL lock_timeout = '{LOCK_WAIT_SECONDS}s'")
-        connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_WRITE_LOCK})")
+        take_lock(connection, _STAGING_LOCK if staged else _WRITE_LOCK)
+
+
+def take_lock(connection: sa.Connection, lock: int = _WRITE_LOCK) -> None:
+    connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({lock})")
 
 
 @contextmanager

@@ -7,7 +7,7 @@ import pytest
 from service.base.errors import Refused
 from service.base.settings import Settings
 from service.files.options import ReadOptions
-from service.inputs.enrollment import operations as enrollment
+from service.inputs.enrollment.roster import Roster
 from service.inputs.prices.tables import gas_prices
 from service.settlement.folder import scratch_runtime
 
@@ -78,7 +78,12 @@ def test_a_downloads_enrolled_account_number_comes_before_its_meter(load):
 
 
 def test_an_account_with_a_recorded_meter_does_not_take_another(load):
-    assert load({}, enrollment.meter_numbers) == {"M-9": "mill"}
+    assert load(
+        {},
+        lambda snapshot: {
+            meter: terms[0].account for meter, terms in Roster(snapshot).terms.items()
+        },
+    ) == {"M-9": "mill"}
     assert "not enrolled: 55" in load({"reads/a.csv": download("mill", "55")})
 
 

@@ -14,6 +14,7 @@ from service.billing.documents import inputs
 from service.billing.documents.reads import Reads
 from service.billing.documents.source import Source
 from service.billing.invoice import Issued
+from service.inputs.findings import exported
 from service.settlement import folder_writing
 from service.settlement.folder import TARIFF_FILE
 
@@ -29,6 +30,8 @@ The month comes to {total}, and statement.json has each line and hour to compare
 `negawatt explain {month} --from THIS_FOLDER` prints the working.
 
 - A day excluded by an event that is not in events.csv is in exclusions.csv, as other_program.
+- findings.json has the findings on the reads that the amounts rest on. They stand in for new
+  checks of reads.csv, unless the file is removed.
 - An id that a spreadsheet would run as a formula has an apostrophe before it, which negawatt
   takes off again.
 """
@@ -59,6 +62,7 @@ def _files(source: Source) -> Iterator[tuple[str, Iterable[bytes]]]:
     if source.invoice:
         issued = source.invoice.model_dump_json(indent=2, include=set(Issued.model_fields))
         yield "invoice.json", [issued.encode()]
+    yield exported.FILE, [exported.dumped(source.statement.findings)]
     yield TARIFF_FILE, [_tariff(source)]
     for table, records in inputs.tables(source).items():
         yield f"{table}.csv", [folder_writing.table_csv(table, records)]

@@ -118,9 +118,9 @@ def _story(source: Source, invoice: Invoice) -> Iterator[Flowable]:
     yield from typesetting.heading("Meter data")
     accepted = [f"Issued although {hold}" for hold in invoice.accepted]
     yield from _items([*_coverage(statement.coverage), *accepted])
-    if statement.warnings:
+    if statement.notes:
         yield from typesetting.heading("Warnings")
-        yield from _items(statement.warnings)
+        yield from _items(statement.notes)
     yield from typesetting.heading("Checking these amounts")
     yield text(
         "The month's working follows, in Pacific time. An hour's dollars are shown to four places, "

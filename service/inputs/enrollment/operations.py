@@ -81,12 +81,6 @@ def covers(day: date | sa.ColumnElement[date]) -> sa.ColumnElement[bool]:
     return (sa.func.coalesce(first, day) <= day) & (sa.func.coalesce(last, day) >= day)
 
 
-def meter_numbers(snapshot: Snapshot) -> dict[str, str]:
-    """The account that each recorded meter number belongs to."""
-    rows = enrollments.select(snapshot, enrollments.c.meter.is_not(None))
-    return {row.meter: row.account for row in rows if row.meter}
-
-
 def enroll_participant(change: Change, new: Participant) -> None:
     for old in participants.select(change, participants.c.participant == new.participant):
         if old != new:
@@ -162,11 +156,15 @@ def _check_meters(change: Change, given: list[Placed[Enrollment]]) -> None:
     if not metered:
         return
     numbers = {row.record.meter for row in metered if row.record.meter}
-    accounts = defaultdict(set)
+    served = defaultdict(list)
     for record in enrollments.select(change, enrollments.among(change, "meter", numbers)):
-        accounts[record.meter].add(record.account)
+        served[record.meter].append(record)
     for row in metered:
-        if others := accounts[row.record.meter] - {row.record.account}:
+        history = served[row.record.meter]
+        own = next(
+            (r for r in history if enrollments.key(r) == enrollments.key(row.record)), row.record
+        )
+        if others := {r.account for r in during(history, own.first, own.last)} - {own.account}:
             change.refuse(row.place, f"meter {row.record.meter} is also account {min(others)}'s")
 
 

@@ -103,10 +103,10 @@ def load_at(snapshot: Snapshot, accounts: Sequence[str], starts: Seconds) -> Hou
     """Hourly loads at the snapshot's revision. Accounts changed since are summed from reads."""
     hours = Hours.empty(len(accounts), starts)
     months = pacific.months(*_span(starts)) if len(starts) else []
-    later = [m for m in months if _fetch_month(snapshot, accounts, m, hours) > snapshot.revision]
+    later = [m for m in months if _fetch_month(snapshot, accounts, m, hours) > snapshot.horizon]
     if later:
         mine = bulk.among(snapshot.connection, _C.account, accounts)
-        since = _C.month.in_(later), _C.revision > snapshot.revision
+        since = _C.month.in_(later), _C.revision > snapshot.horizon
         changed = set(snapshot.connection.scalars(sa.select(_C.account).where(mine, *since)))
         rows = [row for row, account in enumerate(accounts) if account in changed]
         old = _summed(snapshot, [accounts[row] for row in rows], starts)
@@ -130,8 +130,7 @@ def _summed(snapshot: Snapshot, accounts: Sequence[str], starts: Seconds) -> Hou
 def refresh(change: Change, days: ReadDays) -> None:
     """Bring the months that hold these newly stored days up to date."""
     load_wh, estimated = day_loads(days)
-    span = (date.fromordinal(int(day)) for day in (days.day.min(), days.day.max()))
-    for month in pacific.months(*span):
+    for month in pacific.months(*series.first_and_last(days)):
         first, last = pacific.first_day(month), pacific.last_day(month)
         chosen = np.flatnonzero((days.day >= first.toordinal()) & (days.day <= last.toordinal()))
         if not len(chosen):
@@ -153,11 +152,13 @@ def refresh(change: Change, days: ReadDays) -> None:
         bulk.insert(
             change.connection,
             hourly_months,
-            ((month, name, change.revision, marks, row.tobytes()) for name, marks, row in fresh),
+            ((month, name, change.stamp, marks, row.tobytes()) for name, marks, row in fresh),
         )
 
 
 def changed_since(snapshot: Snapshot, month: str, revision: int) -> dict[str, int]:
     """The accounts whose reads in the month changed after a revision, and when they last did."""
-    query = sa.select(_C.account, _C.revision).where(_C.month == month, _C.revision > revision)
-    return dict(bulk.fetch(snapshot.connection, query))
+    later = _C.month == month, _C.revision > snapshot.as_of(revision).horizon
+    stamps = bulk.fetch(snapshot.connection, sa.select(_C.account, _C.revision).where(*later))
+    published = snapshot.published_after(revision)
+    return {account: published.get(stamp, stamp) for account, stamp in stamps}

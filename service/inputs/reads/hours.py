@@ -28,7 +28,7 @@ def hour_starts(first: date, last: date) -> Seconds:
 
 
 @lru_cache(maxsize=4096)
-def _day_starts(ordinal: int) -> Seconds:
+def day_starts(ordinal: int) -> Seconds:
     """As many as the longest day has; those that this day lacks are -1."""
     starts = hour_starts(*[date.fromordinal(ordinal)] * 2)
     return np.pad(starts, (0, len(_FIRSTS) - len(starts)), constant_values=-1)
@@ -78,6 +78,6 @@ class Hours:
         if not len(rows):
             return
         distinct, which = np.unique(ordinals, return_inverse=True)
-        columns = self.columns(np.array([_day_starts(day) for day in distinct.tolist()]))[which]
+        columns = self.columns(np.array([day_starts(day) for day in distinct.tolist()]))[which]
         _scatter(self.load_wh, rows.astype(np.int64), columns, loads[0])
         _scatter(self.estimated, rows.astype(np.int64), columns, loads[1])

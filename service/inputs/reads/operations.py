@@ -1,5 +1,6 @@
 """Storing reads: a new value is a correction, and a missing one erases nothing."""
 
+from dataclasses import dataclass, replace
 from datetime import date
 from itertools import repeat
 
@@ -12,6 +13,7 @@ from calculators.jit import kernel
 from service.base import pacific
 from service.files.read_days import SLOTS, ReadDays
 from service.inputs.reads import hourly, packing, series
+from service.inputs.reads.spans import Mask
 from service.inputs.reads.tables import read_days
 from service.store import bulk
 from service.store.change import Change, Tally
@@ -60,23 +62,29 @@ def _merge(
     return changed, counts, split
 
 
-def _keys(days: ReadDays, account_index: NDArray[np.integer]) -> NDArray[np.int64]:
-    return account_index.astype(np.int64) << 32 | days.day
+@dataclass(frozen=True)
+class Merged:
+    """New reads laid over the stored ones."""
+
+    days: ReadDays
+    given: Mask
+    changed: NDArray[np.bool_]
+    """For each day."""
+    stored: ReadDays
+    """What the accounts had, from the eve of the first day to the last."""
+    tally: Tally
 
 
-def store_reads(change: Change, days: ReadDays, place: str) -> Tally:
-    """Append a version of each day that differs from the stored one. Takes over `days`."""
-    if not len(days):
-        return Tally()
+def merge(change: Change, days: ReadDays, place: str) -> Merged:
+    """Takes over `days`, and writes nothing."""
     present, position = np.unique(days.account_index, return_inverse=True)
     accounts = [days.accounts[index] for index in present.tolist()]
-    first, last = (date.fromordinal(int(day)) for day in (days.day.min(), days.day.max()))
-    stored = series.stored_days(change, accounts, first, last)
-
-    wanted, have = _keys(days, position), _keys(stored, stored.account_index)
-    stored_row = np.where(np.isin(wanted, have), np.searchsorted(have, wanted), -1)
+    days = replace(days, accounts=accounts, account_index=position.astype(np.int32))
+    first, last = series.first_and_last(days)
+    stored = series.stored_days(change, accounts, first - pacific.DAY, last)
+    given = days.micro_kwh != NO_READ
     changed, counts, split = _merge(
-        days.micro_kwh, days.flags, stored_row, stored.micro_kwh, stored.flags
+        days.micro_kwh, days.flags, series.rows_in(stored, days), stored.micro_kwh, stored.flags
     )
     for row in np.flatnonzero(split >= 0)[:_MOST_NAMED].tolist():
         start = pacific.midnight(date.fromordinal(days.day[row])) + split[row] * pacific.QUARTER
@@ -85,34 +93,31 @@ def store_reads(change: Change, days: ReadDays, place: str) -> Tally:
             f"account {accounts[position[row]]} has a longer read stored across "
             f"{pacific.show(start)}; send reads for the whole of it",
         )
-    if changed.any():
-        _append(change, _only(days, changed), replacing=bool(len(stored)))
     tally = Tally(**dict(zip(("added", "corrected", "unchanged"), counts.tolist(), strict=True)))
-    change.count("reads", tally)
-    if changed.any():
-        change.inputs_revision = change.revision  # a read can change in length alone
-    return tally
+    return Merged(days, given, changed, stored, tally)
 
 
-def _only(days: ReadDays, keep: NDArray[np.bool_]) -> ReadDays:
-    if keep.all():
-        return days
-    return ReadDays(
-        days.accounts,
-        days.account_index[keep],
-        days.day[keep],
-        days.micro_kwh[keep],
-        days.flags[keep],
-    )
+def store_merged(change: Change, merged: Merged) -> None:
+    """Append a version of each day that differs from the stored one."""
+    change.count("reads", merged.tally)
+    append(change, series.only(merged.days, merged.changed), replacing=bool(len(merged.stored)))
 
 
-def _append(change: Change, days: ReadDays, *, replacing: bool) -> None:
+def store_reads(change: Change, days: ReadDays, place: str) -> None:
+    """With no checks and no record of an upload, as for simulated reads."""
+    store_merged(change, merge(change, days, place))
+
+
+def append(change: Change, days: ReadDays, *, replacing: bool = True) -> None:
+    if not len(days):
+        return
+    change.inputs_revision = change.revision  # a read can change in length alone
     names = [days.accounts[index] for index in days.account_index.tolist()]
     ordinals = days.day.tolist()
     if replacing:
         _drop_own_versions(change, names, ordinals)
     packed = packing.pack_days(days.micro_kwh, days.day)
-    rows = zip(names, ordinals, repeat(change.revision), packed, packing.pack_marks(days.flags))
+    rows = zip(names, ordinals, repeat(change.stamp), packed, packing.pack_marks(days.flags))
     bulk.insert(change.connection, read_days, rows)
     hourly.refresh(change, days)
 
@@ -120,7 +125,7 @@ def _append(change: Change, days: ReadDays, *, replacing: bool) -> None:
 def _drop_own_versions(change: Change, names: list[str], ordinals: list[int]) -> None:
     """Where an earlier file of this same change wrote one of the days, the merged day wins."""
     c = read_days.c
-    own = c.revision == change.revision
+    own = c.revision == change.stamp
     query = sa.select(c.account, c.day).where(
         own,
         bulk.among(change.connection, c.account, set(names)),

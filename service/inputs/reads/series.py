@@ -23,7 +23,7 @@ def stored_days(snapshot: Snapshot, accounts: Sequence[str], first: date, last: 
     query = sa.select(c.account, c.day, c.revision, c.micro_kwh, c.flags).where(
         bulk.among(snapshot.connection, c.account, accounts),
         c.day.between(first.toordinal(), last.toordinal()),
-        c.revision <= snapshot.revision,
+        c.revision <= snapshot.horizon,
     )
     position = {account: index for index, account in enumerate(accounts)}
     # Sorted by account, day and revision, so the latest version of a day is the one kept.
@@ -41,6 +41,37 @@ def stored_days(snapshot: Snapshot, accounts: Sequence[str], first: date, last: 
         packing.unpack_days([reads for reads, _ in latest.values()]),
         packing.unpack_marks([flags for _, flags in latest.values()], SLOTS),
     )
+
+
+def rows_in(stored: ReadDays, days: ReadDays) -> NDArray[np.int64]:
+    """For each of the days, its row among the stored ones, or -1. They share their accounts."""
+    wanted, have = (each.account_index.astype(np.int64) << 32 | each.day for each in (days, stored))
+    return np.where(np.isin(wanted, have), np.searchsorted(have, wanted), -1)
+
+
+def aligned(stored: ReadDays, days: ReadDays) -> ReadDays:
+    """The stored reads of just these days, row for row."""
+    rows = rows_in(stored, days)
+    found = blank(days.accounts, days.account_index, days.day)
+    found.micro_kwh[rows >= 0] = stored.micro_kwh[rows[rows >= 0]]
+    found.flags[rows >= 0] = stored.flags[rows[rows >= 0]]
+    return found
+
+
+def blank(accounts: list[str], index: NDArray[np.int32], day: NDArray[np.int32]) -> ReadDays:
+    shape = len(day), SLOTS
+    return ReadDays(accounts, index, day, np.full(shape, NO_READ), np.zeros(shape, np.uint8))
+
+
+def only(days: ReadDays, keep: NDArray[np.bool_]) -> ReadDays:
+    if keep.all():
+        return days
+    index, day = days.account_index[keep], days.day[keep]
+    return ReadDays(days.accounts, index, day, days.micro_kwh[keep], days.flags[keep])
+
+
+def first_and_last(days: ReadDays) -> tuple[date, date]:
+    return date.fromordinal(int(days.day.min())), date.fromordinal(int(days.day.max()))
 
 
 def stored_batches(

@@ -1,0 +1,164 @@
+"""What an upload does to the findings: it closes those that it corrects, and raises its own."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+
+import numpy as np
+
+from calculators.intervals import NO_READ
+from service.base import pacific
+from service.files.read_days import ReadDays
+from service.inputs.enrollment.roster import Roster
+from service.inputs.findings import operations
+from service.inputs.findings.checks import Screen, Suspicion
+from service.inputs.findings.records import Case, Kind
+from service.inputs.findings.tables import findings
+from service.inputs.findings.thresholds import Checks
+from service.inputs.reads import series, spans, uploads
+from service.inputs.reads.operations import Merged
+from service.inputs.reads.spans import Mask, Span, Spans
+from service.inputs.tariffs.book import Tariff
+from service.store.change import Change
+
+_DAY = 96
+_LOOK_BACK = 366 * pacific.DAY
+
+
+@dataclass(frozen=True)
+class Remark:
+    """A doubt about some of an account's time that the reads alone do not show."""
+
+    kind: Kind
+    account: str
+    span: Span
+    evidence: str
+
+    @property
+    def is_of_gaps(self) -> bool:
+        """The reads that it is about may have been left out."""
+        return self.kind in {"quality", "meter"}
+
+
+@dataclass
+class Review:
+    """One upload's, batch by batch."""
+
+    change: Change
+    tariff: Tariff
+    roster: Roster
+    upload: int
+    remarked: Collection[str]
+    """The accounts that there will be remarks on."""
+    length_is_given: bool
+    raised: list[Case] = field(default_factory=list)
+    _given: dict[str, Spans] = field(default_factory=lambda: defaultdict(list))
+    _renewed: dict[str, Spans] = field(default_factory=lambda: defaultdict(list))
+    _fresh: dict[str, Spans] = field(default_factory=lambda: defaultdict(list))
+
+    def __post_init__(self) -> None:
+        self._last_id = operations.last_id(self.change)
+
+    def check(self, merged: Merged) -> None:
+        """Call it before the days are stored. Reads that are sent again raise nothing."""
+        days, given = merged.days, merged.given
+        self._keep(self._given, days, given)
+        if not merged.changed.any():
+            return
+        first, last = series.first_and_last(days)
+        reach = Checks.of(self.tariff).usual.history_days * pacific.DAY
+        window = first - _LOOK_BACK, last + reach
+        live = operations.on(self.change, days.accounts, *window, operations.LIVE)
+        doubts = [case for case in live if case.status == "open"]
+        fresh, vouched = given, None
+        if (series.rows_in(merged.stored, days) >= 0).any():
+            old = series.aligned(merged.stored, days)
+            fresh = given & ((old.micro_kwh != days.micro_kwh) | (old.flags != days.flags))
+            vouched = self._vouched(old, [c for c in doubts if spans.days_of(c.left)[1] >= first])
+        if live:
+            fresh = fresh | self._close(live, days, given, fresh)
+        screen = Screen(
+            self.change, merged, self.tariff, self.roster, doubts, vouched, self.length_is_given
+        )
+        taken = np.zeros_like(given)
+        for suspicion in screen.suspicions():
+            mask = spans.whole_reads(suspicion.mask, days.flags) & ~taken
+            mask &= spans.touched(mask & fresh)[:, None]
+            taken |= mask
+            self._raise_all(days, mask, suspicion)
+        if self.remarked:
+            self._keep(self._fresh, days, fresh)
+            self._keep(self._renewed, days, given & spans.touched(fresh)[:, None])
+
+    def _keep(self, kept: dict[str, Spans], days: ReadDays, mask: Mask) -> None:
+        if not set(days.accounts).isdisjoint(self.remarked):
+            for account, own in spans.of_mask(days, mask).items():
+                kept[account] = spans.merged(kept[account] + own)
+
+    def _vouched(self, old: ReadDays, doubts: Sequence[Case]) -> ReadDays:
+        """Takes over `old`. Under a doubted correction, it has what that replaced."""
+        old.micro_kwh[spans.mask_of(old, operations.left_of(doubts))] = NO_READ
+        corrections = [case for case in doubts if case.kind == "correction"]
+        for upload in {case.upload for case in corrections}:
+            mask = spans.mask_of(
+                old, operations.left_of(c for c in corrections if c.upload == upload)
+            )
+            old.micro_kwh[mask] = uploads.before_change(self.change, upload, old).micro_kwh[mask]
+        return old
+
+    def _close(self, live: Sequence[Case], days: ReadDays, given: Mask, changed: Mask) -> Mask:
+        """Where new reads change a finding's, all that they cover of it is checked afresh."""
+        everything, altered = spans.of_mask(days, given), spans.of_mask(days, changed)
+        # No later check would see a large correction again, so it closes only day by day.
+        by_day = spans.of_mask(days, given & spans.touched(changed)[:, None])
+        closed = []
+        resolved: dict[str, Spans] = defaultdict(list)
+        for case in live:
+            if spans.common(case.left, altered.get(case.account, [])):
+                covered = (by_day if case.kind == "correction" else everything)[case.account]
+                resolved[case.account] += spans.common(case.left, covered)
+                closed.append(case.leaving(spans.without(case.left, covered), "corrected"))
+        operations.save(self.change, closed)
+        return spans.mask_of(days, resolved)
+
+    def _raise_all(self, days: ReadDays, mask: Mask, suspicion: Suspicion) -> None:
+        rows = np.flatnonzero(spans.touched(mask))
+        names = (days.accounts[index] for index in days.account_index[rows].tolist())
+        row_of = dict(zip(zip(names, days.day[rows].tolist(), strict=True), rows, strict=True))
+        for account, own in spans.of_mask(days, mask).items():
+            # Each run of zeros stands alone, as one of them may be a shutdown for an event.
+            for part in spans.clusters(own, 0 if suspicion.kind == "zeros" else _DAY):
+                row = row_of[account, spans.days_of(part)[0].toordinal()]
+                self._raise(suspicion.kind, account, part, suspicion.evidence(int(row)))
+
+    def _raise(self, kind: Kind, account: str, part: Spans, evidence: str) -> None:
+        number = self._last_id + len(self.raised) + 1
+        self.raised.append(Case(number, self.upload, account, kind, evidence, part, part))
+
+    def finish(self, remarks: Sequence[Remark]) -> None:
+        """Store the findings, with those of the remarks that are news."""
+        known: dict[tuple[str, Kind], Spans] = defaultdict(list)
+        for case in self.raised:
+            known[case.account, case.kind] += case.found
+        said_before = self._gaps_on_record(remark for remark in remarks if remark.is_of_gaps)
+        for remark in remarks:
+            account, own = remark.account, [remark.span]
+            part = []
+            if remark.kind != "meter" and spans.common(own, self._fresh[account]):
+                part += spans.common(own, self._renewed[account])
+            if remark.is_of_gaps:
+                gaps = spans.without(own, self._given[account])
+                part += spans.without(gaps, said_before.get((account, remark.kind), []))
+            part = spans.without(spans.merged(part), spans.merged(known[account, remark.kind]))
+            if part:
+                self._raise(remark.kind, account, part, remark.evidence)
+        operations.save(self.change, self.raised)
+
+    def _gaps_on_record(self, remarks: Iterable[Remark]) -> dict[tuple[str, Kind], Spans]:
+        said: dict[tuple[str, Kind], Spans] = defaultdict(list)
+        if accounts := {remark.account for remark in remarks}:
+            standing = findings.c.status != "withdrawn"
+            for case in operations.on(self.change, accounts, date.min, date.max, standing):
+                said[case.account, case.kind] += case.found
+        return {key: spans.merged(own) for key, own in said.items()}
