@@ -7,8 +7,8 @@ import service.inputs.access.tables
 import service.inputs.enrollment.meters
 import service.inputs.enrollment.tables
 import service.inputs.events.tables
-import service.inputs.notices.tables
 import service.inputs.findings.tables
+import service.inputs.notices.tables
 import service.inputs.policy.tables
 import service.inputs.prices.tables
 import service.inputs.reads.tables

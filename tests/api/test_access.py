@@ -126,6 +126,8 @@ def api(lite):
         {"account": "hidden-shop", "date": date(2010, 8, 3), "reason": "interruption"}
     ]
     world["reads"]["hidden-shop"] = world["reads"]["store"]
+    for name in "store", "hidden-shop":
+        world["reads"][name] = world["reads"][name] | {worlds.when("2010-08-11 03:00"): -9999}
     lite.load(world)
     notices.add(lite, "https://hooks.test/acme", "participant:acme")
     with lite.store.write("test", "name it") as change:
@@ -143,8 +145,8 @@ def send(client, route, names):
     month = "2010-10" if "nominations" in route else "2010-08"
     fixed = {"month": month, "event": "DA-1-4-20100817T1300", "date": "2010-08-17"}
     fixed["endpoint"] = "ep_acme" if method == "GET" else "ep_absent"
-    fixed |= dict.fromkeys(("dispute", "entry", "payment"), names["number"])
-    path = template.format(**fixed, **names, table="events", run=1)
+    fixed |= dict.fromkeys(("dispute", "entry", "payment", "finding"), names["number"])
+    path = template.format(**fixed, **names, table="events", run=1, upload=1)
     offer = {"account": names["account"], "product": "DA-1-4", "kw": 1, "day_of_adjustment": True}
     query = {"month": month, "account": names["account"], "participant": names["participant"]}
     operation = openapi()["paths"][f"/v1{template}"][method.lower()]
@@ -204,7 +206,7 @@ def test_anothers_data_looks_like_data_that_does_not_exist(api):
                 send(acme, route, OWN | {name: names[name] for name in fields})
                 for names in (THEIRS, NOBODYS)
             )
-            disguised = re.sub("(invoice|dispute) 2", r"\1 9", text_of(theirs))
+            disguised = re.sub("(invoice|dispute|finding) 2", r"\1 9", text_of(theirs))
             for name in ("participant", "account"):
                 if name in fields:
                     disguised = re.sub(THEIRS[name], NOBODYS[name], disguised)

@@ -113,6 +113,7 @@ def play(season):
 
     clock.set("2010-07-14 14:00")
     season.call(worlds.event("2010-07-15 13:00", 4))
+    clock.set("2010-07-16 00:00")
     season.upload("store", level("2010-06-20", "2010-07-16", 400))
     season.upload("store", level("2010-07-15 13:00", "2010-07-15 17:00", 305))
     season.upload("mill", level("2010-06-20", "2010-07-16", 2000))
@@ -129,10 +130,11 @@ def play(season):
     season.call(worlds.event("2010-08-03 14:00", 2))
     season.call(worlds.event("2010-08-05 14:00", 1, "OBMC", level=10))
     season.price("2010-08-03", "4.10")
-    season.upload("store", level("2010-07-16", "2010-09-01", 400))
+    clock.set("2010-08-09 00:00")
+    season.upload("store", level("2010-07-16", "2010-08-09", 400))
     season.upload("store", level("2010-08-03 14:00", "2010-08-03 16:00", 290))
     gap = when("2010-08-05 14:45")
-    mill = level("2010-07-16", "2010-09-01", 2000)
+    mill = level("2010-07-16", "2010-08-09", 2000)
     season.upload("mill", {start: kwh for start, kwh in mill.items() if start != gap})
     season.night("2010-08-09")
     assert pull() == []

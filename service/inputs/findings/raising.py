@@ -20,7 +20,7 @@ from service.inputs.reads import series, spans, uploads
 from service.inputs.reads.operations import Merged
 from service.inputs.reads.spans import Mask, Span, Spans
 from service.inputs.tariffs.book import Tariff
-from service.store.change import Change
+from service.store.change import Change, Snapshot
 
 _DAY = 96
 _LOOK_BACK = 366 * pacific.DAY
@@ -39,6 +39,24 @@ class Remark:
     def is_of_gaps(self) -> bool:
         """The reads that it is about may have been left out."""
         return self.kind in {"quality", "meter"}
+
+
+def _vouched(snapshot: Snapshot, days: ReadDays) -> ReadDays:
+    """Takes over stored days, and drops their doubted reads.
+
+    In place of a doubted correction it puts what that replaced.
+    """
+    is_open = findings.c.status == "open"
+    doubts = operations.on(snapshot, days.accounts, *series.first_and_last(days), is_open)
+    days.micro_kwh[spans.mask_of(days, operations.left_of(doubts))] = NO_READ
+    corrections = [case for case in doubts if case.kind == "correction"]
+    for upload in {case.upload for case in corrections}:
+        mask = spans.mask_of(days, operations.left_of(c for c in corrections if c.upload == upload))
+        if (rows := spans.touched(mask)).any():
+            then = uploads.before(snapshot, upload)
+            earlier = _vouched(then, series.same_days(then, series.only(days, rows)))
+            days.micro_kwh[mask] = earlier.micro_kwh[mask[rows]]
+    return days
 
 
 @dataclass
@@ -75,7 +93,7 @@ class Review:
         if (series.rows_in(merged.stored, days) >= 0).any():
             old = series.aligned(merged.stored, days)
             fresh = given & ((old.micro_kwh != days.micro_kwh) | (old.flags != days.flags))
-            vouched = self._vouched(old, [c for c in doubts if spans.days_of(c.left)[1] >= first])
+            vouched = _vouched(self.change, old)
         if live:
             fresh = fresh | self._close(live, days, given, fresh)
         screen = Screen(
@@ -95,17 +113,6 @@ class Review:
         if not set(days.accounts).isdisjoint(self.remarked):
             for account, own in spans.of_mask(days, mask).items():
                 kept[account] = spans.merged(kept[account] + own)
-
-    def _vouched(self, old: ReadDays, doubts: Sequence[Case]) -> ReadDays:
-        """Takes over `old`. Under a doubted correction, it has what that replaced."""
-        old.micro_kwh[spans.mask_of(old, operations.left_of(doubts))] = NO_READ
-        corrections = [case for case in doubts if case.kind == "correction"]
-        for upload in {case.upload for case in corrections}:
-            mask = spans.mask_of(
-                old, operations.left_of(c for c in corrections if c.upload == upload)
-            )
-            old.micro_kwh[mask] = uploads.before_change(self.change, upload, old).micro_kwh[mask]
-        return old
 
     def _close(self, live: Sequence[Case], days: ReadDays, given: Mask, changed: Mask) -> Mask:
         """Where new reads change a finding's, all that they cover of it is checked afresh."""
@@ -142,17 +149,19 @@ class Review:
         for case in self.raised:
             known[case.account, case.kind] += case.found
         said_before = self._gaps_on_record(remark for remark in remarks if remark.is_of_gaps)
+        news: dict[tuple[str, Kind, str], Spans] = defaultdict(list)
         for remark in remarks:
             account, own = remark.account, [remark.span]
-            part = []
+            found = news[account, remark.kind, remark.evidence]
             if remark.kind != "meter" and spans.common(own, self._fresh[account]):
-                part += spans.common(own, self._renewed[account])
+                found += spans.common(own, self._renewed[account])
             if remark.is_of_gaps:
                 gaps = spans.without(own, self._given[account])
-                part += spans.without(gaps, said_before.get((account, remark.kind), []))
-            part = spans.without(spans.merged(part), spans.merged(known[account, remark.kind]))
-            if part:
-                self._raise(remark.kind, account, part, remark.evidence)
+                found += spans.without(gaps, said_before.get((account, remark.kind), []))
+        for (account, kind, evidence), found in news.items():
+            own = spans.without(spans.merged(found), spans.merged(known[account, kind]))
+            for part in spans.clusters(own, _DAY):
+                self._raise(kind, account, part, evidence)
         operations.save(self.change, self.raised)
 
     def _gaps_on_record(self, remarks: Iterable[Remark]) -> dict[tuple[str, Kind], Spans]:

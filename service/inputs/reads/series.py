@@ -58,6 +58,11 @@ def aligned(stored: ReadDays, days: ReadDays) -> ReadDays:
     return found
 
 
+def same_days(snapshot: Snapshot, days: ReadDays) -> ReadDays:
+    """These days as the snapshot has them, row for row."""
+    return aligned(stored_days(snapshot, days.accounts, *first_and_last(days)), days)
+
+
 def blank(accounts: list[str], index: NDArray[np.int32], day: NDArray[np.int32]) -> ReadDays:
     shape = len(day), SLOTS
     return ReadDays(accounts, index, day, np.full(shape, NO_READ), np.zeros(shape, np.uint8))

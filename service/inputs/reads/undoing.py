@@ -179,7 +179,7 @@ def _rebuilt(change: Change, days: ReadDays) -> tuple[ReadDays, NDArray[np.int64
                 uploads.as_left_by(change, number, series.only(days, rows)),
                 mask[rows],
             )
-    earliest = uploads.before_change(change, 1, days)
+    earliest = series.same_days(uploads.before(change, 1), days)  # from before uploads were kept
     take(0, np.ones(len(days), np.bool_), earliest, earliest.micro_kwh != NO_READ)
     return new, source
 

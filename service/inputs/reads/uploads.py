@@ -171,28 +171,17 @@ def standing(snapshot: Snapshot, accounts: Collection[str], span: Span) -> dict[
     return _coverage(bulk.fetch(snapshot.connection, query))
 
 
-def _at(snapshot: Snapshot, stamp: int, days: ReadDays) -> ReadDays:
-    then = Snapshot(snapshot.connection, stamp, snapshot.inputs_revision)
-    return series.aligned(
-        series.stored_days(then, days.accounts, *series.first_and_last(days)), days
-    )
-
-
-def _stamp(snapshot: Snapshot, number: int) -> int:
+def before(snapshot: Snapshot, number: int) -> Snapshot:
+    """The reads and findings as they were before the change that stored an upload."""
     query = sa.select(uploads.c.stamp).where(uploads.c.id == number)
-    stamp: int = snapshot.connection.execute(query).scalar_one()
-    return stamp
-
-
-def before_change(snapshot: Snapshot, number: int, days: ReadDays) -> ReadDays:
-    """These days as they were before the change that stored an upload."""
-    return _at(snapshot, _stamp(snapshot, number) - 1, days)
+    stamp = snapshot.connection.execute(query).scalar_one()
+    return Snapshot(snapshot.connection, stamp - 1, snapshot.inputs_revision)
 
 
 def as_left_by(snapshot: Snapshot, number: int, days: ReadDays) -> ReadDays:
     """These days as they were just after an upload."""
-    stamp, c = _stamp(snapshot, number), overwritten_days.c
-    found = _at(snapshot, stamp, days)
+    stamp, c = before(snapshot, number).revision + 1, overwritten_days.c
+    found = series.same_days(Snapshot(snapshot.connection, stamp, snapshot.inputs_revision), days)
     later = sa.select(uploads.c.id).where(uploads.c.stamp == stamp, uploads.c.id > number)
     query = sa.select(c.account, c.day, c.micro_kwh, c.flags).where(c.upload.in_(later))
     if kept := bulk.fetch(snapshot.connection, query.order_by(c.id.desc())):

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
+from service.base import pacific
 from service.base.errors import Conflict
 from service.base.paging import Paging
 from service.base.settings import Settings
@@ -76,9 +77,10 @@ def load(settings: Settings) -> None:
                 return
         with runtime.store.write(ACTOR, "policy set") as change:
             record.set_policy(change, {"issuer": scenario.ISSUER})
-        _import(runtime, partial(simulation.write_folder, misread=True))
+        _import(runtime, partial(simulation.write_folder, before=pacific.day_of(july)))
         run_nightly(runtime, ACTOR, "schedule")
     with _at(settings, august) as runtime:
+        _import(runtime, partial(simulation.write_folder, misread=True))
         run_nightly(runtime, ACTOR, "schedule")
     with _at(settings, corrected) as runtime:
         _import(runtime, simulation.write_folder)

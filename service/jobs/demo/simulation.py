@@ -12,6 +12,7 @@ from calculators.intervals import NO_READ
 from service.base import pacific
 from service.base.records import Record
 from service.files.read_days import SLOTS, ReadDays
+from service.inputs.reads import series
 from service.jobs.demo import scenario
 from service.jobs.demo.scenario import Site
 from service.settlement import folder_writing
@@ -120,5 +121,6 @@ def write(folder: Path, tables: Mapping[str, Sequence[Record]], days: ReadDays) 
     folder_writing.write_reads(folder, [days], detailed=False)
 
 
-def write_folder(folder: Path, *, misread: bool = False) -> None:
-    write(folder, scenario.tables(), reads(misread=misread))
+def write_folder(folder: Path, *, misread: bool = False, before: date = date.max) -> None:
+    days = reads(misread=misread)
+    write(folder, scenario.tables(), series.only(days, days.day < before.toordinal()))

@@ -1,0 +1,226 @@
+"""Ordinary slips: each is refused, held or billed right, and the right total can be reached."""
+
+from contextlib import suppress
+from decimal import Decimal
+from itertools import accumulate, groupby
+
+import pytest
+
+from service.base.errors import Refused
+from tests.support import worlds
+from tests.support.reference import DAY, QUARTER, ZONE, day_of
+from tests.support.site import EVENT, RIGHT, Site, altered, csv, reads, within
+from tests.support.worlds import when
+
+GOOD = reads()
+AFTERNOONS = [(f"2010-08-{day} 12:00", f"2010-08-{day} 18:00") for day in (10, 12)]
+WEEK = "2010-08-09", "2010-08-16"
+
+
+def total(series):
+    return dict(zip(series, accumulate(series.values()), strict=True))
+
+
+def by_day(series):
+    return [dict(own) for _, own in groupby(series.items(), lambda read: day_of(read[0]))]
+
+
+def marked(word, *spans):
+    def is_bad(start):
+        return any(within(start, *span) for span in spans)
+
+    zeroed = {start: 0 if is_bad(start) else kwh for start, kwh in GOOD.items()}
+    return csv(
+        zeroed, "account,start,kwh,status", more=lambda at: f",{word if is_bad(at) else 'OK'}"
+    )
+
+
+def hourly_week():
+    kept = (at for at in GOOD if not (within(at, *WEEK) and at.minute))
+    return {at: GOOD[at] * (4 if within(at, *WEEK) else 1) for at in kept}
+
+
+def end_stamps():
+    rows = (
+        f"site,{(at + QUARTER).astimezone(ZONE):%Y-%m-%d %H:%M},{kwh}\n" for at, kwh in GOOD.items()
+    )
+    return "account,timestamp,kwh\n" + "".join(rows)
+
+
+def on(first, end, change):
+    return altered(GOOD, first, end, change)
+
+
+SLIPS = {
+    "running total": (lambda: total(GOOD), "running_total"),
+    "with a zero": (lambda: total(GOOD) | {when("2010-08-03"): 0}, "running_total"),
+    "reset daily": (
+        lambda: {at: kwh for day in by_day(GOOD) for at, kwh in total(day).items()},
+        "running_total",
+    ),
+    "marked bad": (lambda: marked("Bad", EVENT), "quality"),
+    "marked down": (lambda: marked("{down}", *AFTERNOONS), "quality"),
+    "hourly week": (hourly_week, "length"),
+    "every other": (lambda: dict(list(GOOD.items())[::2]), "length"),
+    "end stamps": (end_stamps, "stamps"),
+    "a day at 100 times": (lambda: on("2010-08-11", "2010-08-12", lambda kwh: kwh * 100), "scale"),
+    "kW as kWh for a week": (lambda: on(*WEEK, lambda kwh: kwh * 4), "scale"),
+    "kWh as kW from August": (lambda: on("2010-08-01", "2010-09-01", lambda k: k / 4), "scale"),
+    "all in MWh": (lambda: {at: kwh / 1000 for at, kwh in GOOD.items()}, "scale"),
+    "all times 40": (lambda: {at: kwh * 40 for at, kwh in GOOD.items()}, "over_peak"),
+    "sign reversed": (lambda: on(*WEEK, lambda kwh: -kwh), "scale"),
+    "sentinel": (lambda: GOOD | {when("2010-08-17 14:00"): -9999}, "sentinel"),
+    "one read": (lambda: GOOD | {when("2010-08-11 14:00"): 1000}, "over_peak"),
+    "unmarked zeros": (lambda: on(*AFTERNOONS[0], lambda _: 0), "zeros"),
+    "dead from the event on": (lambda: on(EVENT[0], "2010-09-01", lambda _: 0), "zeros"),
+}
+
+
+@pytest.mark.parametrize("slip", SLIPS)
+def test_a_slip_is_not_billed_and_the_right_file_mends_it(site, slip):
+    make, kind = SLIPS[slip]
+    try:
+        site.upload(make())
+    except Refused:
+        assert kind == "running_total"
+    else:
+        found = site.state()
+        assert (found.status, found.invoices) == ("held", [])
+        assert kind in {each.kind for each in found.statement.findings}
+        assert any("is open: account site has" in hold for hold in found.holds)
+    site.upload(GOOD)
+    assert site.billed() == RIGHT
+
+
+def test_reads_without_their_multiplier_are_not_billed(site):
+    dials = {at: kwh / 40 for at, kwh in GOOD.items()}
+    with suppress(Refused):
+        site.upload(csv(dials, "account,start,kwh,multiplier", more=lambda _: ",40"))
+    assert [each.total for each in site.state().invoices] in ([], [RIGHT])
+    site.upload(GOOD)
+    assert site.billed() == RIGHT
+
+
+def test_a_running_total_in_daily_uploads(site):
+    site.upload(reads(end="2010-08-16"))
+    for day in by_day(total(reads("2010-08-16", "2010-08-18"))):
+        site.upload(csv(day, "account,start,kwh,minutes", more=lambda _: ",15"), column="kwh")
+    assert [each.kind for each in site.state().statement.findings] == ["running_total"] * 2
+
+
+def test_a_file_zero_filled_ahead_closes_day_by_day(site):
+    site.desk.clock.set("2010-08-16 12:00")
+    site.upload(on("2010-08-16 12:00", "2010-09-01", lambda _: 0))
+    assert site.state().status == "held"
+    site.upload(reads("2010-08-16", "2010-08-18"))
+    [rest] = site.findings()
+    assert (rest.kind, rest.start, rest.end) == ("future", when("2010-08-18"), when("2010-09-01"))
+    assert site.billed() == RIGHT
+
+
+@pytest.mark.parametrize("factor", [0, Decimal("1.3")], ids=["removed meter", "another customer"])
+def test_a_wrong_file_over_billed_reads_is_held_and_withdrawn(site, factor):
+    site.upload(GOOD)
+    assert site.billed() == RIGHT
+    wrong = {at: kwh * factor for at, kwh in reads("2010-08-17", "2010-08-19").items()}
+    [upload] = site.upload(wrong).uploads
+    assert (site.state().status, site.kinds()) == ("held", {"correction"})
+    site.withdraw(upload.id)
+    assert (site.billed(), len(site.state().invoices), site.findings()) == (RIGHT, 1, [])
+
+
+def test_a_second_wrong_file_does_not_clear_the_first(site):
+    site.upload(GOOD)
+    for factor in "1.3", "1.31":
+        site.upload({at: kwh * Decimal(factor) for at, kwh in reads(*WEEK).items()})
+        assert site.kinds() == {"correction"}
+    site.upload(reads(*WEEK))
+    assert (site.findings(), site.billed()) == ([], RIGHT)
+
+
+def test_with_no_stated_peak_the_history_tells(lite, tmp_path):
+    site = Site(lite, tmp_path)
+    site.upload(reads(end="2010-08-11"))
+    site.upload(reads("2010-08-11", "2010-08-12") | {when("2010-08-11 14:00"): 700})
+    site.upload({at: kwh * 4 for at, kwh in reads("2010-08-12", "2010-08-13").items()})
+    site.upload(
+        csv(
+            dict(list(reads("2010-08-13", "2010-08-14").items())[::2]),
+            "account,start,kwh,minutes",
+            more=lambda _: ",30",
+        )
+    )
+    spike, scale, length = site.findings()
+    assert (spike.kind, spike.end - spike.start) == ("spike", QUARTER)
+    assert spike.evidence == "it reaches 2,800 kW, where like days peak at 400 kW"
+    assert scale.evidence.startswith("2010-08-12 averages 1,200 kW, where like days average 30")
+    assert length.evidence == "they last 30 minutes, and its others 15"
+
+
+def test_a_change_of_scale_is_followed_past_the_history(site):
+    site.upload(reads("2010-06-01", "2010-07-01"))
+    for span in ("2010-07-01", "2010-08-15"), ("2010-08-15", "2010-08-20"):
+        site.upload({at: kwh / 4 for at, kwh in reads(*span).items()})
+    assert [(each.kind, each.end) for each in site.findings()][-1] == ("scale", when("2010-08-20"))
+
+
+def test_reads_after_the_enrollment(lite, tmp_path):
+    site = Site(lite, tmp_path, enrolled_through="2010-08-31")
+    lite.clock.set("2010-09-05")
+    site.upload(reads(end="2010-09-03"))
+    assert [(each.kind, each.start) for each in site.findings()] == [
+        ("enrollment", when("2010-09-01"))
+    ]
+    assert site.billed() == RIGHT
+
+
+@pytest.mark.parametrize("closed", [EVENT, ("2010-08-17 11:30", "2010-08-18 07:00")])
+def test_a_site_that_shuts_down_for_its_event_is_paid(site, closed):
+    site.upload(on(*closed, lambda _: 0))
+    assert site.billed() == Decimal("1547.00")  # all of the capacity, and 150 kW x 4 h x 0.06
+
+
+def test_nights_and_weekends_at_zero_are_usual(site):
+    def is_open(at):
+        local = at.astimezone(ZONE)
+        return local.weekday() < 5 and 7 <= local.hour < 19
+
+    series = {at: kwh * is_open(at) for at, kwh in GOOD.items()}
+    site.upload({at: kwh for at, kwh in series.items() if at < when("2010-08-12")})
+    for day in by_day(series)[28:35]:
+        site.upload(day)
+    assert (site.findings(), site.billed()) == ([], RIGHT)
+
+
+def test_a_steady_load_is_no_fault(site):
+    assert site.upload(worlds.level("2010-07-15", "2010-09-01", 400)).findings == []
+
+
+@pytest.mark.parametrize(
+    "at",
+    ["2010-08-11 03:00", "2010-08-14 14:00", "2010-07-20 14:00", "2010-08-18 14:00"],
+    ids=["another hour", "a Saturday", "before the ten days", "after the event"],
+)
+def test_a_finding_elsewhere_holds_nothing(site, at):
+    site.upload(GOOD | {when(at): -9999})
+    assert (site.kinds(), site.billed()) == ({"sentinel"}, RIGHT)
+    assert site.state().statement.findings == []
+
+
+def test_an_outage_of_any_program_rests_on_its_own_periods(site):
+    site.desk.load(
+        obmc_plans=[worlds.plan("C-1", "site")],
+        events=[worlds.event("2010-08-25 20:15", 1, "OBMC", level=5)],
+    )
+    evening = when("2010-08-24 20:30")
+    site.upload(GOOD | {evening: -9999, evening - 2 * DAY: -9999})
+    assert [each.start for each in site.state().statement.findings] == [evening]
+
+
+@pytest.mark.parametrize("case", ["flat-2010-08", "campus-2018-07"])
+def test_the_acceptance_cases_still_issue(negawatt, cases, case):
+    assert negawatt("import", cases / "settlement" / case).code == 0
+    assert negawatt("findings", "list", "--json").json["items"] == []
+    result = negawatt("invoices", "issue", case[-7:], "--json").json
+    assert result["issued"]
+    assert result["skipped"] == []
