@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from service.base import formats
 from service.base.wording import usd
+from service.billing.disputes.records import Dispute
 from service.billing.invoice import Issued
 from service.inputs.access.callers import Role
 from service.inputs.notices import recording
@@ -19,7 +20,7 @@ def _topic(participant: str, month: str) -> str:
 
 def invoice_issued(change: Change, invoice: Issued) -> None:
     who, month, total = invoice.participant, invoice.month, invoice.total
-    name = f"{invoice.kind.capitalize()} {invoice.number}"
+    name = invoice.name.capitalize()
     amount = f"{usd(-total)} owed by" if total < 0 else f"{usd(total)} to be paid to"
     recording.record(
         change,
@@ -47,4 +48,21 @@ def statement_held(
         data={"month": month, "version": version.version, "holds": holds},
         once=True,
         push=push,
+    )
+
+
+def dispute_moved(change: Change, dispute: Dispute) -> None:
+    """Its latest message, to the side that did not write it."""
+    who, message = dispute.participant, dispute.messages[-1]
+    is_answer = message.side == "operator"
+    name = f"Dispute {dispute.id} of {who}, for {usd(dispute.amount)} on invoice {dispute.invoice}"
+    facts = dispute.model_dump(include={"invoice", "status", "adjustment"})
+    recording.record(
+        change,
+        "dispute.answered" if is_answer else "dispute.received",
+        f"{name}, is {dispute.status}: {message.text}",
+        to=("participant", "billing") if is_answer else ("operator",),
+        participant=who,
+        topic=f"dispute {dispute.id}",
+        data={"dispute": dispute.id, **facts},
     )

@@ -11,6 +11,8 @@ from service.inputs.access import keys
 from service.inputs.enrollment import ends
 from service.inputs.enrollment import operations as enrollment
 from service.inputs.enrollment.tables import enrollments, participants, payees
+from service.inputs.notices import endpoints
+from service.inputs.notices.records import inbox_of
 from service.inputs.tariffs.book import TariffBook
 from service.programs.registry import PROGRAMS
 from service.settlement.config import INVOICES
@@ -84,6 +86,8 @@ def _uses(snapshot: Snapshot, name: str) -> Iterator[str]:
             yield f"it is named in {table}; retract those rows first"
     if any(key.participant == name and not key.revoked_at for key in keys.every(snapshot)):
         yield "it has an API key; revoke that first"
+    if endpoints.listing(snapshot, inbox_of("participant", name)):
+        yield "it has an endpoint for notices; remove that first"
     if snapshot.connection.scalar(sa.select(sa.exists().where(INVOICES.c.participant == name))):
         yield "it has been invoiced"
 

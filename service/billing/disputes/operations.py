@@ -9,7 +9,7 @@ import sqlalchemy as sa
 from service.base.errors import Conflict, Forbidden, NotFound, Refused
 from service.base.paging import Page, Paging, Serial
 from service.base.wording import usd
-from service.billing import ledger
+from service.billing import ledger, notices
 from service.billing.disputes import targets
 from service.billing.disputes.records import (
     UNDECIDED,
@@ -89,6 +89,7 @@ def _say(
     change.connection.execute(update.values(status=status, adjustment=adjustment))
     found = find(change, dispute)
     change.note(f"dispute {dispute}, of {usd(found.amount)} on invoice {found.invoice}: {status}")
+    notices.dispute_moved(change, found)
     return found
 
 

@@ -1,6 +1,6 @@
 """Reading an inbox."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import sqlalchemy as sa
 from pydantic import BaseModel, Field
@@ -36,7 +36,7 @@ def serial_at(snapshot: Snapshot, inbox: str, paging: Paging) -> int:
     raise Refused.at("cursor", cause)
 
 
-def _page(snapshot: Snapshot, inbox: str, paging: Paging, query: sa.Select) -> Page[Notice]:
+def _page(snapshot: Snapshot, inbox: str, paging: Paging, query: sa.Select[Any]) -> Page[Notice]:
     own = query.where(_C.inbox == inbox, _C.type != TEST).limit(paging.limit + 1)
     found = [Notice(**row._asdict()) for row in snapshot.connection.execute(own)]
     return paging.page(found, lambda notice: [notice.id])

@@ -20,7 +20,7 @@ NoticeType = Literal[
     "reads.doubtful",
     "statement.held",
     "invoice.issued",
-    "dispute.opened",
+    "dispute.received",
     "dispute.answered",
     "nightly.failed",
     "endpoint.test",

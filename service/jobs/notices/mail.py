@@ -32,14 +32,14 @@ Notices page, or ask the operator to.
 _log = logging.getLogger(__name__)
 
 
-def _subject(summary: str) -> Header:
+def _subject(summary: str) -> str:
     """Encoded whole if a name in it could be taken for an encoded word, so that it stays text.
 
     The email package's newer API would decode such a name, line breaks included.
     """
     text = textwrap.shorten(summary, _LONGEST_SUBJECT, placeholder="...")
     is_plain = text.isascii() and "=?" not in text
-    return Header(text, "us-ascii" if is_plain else _UTF8, header_name="Subject")
+    return Header(text, "us-ascii" if is_plain else _UTF8, header_name="Subject").encode()
 
 
 class Mail:

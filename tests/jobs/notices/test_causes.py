@@ -4,13 +4,20 @@ from datetime import date
 
 import pytest
 
-from service.base.errors import Refused
+from service.base.errors import Conflict, Refused
+from service.billing.disputes import operations as disputes
+from service.billing.disputes.records import Closure, NewDispute
 from service.billing.review import operations as review
 from service.inputs.events import operations as events
 from service.jobs.nightly import history, work
 from service.jobs.nightly.operations import run_nightly
 from service.programs.obmc.levels import LevelChange, change_level
-from service.settlement.retraction import Retraction, retract
+from service.settlement.retraction import (
+    ParticipantRemoval,
+    Retraction,
+    remove_participant,
+    retract,
+)
 from tests.support import processes, worlds
 from tests.support.notices import add, call, inbox, said, sent_to
 from tests.support.worlds import account, event, nomination, plan
@@ -204,6 +211,28 @@ def test_an_invoice_and_its_adjustment(desk):
         ]
     facts = {"invoice": 2, "kind": "adjustment", "month": "2010-08", "total": "-3.00"}
     assert (inbox(desk, "billing")[1].data, said(desk, "meter_feed")) == (facts, [])
+
+
+def test_each_side_of_a_dispute_is_told_what_the_other_wrote(desk):
+    desk.load(worlds.simple())
+    night(desk, "2010-09-10 03:00")
+    with desk.store.write("test", "dispute") as change:
+        disputes.open_(change, 1, NewDispute(kind="energy", amount="5", reason="Too low"), "acme")
+        disputes.reply(change, 1, "We are looking")
+        disputes.close(change, 1, Closure(outcome="declined", text="It is right"))
+    name = "Dispute 1 of acme, for $5.00 on invoice 1, is"
+    assert said(desk, "operator", "dispute") == [f"{name} open: Too low"]
+    assert said(desk, "acme", "dispute.answered") == [
+        f"{name} answered: We are looking",
+        f"{name} declined: It is right",
+    ]
+
+
+def test_a_participant_with_an_endpoint_is_not_removed_for_its_name_to_be_taken(lite):
+    lite.load(participants=[{"participant": "acme", "participant_type": "direct"}])
+    add(lite, "https://hooks.test/in", "participant:acme")
+    with pytest.raises(Conflict, match="has an endpoint"), lite.store.write("test", "") as change:
+        remove_participant(change, ParticipantRemoval(participant="acme", reason="a slip"))
 
 
 def test_a_nightly_run_that_fails_in_part_in_whole_or_by_dying(desk, monkeypatch):
