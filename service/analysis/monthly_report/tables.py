@@ -75,7 +75,7 @@ def events(report: MonthlyReport) -> Table:
         name = each.event.rpartition(f"-{pacific.day_of(each.start):%Y%m}")[0] or each.program
         rows.append(Row({"Settled": when, "Event": name + " (test)" * each.test, **_cells(each)}))
     cost = Money(sum((each.cost for each in report.events), ZERO))
-    total = {"Delivered kWh": report.total.delivered_kwh, "Cost": cost}
+    total: dict[str, Cell] = {"Delivered kWh": report.total.delivered_kwh, "Cost": cost}
     fields = "participants asked_kwh delivered_kwh delivered_kw cost"
     return _table("Events", ["Settled", "Event"], fields, rows, total)
 

@@ -53,14 +53,14 @@ def section(view: View, events: Sequence[ElrpEvent]) -> Iterator[Section]:
         call = view.calls[event.event]
         found = account_working.reductions(view.snapshot, call)
         claimed = measure.claimed(call, call.accounts).sum(axis=1).tolist()
-        sums, whole = found.wh.sum(axis=1).tolist(), found.measured.all(axis=1).tolist()
+        sums, gaps = found.wh.sum(axis=1).tolist(), (~found.measured).sum(axis=1).tolist()
         for n, account in enumerate(call.accounts):
             reduced_wh[account] += sums[n]
             hours[account] += len(event.hours) - claimed[n]
             left_out[account] += claimed[n]
             this = sums[n], event.event
             worst[account] = min(worst.get(account, this), this)
-            if not whole[n]:
+            if gaps[n]:
                 lacking.add(account)
     # Paper takes an event at a time, and shows each of its hours.
     times = [clock_time(hour.start) for hour in events[-1].hours]
@@ -110,7 +110,7 @@ def page(view: View, working: ElrpWorking, event: ElrpEvent, account: str) -> Pa
     call = view.calls[event.event]
     found = next(account_working.workings(view.snapshot, view.tariff, call, {account}))
     hours = [period for period in found.periods if period.settled and not period.left_out]
-    reduced = sum((period.reduction_kwh or 0 for period in hours), Decimal("0.000"))
+    reduced = sum((period.reduction_kwh or Decimal(0) for period in hours), Decimal("0.000"))
     title = "Load against the baseline"
     label = "The account's baseline, adjusted baseline and load, before and in the event."
     load: list[Block] = [

@@ -61,7 +61,7 @@ class EnrolledAccounts(Subject):
         return (claim for run in self.runs for _, claims in run.events for claim in claims)
 
     def facts(self) -> Iterator[Fact]:
-        days = defaultdict(list)
+        days: dict[str, list[str]] = defaultdict(list)
         for run in self.runs:
             called = [str(event.day) for event, _ in run.events]
             for account in run.accounts:

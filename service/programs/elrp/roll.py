@@ -71,7 +71,7 @@ class Roll:
 
     def unheld(self, day: date) -> set[str]:
         """The accounts that are enrolled on the day, but with no participant."""
-        every, held = set(), set()
+        every, held = set[str](), set[str]()
         for each in self._alike:
             if each.first <= day <= each.last:
                 every.update(each.accounts)
