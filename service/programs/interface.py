@@ -94,6 +94,9 @@ class InputTable:
     history: History[Any]
     model: type[Record]
     store: Callable[[Change, TariffBook, Sequence[Placed[Any]]], object]
+    mark: str = ""
+    """If set, only a file with this word in its name is taken for this one misnamed. So a new
+    table does not refuse folders whose other files were always passed over."""
 
     @property
     def name(self) -> str:

@@ -22,7 +22,7 @@ from service.files.tables import read_table
 from service.inputs.enrollment.roster import Roster
 from service.inputs.findings import exported
 from service.inputs.reads.uploading import Checked, read_ahead, store_checked
-from service.programs.registry import tariff_files
+from service.programs.registry import PROGRAMS, tariff_files
 from service.settlement.input_tables import MODELS, store_tables
 from service.settlement.runtime import Runtime
 from service.store.change import Outcome
@@ -31,6 +31,7 @@ from service.store.database import Store
 TARIFF_FILE = "tariff.yaml"
 _DATA_SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xls", ".parquet", ".xml", ".gz", ".zip"}
 _KINDS = {squash(kind): kind for kind in (*MODELS, "reads")}
+_MARKS = {table.name: table.mark for program in PROGRAMS for table in program.tables}
 
 
 def _is_hidden(path: Path) -> bool:
@@ -47,6 +48,8 @@ def _stem(path: Path) -> str:
 def _resembles(path: Path, kind: str) -> bool:
     """Whether the name is the kind's misspelt, shortened or added to."""
     if not path.is_dir() and path.suffix.lower() not in (*_DATA_SUFFIXES, ".json"):
+        return False
+    if _MARKS.get(kind, "") not in squash(_stem(path)):
         return False
     own, wanted = ({word.removesuffix("s") for word in words(name)} for name in (_stem(path), kind))
     shares_words = path.suffix.lower() in _DATA_SUFFIXES - {".txt"} and (

@@ -28,8 +28,8 @@ class EmergencyLoadReduction(Program[EnrolledAccounts, ElrpWorking]):
     terms, line_kinds = Elrp, _LINE_KINDS
     fact_kinds = "enrollment", "overlap"
     tables = (
-        InputTable(tables.enrolled, ElrpEnrollment, enrolling.record),
-        InputTable(tables.overlaps, Overlap, enrolling.record_overlaps),
+        InputTable(tables.enrolled, ElrpEnrollment, enrolling.record, mark="elrp"),
+        InputTable(tables.overlaps, Overlap, enrolling.record_overlaps, mark="elrp"),
     )
 
     event_faults = staticmethod(events.faults)

@@ -55,6 +55,16 @@ def test_an_account_cannot_be_changed_from_under_its_enrollment(lite):
         retract(change, lite.runtime.tariffs, request)
 
 
+@pytest.mark.parametrize(
+    ("name", "code"), [("elrp.csv", 1), ("ELRP enrolments.csv", 1), ("enrollments.csv", 0)]
+)
+def test_only_a_file_that_names_the_program_is_taken_for_its_own(negawatt, tmp_path, name, code):
+    folder = worlds.write({"accounts": ACCOUNTS}, tmp_path / "input")
+    (folder / name).write_text("account\nstore\n")
+    ran = negawatt("import", folder)
+    assert (ran.code, "no input has this name" in ran.err) == (code, True)
+
+
 def test_the_commands(negawatt, tmp_path):
     folder = worlds.write(
         evening(store=(300, 300, 300)) | {"elrp_enrollments": []}, tmp_path / "in"
