@@ -179,7 +179,7 @@ class Walk:
     def billed(self, month):
         total = Counter()
         for invoice in self.seen:
-            if invoice["month"] == month:
+            if invoice["month"] == month and not invoice["manual"]:
                 total.update(worlds.amounts([invoice]))
         return {key: amount for key, amount in total.items() if amount}
 

@@ -5,7 +5,10 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from service.inputs.policy import record
+from service.jobs.verify import verify
 from tests.support.api import new_key, serving
+from tests.support.portal import dollars
 
 # These keep Chromium from calling home.
 QUIET = "gpu", "quic", "background-networking", "component-update", "sync"
@@ -101,6 +104,66 @@ def test_the_operator_issues_a_held_statement_and_downloads_it(sign_in):
     with page.expect_download() as download:
         page.get_by_role("link", name="PDF").click()
     assert download.value.path().read_bytes().startswith(b"%PDF")
+
+
+def test_a_held_statement_goes_through_review_a_dispute_and_its_adjustment(sign_in, demo):
+    def fill(label, text):
+        page.get_by_label(label).fill(text)
+
+    def click(name):
+        page.get_by_role("button", name=name).or_(page.get_by_role("link", name=name)).first.click()
+
+    def as_(*who):
+        click("Sign out")
+        return sign_in(*who)
+
+    page = sign_in("operator")
+    press(page, "Review")
+    press(page, "mesa-energy")
+    expect(page.get_by_text("Reads are missing for ridge-labs")).to_be_visible()
+    fill("What you checked", "The meter was down")
+    for name in ("Approve version", "Preview the invoice", "Issue 1 invoice", "Open number 7"):
+        click(name)
+    billed = dollars(page.locator(".lead strong").inner_text())
+    with demo.desk.store.write("test", "policy") as change:
+        record.set_policy(change, {"second_approver": True})
+
+    as_("participant", "mesa-energy")
+    for name in ("Invoices", "Invoice 7", "Open a dispute"):
+        click(name)
+    page.get_by_label("Line").first.select_option(label="Capacity, DO-2-6")
+    fill("Account", "ridge-labs")
+    fill("Amount in dispute", "$400")
+    fill("Reason", "It did curtail.\nThe utility's meter failed.")
+    click("Open the dispute")
+    expect(page.get_by_text("It awaits the operator")).to_be_visible()
+
+    as_("operator")
+    click("Dispute 1")
+    fill("Your answer", "We can agree to $250.")
+    click("Send the answer")
+    click("Uphold with a credit")
+    expect(page.get_by_label("Amount")).to_have_value("400.00")
+    fill("Amount", "250")
+    fill("Reason", "Agreed for the failed meter")
+    click("Preview")
+    expect(page.get_by_text("$250.00 paid to mesa-energy")).to_be_visible()
+    click("Enter it for approval")
+    click("Approve and issue")
+    expect(page.get_by_role("alert")).to_contain_text("another must approve it")
+
+    as_("operator")
+    for name in ("See them", "Approve and issue"):
+        click(name)
+    expect(page.get_by_role("heading", level=1)).to_have_text("Manual adjustment 8")
+
+    as_("participant", "mesa-energy")
+    for name in ("Disputes", "Dispute 1"):
+        click(name)
+    expect(page.get_by_text("We can agree to $250.")).to_be_visible()
+    click("+$250.00")
+    expect(page.get_by_text(f"${billed + 250:,}").first).to_be_visible()
+    assert verify(demo.desk.runtime).problems == []
 
 
 def test_no_page_scrolls_sideways_on_a_phone(sign_in, demo):
