@@ -70,7 +70,10 @@ def invoice(request: Request, caller: ParticipantOrBilling, runtime: App, number
         of_month = ledger.whole_month(snapshot, found.participant, found.month)
         version = versions.find(snapshot, found.participant, found.month, found.statement_version)
         disputed = disputes.listing(snapshot, Paging(limit=MOST), invoice=number).items
-    context = {"invoice": found, "of_month": of_month, "disputed": disputed}
+        worked = {
+            (line.kind, line.subject) for line in versions.statement_of(snapshot, version).lines
+        }
+    context = {"invoice": found, "of_month": of_month, "disputed": disputed, "worked": worked}
     return render_version(request, "invoice.html", version, **context)
 
 

@@ -92,3 +92,22 @@ def test_an_older_schema_is_upgraded_on_opening(desk, database_url, tmp_path, mo
         assert processes.contents(store) == before
         with store.read() as snapshot:
             assert schema.version(snapshot.connection) == "9000"
+
+
+def test_released_invoices_can_be_listed_by_day_and_adjusted(negawatt, database_url, tmp_path):
+    as_released("0001", database_url, tmp_path)
+
+    def run(command):
+        ran = negawatt("--database", database_url, *command.split(), "--json")
+        assert ran.code == 0, ran.err
+        return ran.json
+
+    every = run("invoices list")["items"]
+    on_the_day = [each for each in every if each["issued_at"].startswith("2010-09-10")]
+    assert 0 < len(on_the_day) < len(every)
+    assert (
+        run("invoices list --issued-from 2010-09-10 --issued-through 2010-09-10")["items"]
+        == on_the_day
+    )
+    assert run("adjustments enter 5 --kind capacity --amount 5 --reason Agreed")["issued_as"]
+    assert run("verify")["checked"]["manual adjustments"] == 1

@@ -54,7 +54,8 @@ def _add_lines(sheet: Sheet, source: Source, cells: dict[Key, str]) -> None:
     )
     adjusts = bool(invoice and invoice.adjusts)
     sheet.add(Cell(source.title, "title"))
-    sheet.add(f"It adjusts invoice {invoice.adjusts}." if invoice and adjusts else None)
+    aside = " Manual adjustments are left out." if invoice and invoice.manual_total else ""
+    sheet.add(f"It adjusts invoice {invoice.adjusts}.{aside}" if invoice and adjusts else None)
     figures = [">Now settles to", ">Billed before", ">Difference"] if adjusts else [">Amount"]
     against = ">As issued" if invoice else ">As settled"
     sheet.add(*headings("Line", "Subject", *figures, against, ">Agrees"))
