@@ -7,6 +7,7 @@ from datetime import date
 
 import sqlalchemy as sa
 from pydantic import BaseModel, Field
+from pydantic_core import to_json
 
 from service.base import pacific
 from service.base.errors import NotFound
@@ -137,6 +138,12 @@ def manual_of(snapshot: Snapshot, participant: str, month: str) -> list[Invoice]
 def whole_month(snapshot: Snapshot, participant: str, month: str) -> list[Invoice]:
     """With its manual adjustments."""
     return _select(snapshot, Filter(participant, month))
+
+
+def naming(snapshot: Snapshot, month: str, subject: str) -> list[Invoice]:
+    """Anyone's for the month that mention the subject, earliest first."""
+    quoted = to_json(subject).decode()
+    return _select(snapshot, Filter(month=month), _C.document.contains(quoted, autoescape=True))
 
 
 def find(snapshot: Snapshot, number: int, participant: str | None = None) -> Invoice:

@@ -135,6 +135,8 @@ class Program(ABC, Generic[S, R]):
     tables: ClassVar[Sequence[InputTable]]
     trial_lookback: Rule | None = None
     """For a back-test, if the program's baseline goes by whole hours."""
+    has_one_payer: ClassVar[bool] = False
+    """A subject's event is one participant's alone, where a product's is any number's."""
 
     def own(self, events: Iterable[Event]) -> list[Event]:
         return [event for event in events if event.program == self.name]

@@ -9,6 +9,7 @@ from service.base.records import plain
 from service.base.wording import some, usd
 from service.billing import ledger
 from service.billing.invoice import Invoice
+from service.billing.review.twice import billed_to_another
 from service.inputs.enrollment import names
 from service.inputs.policy.model import Policy
 from service.programs.interface import Scrutiny
@@ -40,6 +41,7 @@ def reasons(
         if each.version >= (billed.version if billed else 0)
     ]
     found += _above_the_limit(policy, statement.total, billed)
+    found += billed_to_another(snapshot, statement)
     found += _drifted([each for each in since if each != billed])
     if billed:
         found += _large(policy, statement.total, billed.total or Decimal(0))

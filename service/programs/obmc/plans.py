@@ -32,7 +32,7 @@ def record_plans(change: Change, tariffs: TariffBook, rows: Sequence[Placed[Plan
         faults = [*amendment.conflicts(plan), *amendment.faults(plan)]
         for fault in faults:
             change.refuse(row.place, fault)
-        for warning in () if faults else amendment.warnings(plan):
+        for warning in () if faults else dict.fromkeys(amendment.warnings(plan)):
             change.warn(row.place, warning)
     plans.put(change, [row.record for row in given])
 

@@ -34,6 +34,7 @@ class MandatoryCurtailment(Program[Circuit, CircuitWorking]):
     name, noun, results_field = "OBMC", "circuit", "circuits"
     terms, line_kinds = Obmc, _LINE_KINDS
     fact_kinds = ("plan",)
+    has_one_payer = True
     tables = (
         InputTable(tables.plans, Plan, plans.record_plans),
         InputTable(tables.ramps, Ramp, ramping.record_ramps),

@@ -3,10 +3,12 @@
 import pytest
 
 from service.base.errors import Refused
+from service.jobs.nightly.operations import run_nightly
 from tests.support import worlds
 from tests.support.api import ok, problem
 from tests.support.circuits import led, obmc
-from tests.support.documents import paid
+from tests.support.documents import issue, paid
+from tests.support.reference import DAY
 from tests.support.worlds import account, level, plan
 
 
@@ -31,6 +33,21 @@ def test_without_one_the_aggregator_pays_and_is_warned(lite):
     lite.load(obmc_plans=[plan("C-1", "mill", lead_customer="lead")])
     totals = {each.participant: each.total for each in lite.settle().statements}
     assert totals == {"acme": 1511, "lead": -1200}
+
+
+def test_a_penalty_is_not_billed_to_the_lead_customer_before_the_aggregator_has_it_back(api):
+    def lead():
+        api.desk.clock.now += DAY
+        run_nightly(api.desk.runtime, "test")
+        return ok(api.participant("lead").get("/v1/statements/2010-08"))
+
+    api.desk.load(led() | {"obmc_plans": [plan("C-1", "mill")]})
+    assert issue(api.desk).total == 311
+    api.desk.clock.set("2010-09-15")
+    api.desk.load(obmc_plans=[plan("C-1", "mill", lead_customer="lead")])
+    assert lead()["holds"] == ["circuit C-1 is still billed to another participant"]
+    assert issue(api.desk).total == 1200
+    assert lead()["billed"] == "-1200.00"
 
 
 def test_the_lead_customer_owes_it_on_a_day_when_nobody_holds_the_account(lite):
