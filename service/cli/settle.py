@@ -69,12 +69,15 @@ def settle(
     as_json: console.JsonFlag = False,
 ) -> None:
     """Settle a month from what is stored, or from a folder."""
+    from service.base.errors import Conflict
     from service.settlement.operations import cutoff, settle_month
 
     only = [participant] if participant else None
     with context.stored_or_scratch(folder, options) as runtime, console.progress() as progress:
-        if differences := runtime.config.differences:
-            console.warn([*differences, "so this is settled by the recorded tariff"])
+        differences = runtime.config.differences
+        if runtime.config.overrules_folder:
+            raise Conflict("\n".join(differences))  # its amounts would not be the folder's
+        console.warn(differences)
         until = cutoff(month, runtime.store.clock())
         settled = settle_month(
             runtime, month, context.actor(), only=only, until=until, progress=progress

@@ -63,8 +63,8 @@ class MonthInputs:
     def unheld(self, subject: str, event: Event, account: str) -> None:
         """Note an event that applies to an account which nobody held that day."""
         self.unsettled.append(
-            f"{subject} is not settled for {event.day}: account {account} was not enrolled that "
-            f"day; enroll it, or end its part in {event.program}"
+            f"{subject} is not settled for {event.day} where no participant held {account} that "
+            f"day; enroll the account, or end its part in {event.program}"
         )
 
     def ended(self, participant: str, events: Iterable[Event]) -> list[Event]:

@@ -42,6 +42,8 @@ class Config:
     """Where the process's own config lacks or contradicts the record."""
     additions: dict[Key, Any]
     """What it adds to the record. `policy` and `tariffs` have these already."""
+    overrules_folder: bool = False
+    """Whether `tariffs` goes against an entry of the process's own config folder."""
 
     @property
     def standing(self) -> Standing:
@@ -119,7 +121,8 @@ class Follower:
         if additions and not differences:
             differences += self._obstacles(snapshot, book, values | additions)
         if differences:
-            return Config(record.policy_of(values), book, differences, {})
+            overrules = not all(self._agrees(key, book) for key in self._entries)
+            return Config(record.policy_of(values), book, differences, {}, overrules)
         values |= additions
         # An export's pinned tariff may lack shipped entries, so its own book is kept if it can be.
         has_all = all(

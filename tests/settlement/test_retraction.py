@@ -1,5 +1,7 @@
 from tests.support import worlds
 from tests.support.api import ok, problem
+from tests.support.control import command
+from tests.support.portal import Portal
 
 
 def retract(api, table, **key):
@@ -42,3 +44,63 @@ def test_a_participants_type_changes_only_by_import_and_with_a_warning(api):
     assert "reprice" in problem(api.operator.post("/v1/participants", json=direct), 409)
     outcome = api.desk.load(accounts=[worlds.account("a", kind="direct")])
     assert outcome.warnings == ["acme: it is now direct, for past months too"]
+
+
+def enrolled(api):
+    rows = ok(api.operator.get("/v1/accounts"))["items"]
+    return [(row["participant"], row["enrolled_through"]) for row in rows]
+
+
+def move(api, participant, day, **more):
+    api.desk.load(accounts=[worlds.account("a", participant, enrolled_from=day, **more)])
+
+
+def test_retracting_moves_in_any_order_restores_the_first_stated_end(api):
+    move(api, "acme", "2010-01-01", enrolled_through="2010-12-31")
+    move(api, "second", "2010-08-01")
+    move(api, "third", "2010-09-01")
+    ok(retract(api, "accounts", account="a", enrolled_from="2010-08-01"))
+    assert enrolled(api) == [("acme", "2010-08-31"), ("third", None)]
+    ok(retract(api, "accounts", account="a", enrolled_from="2010-09-01"))
+    assert enrolled(api) == [("acme", "2010-12-31")]
+
+
+def test_an_end_that_no_move_made_stays_until_it_is_cleared(api):
+    move(api, "acme", "2010-01-01", enrolled_through="2010-07-31")
+    move(api, "second", "2010-08-01")
+    body = {"account": "a", "held_on": "2010-07-01", "reason": "it never left"}
+    assert "retract that" in problem(api.operator.post("/v1/accounts/reopenings", json=body), 409)
+    outcome = ok(retract(api, "accounts", account="a", enrolled_from="2010-08-01"))
+    assert "stays ended" in outcome["warnings"][0]
+    ok(api.operator.post("/v1/accounts/reopenings", json=body))
+    assert enrolled(api) == [("acme", None)]
+
+
+def test_the_portal_and_the_command_undo_mistakes(negawatt, lite):
+    lite.load(accounts=[worlds.account("a", "acem", enrolled_through="2010-07-31")])
+    operator, path = Portal(lite).visitor("operator"), "/corrections?table=accounts"
+    assert operator.post(path, action="reopen", account="a", reason="a slip").status == 200
+    removal = {"action": "remove", "participant": "acem", "reason": "a typo"}
+    assert "named in accounts" in operator.post(path, **removal).text
+    assert (
+        operator.post(path, action="retract", reason="a typo", **{"key-account": "a"}).status == 200
+    )
+    assert operator.post(path, **removal).status == 200
+    run = command(negawatt, lite)
+    assert run("participants", "enroll", "amce", "--participant-type", "direct").code == 0
+    assert run("participants", "remove", "amce", "--reason", "a typo").code == 0
+    assert run("participants", "list", "--json").json["items"] == []
+
+
+def test_what_changed_does_not_call_added_or_removed_what_only_began_or_ceased_to_count(api):
+    def changed():
+        items = ok(api.participant("acme").get("/v1/statements/2010-08/comparison"))["inputs"]
+        return [(each["kind"], each["description"].partition(":")[0]) for each in items]
+
+    api.desk.load(worlds.simple())
+    api.desk.settle(until=worlds.when("2010-08-10"))
+    api.desk.settle()
+    assert changed() == [("event", "now counts")]
+    ok(retract(api, "nominations", account="store", month="2010-08"))
+    api.desk.settle()
+    assert changed() == [("event", "no longer counts"), ("nomination", "removed")]

@@ -79,18 +79,18 @@ class EnrolledAccounts(Subject):
 
 def _rosters(inputs: MonthInputs, events: Sequence[Event]) -> dict[str, _Roster]:
     snapshot, only = inputs.snapshot, inputs.only
-    whose = [] if only is None else [holdings.among(snapshot, "participant", only)]
+    whose = [holdings.among(snapshot, "participant", only)] if only else []
     roll = Roll(snapshot, (event.day for event in events), *whose)
     found: dict[str, _Roster] = defaultdict(dict)
     for event in events:
         held = roll.on(event.day)
         for participant, accounts in held.items():
-            found[participant][event] = accounts
-        if only is not None:
+            if only is None or participant in only:
+                found[participant][event] = accounts
+        if only:
             continue
         if unheld := roll.unheld(event.day):
-            cause = f"no participant held {some(unheld)} that day"
-            inputs.warnings.append(f"ELRP on {event.day} pays for only some accounts: {cause}")
+            inputs.unheld(NAME, event, some(unheld))
         elif not held:
             inputs.warnings.append(f"ELRP on {event.day} pays nobody: no account was enrolled")
     return found

@@ -4,6 +4,8 @@ import pytest
 
 from tests.support import worlds
 from tests.support.api import ok, problem
+from tests.support.control import command
+from tests.support.portal import Portal
 from tests.support.worlds import account, level
 
 AUGUST = "/v1/nominations/2010-08"
@@ -140,3 +142,23 @@ def test_a_moved_account_keeps_its_excluded_days_but_not_its_secrets(api):
     assert reasons["2010-07-30"] == "another program's event"
     assert "rival" not in working.text + acme.get("/v1/accounts").text
     problem(api.participant("rival").get("/v1/baselines/2010-08-06?account=store"), 404)
+
+
+def test_only_the_operator_accepts_a_late_nomination_and_says_why(api, acme, negawatt, tmp_path):
+    api.desk.clock.set("2010-08-02 09:00")
+    path, late = f"{AUGUST}?participant=acme", {"late_reason": "Our portal was down"}
+    problem(acme.post(AUGUST, json=offers("a") | late), 403)
+    assert "deadline" in problem(api.operator.post(path, json=offers("a")), 422)
+    assert "no valid baseline" in problem(api.operator.post(path, json=offers("new") | late), 422)
+    ok(api.operator.post(path, json=offers("a") | late))
+    logged = ok(api.operator.get("/v1/changes?limit=1"))["items"][0]["summary"]
+    assert logged == "nominations: 1 added; accepted late from acme: Our portal was down"
+
+    portal, page = Portal(api.desk), "/nominations?participant=acme&month=2010-08"
+    row = {"action": "save", "account-0": "b", "product-0": "DA-1-4", "kw-0": "7"} | late
+    assert portal.participant("acme").post(page, **row).status == 403
+    assert portal.visitor("operator").post(page, **row).status == 200
+    (tmp_path / "late.csv").write_text("account,product,kw,day_of_adjustment\na,DA-1-4,9,no\n")
+    submit = "nominations", "submit", "2010-08", "late.csv", "--participant", "acme"
+    assert command(negawatt, api.desk)(*submit, "--late-reason", "By telephone").code == 0
+    assert nominated(acme) == {"a": "9", "b": "7"}
