@@ -73,6 +73,8 @@ class Writer:
 
     def reply(self, work: Callable[[Change], M], *, staged: bool = False) -> M:
         """Do the work and keep its reply, in one transaction."""
+        if not self._dry_run:  # a server that began on an empty database has not done so yet
+            self._runtime.record_config("server")
         url = self._request.url
         action = f"{self._request.method} {url.path}?{url.query}".removesuffix("?")
         store, actor = self._runtime.store, self._caller.actor

@@ -23,6 +23,7 @@ from service.programs.statement_table import statements
 from service.settlement import bearing, versions
 from service.settlement.comparison import LineChange, line_changes
 from service.settlement.runtime import Runtime
+from service.settlement.staleness import UPGRADED
 from service.settlement.statement import Statement
 from service.settlement.versions import Version
 from service.store.change import Snapshot
@@ -151,6 +152,24 @@ def of_version(runtime: Runtime, snapshot: Snapshot, version: Version) -> Billin
     return BillingState(
         version, statement, issued, unbilled, holds, issue_on, status, billed, verdict, manual
     )
+
+
+def may_be_unbilled() -> sa.ColumnElement[bool]:
+    """For latest versions. An upgrade gives every month a new one, and most of those bill nothing."""
+    c, billed, later = statements.c, statements.alias("billed"), statements.alias("later")
+
+    def its(other: sa.FromClause) -> sa.ColumnElement[bool]:
+        return (other.c.month == c.month) & (other.c.participant == c.participant)
+
+    last = (
+        sa.select(sa.func.coalesce(sa.func.max(billed.c.version), 0))
+        .join_from(billed, invoices, invoices.c.statement_id == billed.c.id)
+        .where(its(billed))
+        .correlate(statements)
+    )
+    may_move = (later.c.reason != UPGRADED) | later.c.drift.is_not(None)
+    moves = sa.exists().where(its(later), later.c.version > last.scalar_subquery(), may_move)
+    return versions.is_latest() & c.error.is_(None) & moves
 
 
 def listing(

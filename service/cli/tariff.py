@@ -1,15 +1,30 @@
 """`negawatt tariff`"""
 
+from typing import Annotated
+
+import typer
+
 from service.cli import console, context
 
 
-def tariff(month: context.MonthArgument, as_json: console.JsonFlag = False) -> None:
+def tariff(
+    month: context.MonthArgument,
+    recorded: Annotated[
+        bool, typer.Option("--recorded", help="Show the tariff that the database bills by.")
+    ] = False,
+    as_json: console.JsonFlag = False,
+) -> None:
     """Check the tariff config, and show a month's parameters with their sources."""
     import yaml
 
     from service.programs.registry import tariff_files
 
-    entries = tariff_files.load(context.settings().config_dir).for_month(month).entries
+    if recorded:
+        with context.runtime() as runtime:
+            book = runtime.tariffs
+    else:
+        book = tariff_files.load(context.settings().config_dir)
+    entries = book.for_month(month).entries
     if as_json:
         console.print_json({"month": month, "parameters": entries})
         return

@@ -105,6 +105,7 @@ def sign_in(request: Request, runtime: App, form: Form, next: str = "/") -> Resp
     if not caller:
         return _sign_in_page(request, refused=True)
     _count(request, caller)
+    runtime.record_config("server")  # one that began on an empty database has not done so yet
     token = sessions.begin(runtime.store, caller, replacing=_token(request))
     return _with_cookie(request, redirect(next if _OWN_PAGE.fullmatch(next) else "/"), token)
 

@@ -47,7 +47,7 @@ def set_policy(request: Request, _: Operator, runtime: App, form: Form) -> Respo
     edited = {
         name: record.typed(name, text_of(form, name))
         for name in Policy.model_fields
-        if text_of(form, name) != text_of(form, f"was-{name}")
+        if text_of(form, name).split() != text_of(form, f"was-{name}").split()
     }
     sent = attempt(request, form, "policy set", lambda change: payables.set_policy(change, edited))
     return _policy_page(request, runtime, sent)

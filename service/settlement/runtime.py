@@ -60,8 +60,10 @@ class Runtime:
 
     def record_config(self, actor: str) -> None:
         """Record what this process's config adds. An empty database stays empty, for `restore`."""
+        if not self.config.additions:
+            return
         with self.store.read() as snapshot:
-            if not (snapshot.revision and self.config.additions):
+            if not snapshot.revision:
                 return
         with self.store.write(actor, "record this process's config") as change:
             record.put(change, self.config.additions, "config")

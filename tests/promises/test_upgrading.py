@@ -46,13 +46,11 @@ def test_the_first_night_says_why_it_settles_again_and_bills_nothing(released):
     assert [(each["outcome"], each["reason"]) for each in settled] == [
         ("settled", "negawatt was upgraded")
     ] * 6
-    assert run("invoices", "list", "--json").json["items"][:9] == before["items"]
+    assert run("invoices", "list", "--json").json == before
     for each in settled:
         whose = each["month"], "--participant", each["participant"], "--json"
         assert run("statements", "show", *whose).json["status"] == "issued"
         assert run("statements", "compare", *whose).json["inputs"] == []
-    # The one new invoice is for a month that was nominated, and has since fallen due.
-    assert [each["month"] for each in items if each["outcome"] == "issued"] == ["2011-07"]
     assert run("nightly", "run", "--json").json["summary"] == "nothing changed"
     assert run("verify").code == 0
 
@@ -83,6 +81,7 @@ def test_a_bare_cron_line_is_stopped_by_what_was_billed_before(released, monkeyp
     monkeypatch.setenv("NEGAWATT_ISSUER", "Renamed Power")
     monkeypatch.setenv("NEGAWATT_FIRST_MONTH", "2010-07")
     assert run("nightly", "run").code == 0
+    assert run("invoices", "issue", "2011-07", "--accept-holds").code == 0
     new = run("invoices", "list", "--json").json["items"][9:]
     assert [(each["month"], each["issuer"]) for each in new] == [("2011-07", "Renamed Power")]
 

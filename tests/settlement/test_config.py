@@ -6,7 +6,7 @@ import pytest
 
 from service.jobs.nightly.operations import run_if_due, run_nightly
 from tests.support import processes, worlds
-from tests.support.api import ok, problem
+from tests.support.api import Api, ok, problem
 from tests.support.control import command, invoices, night, process, said, totals
 from tests.support.desk import Desk
 from tests.support.portal import Portal
@@ -96,6 +96,8 @@ def test_an_edited_entry_contradicts_the_record_and_a_withdrawn_one_stays_out(
     folder_with(folder, entry(PRICES, rates(61), "2010-08-01"))
     assert "has another value" in run("nightly", "run").out
     assert run("settle", "2010-08").code == 1
+    recorded = run("tariff", "2010-08", "--recorded", "--json").json["parameters"]
+    assert recorded[PRICES]["value"]["DA-1-4"]["Aug"] == "16"
     assert command(negawatt, lite)("tariffs", "record", "--replace").code == 0
     assert "is withdrawn" in run("nightly", "run").out
     assert command(negawatt, lite)("nightly", "run").code == 0
@@ -155,3 +157,17 @@ def test_the_portal_records_exactly_the_tariff_that_it_previewed(lite):
     assert operator.post("/policy/tariff", **form | {"entries": other}).status == 409
     assert operator.post("/policy/tariff", **form).status == 200
     assert "the tariff changed" in said(night(lite), "held")
+
+
+def test_a_server_begun_on_an_empty_database_records_its_settings_before_any_input(lite):
+    with process(lite, issuer="Example Power") as server:
+        server.record_config("server")
+        assert processes.contents(lite.store)["changes"] == []  # so `restore` still takes it
+        operator = Api(Desk(server, lite.scratch)).operator
+        ok(
+            operator.post(
+                "/v1/participants", json={"participant": "a", "participant_type": "direct"}
+            )
+        )
+    with process(lite) as bare:
+        assert "NEGAWATT_ISSUER is not set" in bare.refusal()

@@ -6,7 +6,6 @@ from pydantic import BaseModel
 from service.base import pacific
 from service.billing import state
 from service.billing.state import Heading
-from service.billing.tables import invoices
 from service.inputs.events.tables import events
 from service.programs.statement_table import statements
 from service.settlement import staleness, versions
@@ -20,10 +19,8 @@ class Unsettled(BaseModel):
 
 
 def held(runtime: Runtime, snapshot: Snapshot) -> list[Heading]:
-    c = statements.c
-    billed = sa.exists().where(invoices.c.statement_id == c.id)
-    first = c.month >= (runtime.policy.first_month or "")
-    found = versions.select(snapshot, versions.is_latest(), ~billed, c.error.is_(None), first)
+    first = statements.c.month >= (runtime.policy.first_month or "")
+    found = versions.select(snapshot, state.may_be_unbilled(), first)
     ended = (each for each in found if state.has_ended(each, runtime.store.clock()))
     states = (state.of_version(runtime, snapshot, version) for version in ended)
     return [each.heading() for each in states if each.status == "held"]

@@ -11,8 +11,7 @@ from service.base import pacific
 from service.base.errors import NegawattError, Unavailable
 from service.base.wording import usd
 from service.billing import issuing, notices
-from service.billing.state import BillingState, has_ended, of_version
-from service.billing.tables import invoices
+from service.billing.state import BillingState, has_ended, may_be_unbilled, of_version
 from service.inputs.events.tables import events
 from service.inputs.notices.recording import is_history
 from service.jobs.nightly.history import Item
@@ -81,12 +80,10 @@ class Work:
                     self._issue_if_due(month, participant)
 
     def _unissued(self, month: str) -> list[str]:
-        """Participants whose latest statement is whole, and has no invoice of its own."""
-        c = statements.c
-        billed = sa.exists().where(invoices.c.statement_id == c.id)
+        """Participants whose latest statement is whole, and may have something to bill."""
         with self._runtime.store.read() as snapshot:
-            found = versions.select(snapshot, c.month == month, versions.is_latest(), ~billed)
-        return [v.participant for v in found if not v.error and has_ended(v, self._now)]
+            found = versions.select(snapshot, statements.c.month == month, may_be_unbilled())
+        return [version.participant for version in found if has_ended(version, self._now)]
 
     def _is_due(self, found: BillingState) -> bool:
         """An adjustment is due at once."""

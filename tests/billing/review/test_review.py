@@ -66,7 +66,8 @@ def test_an_odd_market_price_holds_only_a_statement_that_is_charged_it(lite, eve
         {"start": when(f"2010-08-17 {hour}:00"), "usd_per_mwh": Decimal(884 if hour == 14 else 60)}
         for hour in range(13, 17)
     ]
-    assert len(lite.load(simple(event_kw) | {"market_prices": prices}).warnings) == 1
+    assert len(lite.load(market_prices=prices).warnings) == 1
+    lite.load(simple(event_kw))
     assert ("$884/MWh" in said(night(lite), "held")) == is_held
 
 

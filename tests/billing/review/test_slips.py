@@ -131,11 +131,11 @@ def test_a_retracted_move_restores_the_enrollment_and_its_penalty(api):
 def test_an_event_for_an_account_that_nobody_holds_fails_until_its_end_is_cleared(negawatt, desk):
     desk.load(accounts=[account("mill", enrolled_through=date(2010, 7, 31))], **outage())
     operator, failure = Portal(desk).visitor("operator"), "C-1 is not settled for 2010-08-17"
-    assert failure in operator.get("/overview").text
+    assert f"can be billed to nobody. {failure}" in operator.get("/overview").text
     run = night(desk)
     assert (run.status, failure in said(run, "failed")) == ("partial", True)
     assert command(negawatt, desk)("accounts", "reopen", "mill", "--reason", "a slip").code == 0
-    assert failure not in Portal(desk).visitor("operator").get("/overview").text
+    assert "billed to nobody" not in Portal(desk).visitor("operator").get("/overview").text
     assert (night(desk).status, totals(desk)) == ("succeeded", ["-1680.00"])
 
 

@@ -114,7 +114,8 @@ def test_what_pays_nobody_is_warned_of(lite):
         elrp_enrollments=world["elrp_enrollments"],
         elrp_overlaps=[{"account": "store", "start": when("2024-08-14 10:00")}],
     )
-    stray, unheld = lite.settle(MONTH).warnings
+    settled = lite.settle(MONTH)
+    (stray,), (unheld,) = settled.warnings, settled.unsettled
     assert "2024-08-14 10:00 is in no ELRP event" in stray
     assert "no participant held store that day" in unheld
 
