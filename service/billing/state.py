@@ -155,7 +155,10 @@ def of_version(runtime: Runtime, snapshot: Snapshot, version: Version) -> Billin
 
 
 def may_be_unbilled() -> sa.ColumnElement[bool]:
-    """For latest versions. An upgrade gives every month a new one, and most of those bill nothing."""
+    """The latest versions with amounts, less those known to have nothing to bill.
+
+    An upgrade gives every month a new version, and most of those move no line.
+    """
     c, billed, later = statements.c, statements.alias("billed"), statements.alias("later")
 
     def its(other: sa.FromClause) -> sa.ColumnElement[bool]:

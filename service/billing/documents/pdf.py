@@ -116,7 +116,7 @@ def _story(source: Source, invoice: Invoice) -> Iterator[Flowable]:
         return
     yield from _changes(invoice)
     yield from typesetting.heading("Meter data")
-    accepted = [f"Issued although {hold}" for hold in invoice.accepted]
+    accepted = [f"Reviewed and accepted: {hold}" for hold in invoice.accepted]
     yield from _items([*_coverage(statement.coverage), *accepted])
     if statement.notes:
         yield from typesetting.heading("Warnings")

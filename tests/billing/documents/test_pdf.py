@@ -96,4 +96,4 @@ def test_thousands_of_warned_accounts_take_a_few_lines(new_desk):
     found = pages(invoice_file(desk, issue(desk), "pdf"))
     assert len(found) == 2
     assert "Data was missing for 3,000 accounts" in found[0]
-    assert "Issued although reads are missing" in found[0]
+    assert "Reviewed and accepted: reads are missing" in found[0]
