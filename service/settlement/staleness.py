@@ -103,7 +103,7 @@ def as_settled(
     alike = defaultdict(list)
     for version in stored:
         alike[version.month, version.revision, version.until].append(version.participant)
-    found = {}
+    found: dict[str, Portfolio] = {}
     for (month, revision, until), names in alike.items():
         then = Gathered(snapshot.as_of(revision), tariff, month, names, until)
         found |= {name: then.portfolio(name) for name in filter(then.knows, names)}

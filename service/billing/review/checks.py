@@ -78,8 +78,8 @@ def _doubts(
 
 def _above_the_limit(policy: Policy, total: Decimal, billed: Version | None) -> Iterator[str]:
     """Once a month is issued above the limit, the limits on adjustments take over."""
-    limit, before = policy.total_limit_usd, abs(billed.total or 0) if billed else 0
-    if limit is not None and before <= limit < abs(total):
+    limit, before = policy.total_limit_usd, (billed and billed.total) or Decimal(0)
+    if limit is not None and abs(before) <= limit < abs(total):
         yield f"the total of {usd(total)} is above the limit of {usd(limit)}"
 
 

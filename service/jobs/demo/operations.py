@@ -54,7 +54,8 @@ def demo_settings(settings: Settings) -> Settings:
         raise Conflict(f"{DATABASE_URL} holds other data; run the demo in another folder")
     names = "config_dir", "dask_scheduler", *SETTINGS
     kept = settings.model_dump(exclude_unset=True, exclude=set(names))
-    return Settings.model_construct(**kept | {"database_url": url})
+    kept["database_url"] = url
+    return Settings.model_construct(None, **kept)  # which does not read the environment again
 
 
 def _import(runtime: Runtime, write: Callable[[Path], None]) -> None:

@@ -25,11 +25,11 @@ from service.store.change import Snapshot
 _ACCOUNTS_AT_ONCE = 2000
 
 
-def doubts(of: Scrutiny, products: Sequence[ProductWorking]) -> Iterator[str]:
-    if not products:
+def doubts(of: Scrutiny, results: Sequence[ProductWorking]) -> Iterator[str]:
+    if not results:
         return
     yield from _unbacked(of)
-    events = [event for product in products for event in product.events]
+    events = [event for product in results for event in product.events]
     yield from prices.odd_gas(of.then, of.policy, {pacific.day_of(each.start) for each in events})
     charged = {hour.start for event in events for hour in event.hours if hour.short_kwh}
     yield from prices.odd_market(of.then, of.policy, charged)

@@ -129,7 +129,8 @@ def test_a_retracted_move_restores_the_enrollment_and_its_penalty(api):
 
 
 def test_an_event_for_an_account_that_nobody_holds_fails_until_its_end_is_cleared(negawatt, desk):
-    desk.load(accounts=[account("mill", enrolled_through=date(2010, 7, 31))], **outage())
+    desk.load(accounts=[account("mill")], **outage())
+    desk.load(accounts=[account("mill", enrolled_through=date(2010, 7, 31))])
     operator, failure = Portal(desk).visitor("operator"), "C-1 is not settled for 2010-08-17"
     assert f"can be billed to nobody. {failure}" in operator.get("/overview").text
     run = night(desk)
