@@ -27,6 +27,7 @@ def upgrade() -> None:
         ["revision"],
         sa.Column("revision", sa.BigInteger(), autoincrement=False, nullable=False),
         sa.Column("stamp", sa.BigInteger(), nullable=False),
+        indexes=("stamp",),
     )
     _table(
         "uploads",

@@ -12,7 +12,7 @@ _MINUS = "\N{MINUS SIGN}"
 _MISSING = "\N{EM DASH}"
 _OPENERS = {
     *("a", "an", "account", "choose", "enter", "it", "its", "no"),
-    *("nothing", "reads", "the", "there", "this"),
+    *("accepted", "finding", "rejected", "nothing", "reads", "the", "there", "this"),
 }
 
 

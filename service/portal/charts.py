@@ -14,6 +14,8 @@ from typing import NamedTuple
 
 from service.base import formats, pacific
 from service.baselines.account_working import AccountPeriod
+from service.inputs.findings.beside import BesideUsual
+from service.inputs.findings.records import Finding
 from service.programs.report import BandChart, LoadChart
 
 HEIGHT = 280
@@ -172,6 +174,33 @@ def load_plot(chart: LoadChart) -> LoadPlot:
         ],
         [Series(*name, path) for name, line in lines.items() if (path := plot.path(line))],
     )
+
+
+def doubt_plot(finding: Finding, beside: BesideUsual) -> LoadPlot:
+    """A finding's reads, in front of the account's usual load."""
+
+    def steps(kwh: Sequence[Decimal | None]) -> list[_Step]:
+        starts = (beside.start + n * pacific.QUARTER for n in range(len(kwh)))
+        return [_Step(at, at + pacific.QUARTER, each) for at, each in zip(starts, kwh, strict=True)]
+
+    usual = "The reads before" if finding.kind == "correction" else "Usual load on like days"
+    lines = {
+        ("adjusted", usual): steps(beside.usual_kwh),
+        ("doubted", "Reads"): steps(beside.read_kwh),
+    }
+    plot, end = _Plot([step for line in lines.values() for step in line]), beside.end
+    windows = []
+    for span in beside.spans:
+        left, right = plot.x(span.start), plot.x(min(span.end, end))
+        if span.start < end:
+            label = "" if windows else "In doubt"
+            windows.append(Box("event", label, left, round(max(right - left, 0.4), 3)))
+    ticks = plot.x_ticks()
+    if end - beside.start > 25 * pacific.HOUR:
+        days = pacific.days(pacific.day_of(beside.start), pacific.day_of(end))
+        ticks = [Tick(plot.x(pacific.midnight(day)), formats.weekday(day)) for day in days]
+    series = [Series(*name, path) for name, line in lines.items() if (path := plot.path(line))]
+    return LoadPlot(ticks, plot.y_ticks(), windows, [], series)
 
 
 def band_plot(chart: BandChart) -> BandPlot:

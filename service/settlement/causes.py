@@ -13,7 +13,7 @@ from service.settlement import versions
 from service.settlement.portfolio import portfolio_of
 from service.settlement.versions import Version
 from service.store import bulk
-from service.store.change import Snapshot, changes
+from service.store.change import Snapshot, changes, revision_of
 
 REMOVALS = changes.c.summary.regexp_match("[0-9] removed")
 """The changes that took rows back, by their tally."""
@@ -46,7 +46,7 @@ def bears_on(
     reads = sa.exists().where(
         bulk.among(snapshot.connection, read_days.c.account, portfolio.metered_accounts),
         read_days.c.day.between(span[0].toordinal(), span[1].toordinal()),
-        read_days.c.revision.in_(chosen),
+        revision_of(read_days.c.revision).in_(chosen),
     )
     return bool(snapshot.connection.scalar(sa.select(reads)))
 

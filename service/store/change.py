@@ -31,9 +31,15 @@ stagings = sa.Table(
     "stagings",
     metadata,
     sa.Column("revision", sa.BigInteger, primary_key=True, autoincrement=False),
-    sa.Column("stamp", sa.BigInteger, nullable=False),
+    sa.Column("stamp", sa.BigInteger, nullable=False, index=True),
 )
 """Staged changes that others overtook, so that their rows bear a stamp below their revision."""
+
+
+def revision_of(stamp: sa.ColumnElement[int]) -> sa.ColumnElement[int]:
+    """The revision that published the rows with this stamp."""
+    overtaken = sa.select(stagings.c.revision).where(stagings.c.stamp == stamp)
+    return sa.func.coalesce(overtaken.correlate_except(stagings).scalar_subquery(), stamp)
 
 
 class Tally(BaseModel):
@@ -77,11 +83,6 @@ class Snapshot:
             under_way = sa.select(c.stamp).where(c.revision > revision, c.stamp <= revision)
             stamp = self.connection.scalar(under_way)
         return Snapshot(self.connection, revision, self.inputs_revision, unpublished=stamp)
-
-    def published_after(self, revision: int) -> dict[int, int]:
-        """By stamp, the revision of each later change that was overtaken while it was staged."""
-        later = sa.select(stagings.c.stamp, stagings.c.revision)
-        return dict(self.connection.execute(later.where(stagings.c.revision > revision)).all())
 
 
 @dataclass

@@ -18,7 +18,7 @@ from service.inputs.findings.tables import findings
 from service.inputs.reads import spans
 from service.inputs.reads.spans import Spans
 from service.store import bulk
-from service.store.change import Change, Snapshot
+from service.store.change import Change, Snapshot, revision_of
 from service.store.history import Where
 
 _C = findings.c
@@ -42,6 +42,10 @@ class Filter(Record):
         where = [_C[name] == value for name, value in equal.items()]
         where.append(_during(self.first_day or date.min, self.last_day or date.max))
         return [*where, _seen_by(snapshot, self.participant)] if self.participant else where
+
+
+def open_after(number: int) -> Where:
+    return (_C.id > number) & (_C.status == "open")
 
 
 def _during(first: date, last: date) -> Where:
@@ -146,10 +150,8 @@ def save(change: Change, cases: Sequence[Case]) -> None:
 
 def changed_since(snapshot: Snapshot, month: str, revision: int) -> dict[str, int]:
     """The accounts whose findings in the month changed after a revision, and when they last did."""
-    query = sa.select(_C.account, sa.func.max(_C.added_in)).where(
+    query = sa.select(_C.account, sa.func.max(revision_of(_C.added_in))).where(
         _C.added_in > snapshot.as_of(revision).horizon,
         _during(pacific.first_day(month), pacific.last_day(month)),
     )
-    stamps = snapshot.connection.execute(query.group_by(_C.account)).all()
-    published = snapshot.published_after(revision)
-    return {account: published.get(stamp, stamp) for account, stamp in stamps}
+    return dict(snapshot.connection.execute(query.group_by(_C.account)).all())

@@ -15,7 +15,7 @@ from service.inputs.reads import packing, series
 from service.inputs.reads.hours import Hours, Seconds, day_loads, hour_starts
 from service.inputs.reads.tables import hourly_months
 from service.store import bulk
-from service.store.change import Change, Snapshot
+from service.store.change import Change, Snapshot, revision_of
 
 _C = hourly_months.c
 _WORKING_HOURS = range(7, 19)
@@ -159,6 +159,5 @@ def refresh(change: Change, days: ReadDays) -> None:
 def changed_since(snapshot: Snapshot, month: str, revision: int) -> dict[str, int]:
     """The accounts whose reads in the month changed after a revision, and when they last did."""
     later = _C.month == month, _C.revision > snapshot.as_of(revision).horizon
-    stamps = bulk.fetch(snapshot.connection, sa.select(_C.account, _C.revision).where(*later))
-    published = snapshot.published_after(revision)
-    return {account: published.get(stamp, stamp) for account, stamp in stamps}
+    query = sa.select(_C.account, revision_of(_C.revision)).where(*later)
+    return dict(bulk.fetch(snapshot.connection, query))

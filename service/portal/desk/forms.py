@@ -41,12 +41,12 @@ NOT_SENT = Attempt()
 
 
 def attempt(
-    request: Request, form: FormData, action: str, work: Work, *, dry_run: bool = False
+    request: Request, form: FormData, action: str, work: Work, *, dry_run: bool = False, staged: bool = False
 ) -> Attempt:
     store, caller = request.app.state.runtime.store, request.state.caller
     typed = {name: text_of(form, name) for name in form}
     try:
-        with store.write(caller.actor, action, dry_run=dry_run) as change:
+        with store.write(caller.actor, action, dry_run=dry_run, staged=staged) as change:
             result = work(change)
     except (Refused, Conflict) as error:
         return Attempt(status_of(error), list(dict.fromkeys(str(error).splitlines())), typed)

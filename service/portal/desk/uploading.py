@@ -46,7 +46,7 @@ class _Preview:
         return hashlib.sha256(repr(self.rows).encode()).hexdigest()
 
 
-def _file(form: FormData) -> tuple[str, bytes]:
+def sent_file(form: FormData) -> tuple[str, bytes]:
     """The file just chosen, or the one that was previewed."""
     if chosen := file_of(form):
         upload, name = chosen
@@ -82,7 +82,7 @@ def upload(request: Request, _: Operator, runtime: App, form: Form) -> Response:
     previewed = text_of(form, "previewed")
 
     def store(change: Change) -> _Preview:
-        table, (name, content) = filled(form, _Choice).table, _file(form)
+        table, (name, content) = filled(form, _Choice).table, sent_file(form)
         with tempfile.TemporaryDirectory(prefix="negawatt-") as directory:
             path = Path(directory, "upload")
             path.write_bytes(content)
