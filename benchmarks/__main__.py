@@ -20,6 +20,7 @@ from benchmarks import (
     report,
     settling,
     startup,
+    uploading,
     workload,
 )
 from benchmarks.rig import Rig
@@ -31,6 +32,7 @@ MEASURES = {
     "settle-growth": settling.ten_times,
     "import": importing.against_duckdb,
     "import-growth": importing.ten_times,
+    "upload": uploading.checks_and_waits,
     "backtest": backtesting.against_pandas,
     "nightly": nightly.runs,
     "api": latency.api,

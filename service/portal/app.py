@@ -34,7 +34,16 @@ from service.portal import (
     review,
     statements,
 )
-from service.portal.desk import adjustments, disputes, enrolling, events, payables, uploading
+from service.portal.desk import (
+    adjustments,
+    disputes,
+    enrolling,
+    events,
+    findings,
+    payables,
+    reads,
+    uploading,
+)
 from service.portal.pages import STATIC, redirect, render, url
 from service.settlement.runtime import Runtime
 
@@ -46,6 +55,7 @@ ROUTERS += [each.router for each in (adjustments, disputes, enrolling, events, p
 ROUTERS += [
     each.router for each in (analysis, review, policy, corrections, notices, monthly_report)
 ]
+ROUTERS += [findings.router, reads.router]
 _HEADERS = {
     "Content-Security-Policy": (
         "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; "

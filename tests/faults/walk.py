@@ -59,8 +59,9 @@ class Walk:
             obmc_plans=[worlds.plan("C-1", "c", adjusted=True)],
             reads={name: worlds.level("2010-06-01", "2010-10-01", 400) for name in HOLDERS},
         )
-        self.desk.clock.set("2010-07-18 09:00")
+        self.desk.clock.set("2010-10-01")  # or most of the reads would be from the future
         self.desk.load(self.world)
+        self.desk.clock.set("2010-07-18 09:00")
         self.clients = {who: api.participant(who) for who in kinds}
         self.operator, self.billing = api.operator, api.client("billing")
 

@@ -80,6 +80,12 @@ REQUESTS = [
     ("POST /events", OPERATOR),
     ("GET /import", OPERATOR),
     ("POST /import", OPERATOR),
+    ("GET /findings?participant=harbor-foundry", OWNER),
+    ("POST /findings", OPERATOR),
+    ("GET /uploads", {"meter_feed"}),
+    ("POST /uploads", OPERATOR),
+    ("GET /reads", {"meter_feed"}),
+    ("POST /reads", {"meter_feed"}),
     ("GET /accounts?participant=harbor-foundry", OWNER),
     ("GET /plans", OWNER),
     ("GET /elrp?participant=harbor-foundry", OWNER),
@@ -111,6 +117,14 @@ FORMS = {
     "/elrp": {"action": "enroll", "accounts": "foundry", "enrolled_from": "2027-05-01"},
     "/events": {"action": "exclude", "account": "bay-tower", "date": "2010-05-04"}
     | {"reason": "interruption"},
+    "/findings": {"decision": "accepted", "finding-1": "yes", "reason": "An outage"},
+    "/uploads": {"action": "void", "account": "bay-tower", "reason": "A test"}
+    | {"start": "2010-08-01", "end": "2010-08-02"},
+    "/reads": {
+        "files": {
+            "file": ("a.csv", b"account,start,kwh\na,2010-08-02T14:15,1\na,2010-08-02T14:30,1")
+        }
+    },
     "/import": {"table": "gas_prices", "files": {"file": ("gas.csv", b"date,price\n2010-05-04,4")}},
 }
 HARBORS = "harbor-foundry", "foundry", "C-412", "6,455.06"

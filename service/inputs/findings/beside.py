@@ -41,14 +41,20 @@ def _spread(days: ReadDays) -> NDArray[np.float64]:
 
 
 def _listed(days: list[date], kwh: NDArray[np.float64]) -> list[Decimal | None]:
-    values = np.concatenate([row[: pacific.quarters_in(day)] for day, row in zip(days, kwh, strict=True)])
+    values = np.concatenate(
+        [row[: pacific.quarters_in(day)] for day, row in zip(days, kwh, strict=True)]
+    )
     return [None if np.isnan(each) else Decimal(f"{each:.6f}") for each in values.tolist()]
 
 
 def beside_usual(snapshot: Snapshot, tariffs: TariffBook, finding: Finding) -> BesideUsual:
     first = pacific.day_of(finding.start)
     last = min(pacific.day_of(finding.end - pacific.QUARTER), first + (MOST_DAYS - 1) * pacific.DAY)
-    days, accounts, tariff = list(pacific.days(first, last)), [finding.account], tariffs.nearest(first)
+    days, accounts, tariff = (
+        list(pacific.days(first, last)),
+        [finding.account],
+        tariffs.nearest(first),
+    )
     ordinals = np.array([day.toordinal() for day in days], np.int32)
     shown = series.blank(accounts, np.zeros(len(days), np.int32), ordinals)
 

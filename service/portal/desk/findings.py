@@ -44,7 +44,9 @@ class _Queue:
         self._status = None if status == "any" else status
         with runtime.store.read() as snapshot:
             whose = caller.scope(snapshot, participant)
-        self.wanted = Filter(participant=whose, account=search or None, kind=kind or None, upload=upload)
+        self.wanted = Filter(
+            participant=whose, account=search or None, kind=kind or None, upload=upload
+        )
 
     def show(self, sent: Attempt) -> Response:
         paging, tariffs = replace(self._paging, limit=_CHARTS), self._runtime.tariffs
@@ -84,11 +86,15 @@ def decide_findings(request: Request, _: Operator, queue: Queue, form: Form) -> 
         if text_of(form, "every"):
             which = {"matching": queue.wanted}
             latest = parsed(Serial, "latest", text_of(form, "latest"))
-            if operations.select(change, *queue.wanted.where(change), operations.open_after(latest), limit=1):
+            if operations.select(
+                change, *queue.wanted.where(change), operations.open_after(latest), limit=1
+            ):
                 raise Conflict("more findings came in after the page was shown; look at them first")
         elif not ticked:
             raise Refused.at("", "choose the findings to decide")
-        decide(change, validated(Ruling, "", **which, reason=text_of(form, "reason")).record, decision)
+        decide(
+            change, validated(Ruling, "", **which, reason=text_of(form, "reason")).record, decision
+        )
         return change.notes
 
     return queue.show(attempt(request, form, "decide findings", work, staged=True))

@@ -41,7 +41,13 @@ NOT_SENT = Attempt()
 
 
 def attempt(
-    request: Request, form: FormData, action: str, work: Work, *, dry_run: bool = False, staged: bool = False
+    request: Request,
+    form: FormData,
+    action: str,
+    work: Work,
+    *,
+    dry_run: bool = False,
+    staged: bool = False,
 ) -> Attempt:
     store, caller = request.app.state.runtime.store, request.state.caller
     typed = {name: text_of(form, name) for name in form}

@@ -32,14 +32,18 @@ add_to_menu(90, "uploads", "Uploads", "meter_feed")
 _OPTIONS = [name for name in ReadOptions.model_fields if name != "meters"]
 
 
-def _list(request: Request, runtime: Runtime, paging: Paging, account: str, sent: Attempt) -> Response:
+def _list(
+    request: Request, runtime: Runtime, paging: Paging, account: str, sent: Attempt
+) -> Response:
     with runtime.store.read() as snapshot:
         page = uploads.listing(snapshot, paging, account)
     return sent.show(request, "desk/uploads.html", page=page)
 
 
 @router.get("/uploads")
-def uploads_page(request: Request, _: MeterFeed, runtime: App, paging: Cursor, search: Search) -> Response:
+def uploads_page(
+    request: Request, _: MeterFeed, runtime: App, paging: Cursor, search: Search
+) -> Response:
     return _list(request, runtime, paging, search, NOT_SENT)
 
 
@@ -54,7 +58,13 @@ def take_back(
             number = parsed(Serial, "upload", text_of(form, "upload"))
             undoing.withdraw(change, number, filled(form, undoing.Why).reason)
 
-    return _list(request, runtime, paging, search, attempt(request, form, "take back reads", work, staged=True))
+    return _list(
+        request,
+        runtime,
+        paging,
+        search,
+        attempt(request, form, "take back reads", work, staged=True),
+    )
 
 
 @dataclass(frozen=True)
