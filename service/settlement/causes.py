@@ -15,8 +15,10 @@ from service.settlement.versions import Version
 from service.store import bulk
 from service.store.change import Snapshot, changes, revision_of
 
-REMOVALS = changes.c.summary.regexp_match("[0-9] removed")
-"""The changes that took rows back, by their tally."""
+REMOVALS = changes.c.summary.regexp_match("[0-9] removed") & ~changes.c.summary.regexp_match(
+    "; rejected [0-9,]+ finding"
+)
+"""The changes that took rows back, by their tally. Rejecting a finding was a decision already."""
 
 
 def bears_on(

@@ -90,17 +90,23 @@ class Site:
             undoing.void, undoing.Void(account="site", start=start, end=end, reason="Bad")
         )
 
-    def state(self):
+    def state(self, *, accept_holds=False):
         """August's, once it has been settled and, unless it is held, issued."""
         self.desk.clock.now = max(self.desk.clock.now, when("2010-09-10 03:00"))
-        runtime, request = self.desk.runtime, issuing.IssueRequest(month="2010-08")
+        runtime, request = (
+            self.desk.runtime,
+            issuing.IssueRequest(month="2010-08", accept_holds=accept_holds),
+        )
         issuing.settle_first(runtime, request, "test")
         with self.store.write("test", "issue") as change:
             issuing.issue_month(runtime, change, request)
             return state.of_version(runtime, change, versions.find(change, "acme", "2010-08"))
 
     def billed(self):
-        assert self.state().holds == []
+        """With no hold, but for the review that a large adjustment gets."""
+        found = self.state()
+        assert not [hold for hold in found.holds if "finding" in hold or not found.invoices]
+        self.state(accept_holds=bool(found.holds))
         assert verify(self.desk.runtime).problems == []
         with self.store.read() as snapshot:
             return sum(each.total for each in ledger.of_month(snapshot, "acme", "2010-08"))

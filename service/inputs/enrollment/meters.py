@@ -6,7 +6,7 @@ from itertools import combinations
 from typing import Self
 
 import sqlalchemy as sa
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from service.base.records import Id, Instant, Placed, Record
 from service.inputs.enrollment import operations as enrollment
@@ -18,7 +18,7 @@ from service.store.history import History
 class Meter(Record):
     meter: Id
     account: Id
-    installed_at: Instant | None = Field(None, description="A day means its first midnight.")
+    installed_at: Instant | None = None
     removed_at: Instant | None = None
 
     @model_validator(mode="after")

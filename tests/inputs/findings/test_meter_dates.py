@@ -84,12 +84,15 @@ def test_a_meter_later_serves_another_account(lite, tmp_path):
 @pytest.mark.parametrize(
     ("other", "fault"),
     [
-        ({"meter": "b", "installed_at": "2010-08-01"}, "overlaps meter b"),
+        ({"meter": "b", "installed_at": "2010-08-01 00:00"}, "overlaps meter b"),
         ({"meter": "b"}, "give installed_at or removed_at"),
-        ({"meter": "b", "account": "nobody", "installed_at": "2010-09-01"}, "is not enrolled"),
+        (
+            {"meter": "b", "account": "nobody", "installed_at": "2010-09-01 00:00"},
+            "is not enrolled",
+        ),
     ],
 )
 def test_dates_that_cannot_be(site, other, fault):
-    first = {"meter": "a", "account": "site", "removed_at": "2010-08-11"}
+    first = {"meter": "a", "account": "site", "removed_at": "2010-08-11 00:00"}
     with pytest.raises(Refused, match=fault):
         site.desk.load(meter_dates=[first, {"account": "site"} | other])

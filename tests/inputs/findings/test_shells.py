@@ -34,13 +34,13 @@ def test_the_commands_and_documents(negawatt, site, tmp_path):
     run("findings reject --all --reason Nonsense")
     assert run("findings list --json").json["items"] == []
     run("invoices issue 2010-08 --accept-holds")
-    run("invoices pdf 1")
-    pages = PdfReader(next(tmp_path.glob("*.pdf"))).pages
+    run("invoices pdf 1 --to 1.pdf")
+    pages = PdfReader("1.pdf").pages
     printed = " ".join(" ".join(page.extract_text() for page in pages).split())
     assert f"(accepted: It was closed): {ZEROS}" in printed
 
     run("export 2010-08 --participant acme --to out")
-    named = json.loads((tmp_path / "out" / "invoice.json").read_text())["findings"]
+    named = json.loads((tmp_path / "out" / "statement.json").read_text())["findings"]
     assert [each["id"] for each in named] == [2]
     assert run("settle 2010-08 --from out --json").json["invoices"][0]["findings"] == named
     (tmp_path / "out" / "findings.json").unlink()
@@ -86,6 +86,7 @@ def test_the_api(site):
 
 
 def test_the_portal(site):
+    site.desk.clock.set("2010-09-10 03:00")
     portal = Portal(site.desk)
     operator, acme = portal.visitor("operator"), portal.participant("acme")
     assert "choose a file" in operator.post("/reads").text.lower()

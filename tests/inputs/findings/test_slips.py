@@ -104,7 +104,7 @@ def test_reads_without_their_multiplier_are_not_billed(site):
 def test_a_running_total_in_daily_uploads(site):
     site.upload(reads(end="2010-08-16"))
     for day in by_day(total(reads("2010-08-16", "2010-08-18"))):
-        site.upload(csv(day, "account,start,kwh,minutes", more=lambda _: ",15"), column="kwh")
+        site.upload(day, values="interval")
     assert [each.kind for each in site.state().statement.findings] == ["running_total"] * 2
 
 

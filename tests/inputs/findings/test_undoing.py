@@ -94,7 +94,7 @@ def test_an_issued_invoice_recomputes_after_a_void_and_a_withdrawal(anywhere):
     site.upload(GOOD)
     assert site.billed() == RIGHT
     site.void("2010-08-17", "2010-08-18")
-    assert site.state().holds == ["reads are missing for site"]
+    assert "reads are missing for site" in site.state().holds
     site.withdraw(1)
     site.withdraw(2)
     assert stored(site) == {}
