@@ -30,7 +30,8 @@ MEASURES = {
     "evening": evening.against_2010,
     "postgresql": settling.on_postgresql,
     "settle-growth": settling.ten_times,
-    "import": importing.against_duckdb,
+    "import": importing.by_layout,
+    "import-usual": importing.usual_cases,
     "import-growth": importing.ten_times,
     "upload": uploading.checks_and_waits,
     "backtest": backtesting.against_pandas,
@@ -58,7 +59,7 @@ def _arguments() -> argparse.Namespace:
 
 def _conditions(rig: Rig) -> str:
     software = [f"Python {platform.python_version()}", f"SQLite {sqlite3.sqlite_version}"]
-    software += [f"{name} {version(name)}" for name in ("DuckDB", "pandas", "numba")]
+    software += [f"{name} {version(name)}" for name in ("DuckDB", "lxml", "pandas", "numba")]
     if rig.postgresql:
         with rig.empty_postgresql() as url, psycopg.connect(url.replace("+psycopg", "")) as server:
             query = "SELECT current_setting('server_version'), current_setting('fsync')"

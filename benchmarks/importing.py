@@ -1,124 +1,214 @@
-"""Importing reads.csv: against DuckDB and the floor, in time order, on PostgreSQL, and by size."""
+"""The whole `negawatt import` command, against whole processes of DuckDB and lxml."""
 
+import json
 import os
+import shutil
+import subprocess
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
-from decimal import Decimal
-from functools import partial
+from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
 
-import numpy as np
+import pyarrow as pa
+import pyarrow.csv
 
-from benchmarks import peers, report, settling, workload
+from benchmarks import layouts, peers, report, settling, workload
+from benchmarks.layouts import OWN, Reads, Table
 from benchmarks.report import Row
-from benchmarks.rig import Rig, expect, opened, peak_mib, timed
-from calculators.units import unscaled
+from benchmarks.rig import NEGAWATT, Rig, environment, expect, opened, peak_mib, timed
 from service.files.meters import open_meter_file
 from service.files.options import ReadOptions
-from service.settlement.folder import Folder, import_folder
 from service.settlement.statement import Statement
 
 Database = Callable[[], AbstractContextManager[str]]
 _ROUNDS = 3
+_totals = cache(Reads.totals)
 
 
-def _totals(accounts: int) -> tuple[int, Decimal]:
-    """The count and kWh of the reads."""
-    wh = sum(int(block.sum(dtype=np.int64)) for _, _, block in workload.blocks(accounts))
-    return accounts * len(workload.DAYS) * workload.QUARTERS, unscaled(wh, 3)
+def _share(rig: Rig, divisor: int) -> Reads:
+    return Reads(max(rig.accounts // divisor, workload.PARTICIPANTS))
 
 
 @contextmanager
-def _csv(rig: Rig, accounts: int, *, by_time: bool = False) -> Iterator[Path]:
+def _saved(rig: Rig, write: Callable[[Path, Reads], None], reads: Reads) -> Iterator[Path]:
     with rig.folder() as folder:
-        workload.write_reads(folder / "reads.csv", accounts, by_time=by_time)
+        write(folder / "reads.csv", reads)
         yield folder / "reads.csv"
 
 
-def _import(
-    rig: Rig, database: Database, path: Path, accounts: int, expected: list[Statement] | None = None
-) -> float:
-    """Into a new database, timed until it is closed. It must then settle as `expected`."""
+@contextmanager
+def _enrolled(rig: Rig, database: Database, accounts: int) -> Iterator[str]:
     with database() as url:
         with opened(url) as runtime:
             rig.enroll(runtime, accounts)
-            os.sync()
-            folder = Folder(path.parent)
-            run = timed(lambda: import_folder(runtime, folder, ReadOptions(), workload.ACTOR))
-            closing = timed(runtime.store.close)
-        reads = accounts * len(workload.DAYS) * workload.QUARTERS
-        expect(run.result.counts["reads"].added == reads, "every read to be added")
-        if expected:
-            with opened(url) as runtime:
-                expect(settling.settle(runtime).statements == expected, "the same statements")
-    return run.seconds + closing.seconds
+        yield url
+
+
+def _run(command: list[str], env: dict[str, str] | None = None) -> tuple[float, str]:
+    os.sync()
+    run = timed(lambda: subprocess.run(command, env=env, capture_output=True, text=True))
+    expect(not run.result.returncode, f"the command to succeed: {run.result.stderr}")
+    return run.seconds, run.result.stdout
+
+
+def _statements(url: str) -> list[Statement]:
+    with opened(url) as runtime:
+        return settling.settle(runtime).statements
+
+
+def _expected(rig: Rig, reads: Reads) -> list[Statement]:
+    """From the same reads, stored without any file."""
+    with rig.empty_sqlite() as url:
+        rig.fill(url, reads.accounts)
+        return _statements(url)
+
+
+def _import(database: Database, folder: Path, reads: Reads, expected: list[Statement]) -> float:
+    with database() as url:
+        seconds, printed = _run([*NEGAWATT, "import", str(folder), "--json"], environment(url))
+        added = json.loads(printed)["counts"]["reads"]["added"]
+        expect(added == _totals(reads)[0], "every read to be added")
+        expect(not expected or _statements(url) == expected, "the same statements")
+    return seconds
+
+
+def _load(rig: Rig, table: Table, files: Path, reads: Reads) -> float:
+    with rig.folder() as folder:
+        seconds, _ = _run(table.duckdb(folder / "reads.duckdb", files))
+        with peers.connect(folder / "reads.duckdb") as loaded:
+            totals = loaded.sql(
+                f"SELECT count(*) * {table.reads_a_row}, sum({table.kwh}) FROM reads"
+            )
+            expect(totals.fetchone() == _totals(reads), "DuckDB to load every read")
+    return seconds
 
 
 def _warm_up(rig: Rig) -> None:
-    """Load the kernels: start-up has rows of its own."""
-    for by_time in (False, True):
-        with _csv(rig, 40, by_time=by_time) as path:
-            _import(rig, rig.empty_sqlite, path, 40)
+    """Compile the kernels: that has a row of its own."""
+    reads = Reads(40, range(1), by_time=True)
+    with _saved(rig, OWN.write, reads) as path:
+        _import(partial(_enrolled, rig, rig.empty_sqlite, reads.accounts), path.parent, reads, [])
 
 
-def _duckdb_load(rig: Rig, path: Path, totals: tuple[int, Decimal]) -> float:
-    with rig.folder() as folder:
-        os.sync()
-        run = timed(lambda: peers.duckdb_load(folder / "reads.duckdb", path))
-        expect(peers.duckdb_totals(folder / "reads.duckdb") == totals, "DuckDB to load every read")
+def _check(path: Path, reads: Reads) -> float:
+    def check() -> object:
+        with open_meter_file(path, ReadOptions()) as file:
+            return file.report.intervals, file.report.kwh
+
+    run = timed(check)
+    expect(run.result == _totals(reads), "every read to be checked")
     return run.seconds
 
 
-def _parsing(parse: Callable[[], object], totals: tuple[int, Decimal]) -> float:
-    run = timed(parse)
-    expect(run.result == totals, "every read to be parsed")
+def _pyarrow(path: Path, reads: Reads) -> float:
+    """The columns that our scanner gives: each spelling once, and exact values."""
+    spelled = pa.dictionary(pa.int32(), pa.string())
+    types = {"account": spelled, "start": spelled, "kwh": pa.decimal128(18, 9)}
+    options = pa.csv.ConvertOptions(column_types=types)
+    run = timed(lambda: pa.csv.read_csv(path, convert_options=options).num_rows)
+    expect(run.result == _totals(reads)[0], "pyarrow to parse every read")
     return run.seconds
 
 
-def _check(path: Path) -> tuple[int, Decimal]:
-    with open_meter_file(path, ReadOptions()) as file:
-        return file.report.intervals, file.report.kwh
-
-
-def against_duckdb(rig: Rig) -> Iterator[Row]:
+def by_layout(rig: Rig) -> Iterator[Row]:
     _warm_up(rig)
-    totals = _totals(rig.accounts)
-    with rig.filled_sqlite() as url, opened(url) as runtime:
-        expected = settling.settle(runtime).statements
-    into = partial(_import, rig, accounts=rig.accounts, expected=expected)
-    with _csv(rig, rig.accounts) as path, _csv(rig, rig.accounts, by_time=True) as in_time_order:
-        ours, duckdb, parsed, checked, by_time, *postgresql = rig.medians(
-            _ROUNDS,
-            lambda: into(rig.empty_sqlite, path),
-            lambda: _duckdb_load(rig, path, totals),
-            lambda: _parsing(lambda: peers.duckdb_totals(path), totals),
-            lambda: _parsing(lambda: _check(path), totals),
-            lambda: into(rig.empty_sqlite, in_time_order),
-            *([lambda: into(rig.empty_postgresql, path)] if rig.postgresql else []),
-        )
-    yield report.faster("Import, against DuckDB's unchecked load", ours, duckdb, 1, 2)
-    yield report.times("Import, against DuckDB only parsing the CSV", ours, parsed)
-    yield report.times("Import, against only parsing and checking it ourselves", ours, checked)
-    yield report.times("Import in time order, against account order", by_time, ours)
-    if postgresql:
-        yield report.times("Import on PostgreSQL, against SQLite", postgresql[0], ours, (2, 1))
+    reads = _share(rig, 5)
+    expected, size = _expected(rig, reads), f"{reads.accounts:,} accounts"
+    sqlite = partial(_enrolled, rig, rig.empty_sqlite, reads.accounts)
+    for name, table, own in (
+        ("our own layout", OWN, reads),
+        ("our own layout in time order", OWN, replace(reads, by_time=True)),
+        ("SDG&E's layout", layouts.SDGE, reads),
+        ("US dates", layouts.US_DATES, reads),
+        ("a day a row", layouts.DAY_A_ROW, reads),
+    ):
+        with _saved(rig, table.write, own) as path:
+            ours, theirs = rig.medians(
+                _ROUNDS,
+                partial(_import, sqlite, path.parent, reads, expected),
+                partial(_load, rig, table, path, reads),
+            )
+            yield report.times(f"Import {size}, {name}, against DuckDB's load", ours, theirs)
+            if table is OWN and not own.by_time:
+                yield from _beside_sqlite(rig, path, reads, expected, ours)
+    yield _green_button(rig)
+
+
+def _beside_sqlite(
+    rig: Rig, path: Path, reads: Reads, expected: list[Statement], on_sqlite: float
+) -> Iterator[Row]:
+    if rig.postgresql:
+        database = partial(_enrolled, rig, rig.empty_postgresql, reads.accounts)
+        (seconds,) = rig.medians(_ROUNDS, lambda: _import(database, path.parent, reads, expected))
+        yield report.times("The same on PostgreSQL, against SQLite", seconds, on_sqlite)
     else:
         yield Row("Import on PostgreSQL", "not run")
+    times = rig.medians(_ROUNDS, lambda: _check(path, reads), lambda: _pyarrow(path, reads))
+    yield report.times("Reading and checking that file, against pyarrow only parsing it", *times)
+
+
+def _green_button(rig: Rig) -> Row:
+    """Smaller, since lxml holds the whole tree."""
+    reads = _share(rig, 25)
+    expected = _expected(rig, reads)
+    sqlite = partial(_enrolled, rig, rig.empty_sqlite, reads.accounts)
+    with rig.folder() as folder:
+        layouts.write_green_button(folder / "reads.xml", reads)
+        times = rig.medians(
+            _ROUNDS,
+            lambda: _import(sqlite, folder, reads, expected),
+            lambda: _run(layouts.lxml(folder / "reads.xml"))[0],
+        )
+    measure = f"Import {reads.accounts:,} accounts, Green Button XML, against lxml only parsing it"
+    return report.times(measure, *times)
+
+
+def usual_cases(rig: Rig) -> Iterator[Row]:
+    _warm_up(rig)
+    last = len(workload.DAYS) - 1
+    reads = Reads(rig.accounts, range(last, last + 1))
+    with rig.folder() as folder, _saved(rig, OWN.write, reads) as path:
+        rig.fill(f"sqlite:///{folder / 'before.db'}", rig.accounts, range(last))
+
+        @contextmanager
+        def all_but_a_day() -> Iterator[str]:
+            with rig.folder() as copy:
+                yield f"sqlite:///{shutil.copy(folder / 'before.db', copy)}"
+
+        times = rig.medians(
+            _ROUNDS,
+            lambda: _import(all_but_a_day, path.parent, reads, []),
+            lambda: _load(rig, OWN, path, reads),
+        )
+    measure = f"Import one new day for {reads.accounts:,} stored accounts, against DuckDB's load"
+    yield report.times(measure, *times)
+
+    reads = _share(rig, 5)
+    expected = _expected(rig, reads)
+    sqlite = partial(_enrolled, rig, rig.empty_sqlite, reads.accounts)
+    with _saved(rig, layouts.SDGE.write, reads) as path:
+        layouts.split_by_account(path, path.with_name("reads"), reads)
+        times = rig.medians(
+            1,
+            lambda: _import(sqlite, path.parent, reads, expected),
+            lambda: _load(rig, layouts.SDGE, path.with_name("reads") / "*.csv", reads),
+        )
+    measure = f"Import a folder of {reads.accounts:,} one-meter SDG&E files, against DuckDB's load"
+    yield report.times(measure, *times)
 
 
 def ten_times(rig: Rig) -> Iterator[Row]:
     """From a tenth of the accounts: ten times the usual workload is a 25 GB file."""
     _warm_up(rig)
-    many, few = rig.accounts, max(rig.accounts // 10, workload.PARTICIPANTS)
-    with _csv(rig, many) as large_file, _csv(rig, few) as small_file:
-        large, small = rig.medians(
-            _ROUNDS,
-            lambda: _import(rig, rig.empty_sqlite, large_file, many),
-            lambda: _import(rig, rig.empty_sqlite, small_file, few),
-        )
-        with rig.empty_sqlite() as url:
-            with opened(url) as runtime:
-                rig.enroll(runtime, many)
-            peak = peak_mib(url, "import", large_file.parent)
-    yield report.times(f"Import {many:,} accounts, against {few:,}", large, small, (12, 10))
-    yield report.memory(f"Peak memory of `negawatt import`, {many:,} accounts", peak)
+    few, many, runs = _share(rig, 10).accounts, rig.accounts, []
+    for accounts in many, few:
+        with (
+            _saved(rig, OWN.write, Reads(accounts)) as path,
+            _enrolled(rig, rig.empty_sqlite, accounts) as url,
+        ):
+            os.sync()
+            runs.append(timed(partial(peak_mib, url, "import", path.parent)))
+    large, small = runs
+    yield report.times(f"Import {many:,} accounts, against {few:,}", large.seconds, small.seconds)
+    yield report.memory("Peak memory of those two imports", large.result, small.result)

@@ -39,8 +39,6 @@ def runs(rig: Rig) -> Iterator[Row]:
     _three_nights(rig)  # loads the kernels
     nights = [_three_nights(rig) for _ in range(rig.rounds or _ROUNDS)]
     full, idle, corrected = (statistics.median(own) for own in zip(*nights, strict=True))
-    yield report.share(
-        "Nightly run with nothing changed, against a full one", idle, full, 0.05, 0.01
-    )
+    yield report.share("Nightly run with nothing changed, against a full one", idle, full)
     measure = "Nightly run after a correction (one participant resettled), against a full one"
     yield report.times(measure, corrected, full)

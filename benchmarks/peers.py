@@ -140,24 +140,3 @@ def _from_hours(wide: pd.DataFrame) -> Reductions:
         summed = pd.DataFrame(reduction).groupby(wide.index % PARTICIPANTS).sum().clip(lower=0)
         rows += [(who, event, step, wh) for (who, step), wh in summed.stack().items()]
     return _reductions(rows)
-
-
-def _csv(path: Path) -> str:
-    columns = {"account": "VARCHAR", "start": "TIMESTAMPTZ", "kwh": "DECIMAL(9, 3)"}
-    return f"read_csv('{path}', header = true, auto_detect = false, columns = {columns})"
-
-
-def duckdb_load(database: Path, path: Path) -> None:
-    """Typed and on disk, with no check, key or index, and free to reorder the rows."""
-    with connect(database) as connection:
-        connection.execute("SET preserve_insertion_order = false")
-        connection.execute(f"CREATE TABLE reads AS FROM {_csv(path)}")
-
-
-def duckdb_totals(source: Path) -> Any:
-    """The count and kWh of the reads in a loaded database or, parsing every column, in a CSV."""
-    parsing = source.suffix == ".csv"
-    with connect(":memory:" if parsing else source) as connection:
-        table = _csv(source) if parsing else "reads"
-        query = f"SELECT count(account), sum(kwh), max(start) IS NULL FROM {table}"
-        return connection.execute(query).fetchall()[0][:2]

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 HEADING = """\
-| Measure | Ours | Against | Ratio | Must | Aim | Reaches |
-|---|--:|--:|--:|--:|--:|---|"""
+| Measure | Ours | Against | Ratio |
+|---|--:|--:|--:|"""
 
 
 @dataclass(frozen=True)
@@ -13,9 +13,6 @@ class Row:
     ours: str
     against: str = ""
     ratio: str = ""
-    must: str = ""
-    aim: str = ""
-    reaches: str = ""
 
     def __str__(self) -> str:
         return f"| {' | '.join(vars(self).values())} |"
@@ -27,37 +24,19 @@ def duration(seconds: float) -> str:
     return f"{seconds * 1000:.{1 if seconds < 0.01 else 0}f} ms"
 
 
-def _verdict(must: bool, aim: bool = False) -> str:
-    return "aim" if aim else "must" if must else "**neither**"
+def share(measure: str, ours: float, whole: float) -> Row:
+    return Row(measure, duration(ours), duration(whole), f"{ours / whole:.1%}")
 
 
-def faster(measure: str, ours: float, theirs: float, must: float, aim: float) -> Row:
-    ratio = theirs / ours
-    cells = f"{ratio:.2f}x faster", f"{must:g}x", f"{aim:g}x", _verdict(ratio >= must, ratio >= aim)
-    return Row(measure, duration(ours), duration(theirs), *cells)
+def times(measure: str, ours: float, other: float) -> Row:
+    return Row(measure, duration(ours), duration(other), f"{ours / other:.2f}x the time")
 
 
-def share(measure: str, ours: float, whole: float, must: float, aim: float) -> Row:
-    ratio = ours / whole
-    cells = f"{ratio:.1%}", f"{must:.0%}", f"{aim:.0%}", _verdict(ratio <= must, ratio <= aim)
-    return Row(measure, duration(ours), duration(whole), *cells)
-
-
-def times(
-    measure: str, ours: float, other: float, limits: tuple[float, float] | None = None
-) -> Row:
-    """`limits` are the must and the aim."""
-    ratio, cells = ours / other, []
-    if limits:
-        must, aim = limits
-        cells = [f"{must:g}x", f"{aim:g}x", _verdict(ratio <= must, ratio <= aim)]
-    return Row(measure, duration(ours), duration(other), f"{ratio:.2f}x the time", *cells)
-
-
-def memory(measure: str, mib: float) -> Row:
-    return Row(measure, f"{mib:,.0f} MiB", must="1,536 MiB", reaches=_verdict(mib < 1536))
+def memory(measure: str, mib: float, other: float | None = None) -> Row:
+    against = (f"{other:,.0f} MiB", f"{mib / other:.2f}x") if other else ()
+    return Row(measure, f"{mib:,.0f} MiB", *against)
 
 
 def none(measure: str, count: int) -> Row:
     """Something that must not happen."""
-    return Row(measure, f"{count:,}", must="0", reaches=_verdict(not count))
+    return Row(measure, f"**{count:,}**" if count else "0")

@@ -106,10 +106,10 @@ class Rig:
             finally:
                 admin.execute(f"DROP DATABASE {name} WITH (FORCE)")
 
-    def fill(self, url: str, accounts: int) -> None:
+    def fill(self, url: str, accounts: int, days: range = workload.EVERY_DAY) -> None:
         with opened(url) as runtime:
             self.enroll(runtime, accounts)
-            workload.store_reads_from_arrays(runtime, accounts)
+            workload.store_reads_from_arrays(runtime, accounts, days)
 
     def enroll(self, runtime: Runtime, accounts: int) -> None:
         with self.folder() as folder:

@@ -100,8 +100,8 @@ def against_peers(rig: Rig) -> Iterator[Row]:
             _peer(lambda: peers.numpy_reductions(reads), agreed),
             lambda: _read_hours(runtime.store.url.database or "", rig.accounts),
         )
-    yield report.faster("Settle and save, against DuckDB's reductions", ours, duckdb, 3, 10)
-    yield report.faster("Settle and save, against pandas in memory", ours, pandas, 2, 5)
+    yield report.times("Settle and save, against DuckDB's reductions", ours, duckdb)
+    yield report.times("Settle and save, against pandas in memory", ours, pandas)
     yield report.times("Settle and save, against bare NumPy in memory", ours, numpy)
     yield report.times("Settle, against only reading the stored hours", ours, floor)
 
@@ -119,7 +119,7 @@ def on_postgresql(rig: Rig) -> Iterator[Row]:
             (on_file, expected), (on_server, found) = settler(lite), settler(server)
             expect(found == expected, "the same statements from both databases")
             postgresql, sqlite = rig.medians(ROUNDS, on_server, on_file)
-            yield report.times("Settle on PostgreSQL, against SQLite", postgresql, sqlite, (2, 1))
+            yield report.times("Settle on PostgreSQL, against SQLite", postgresql, sqlite)
 
             with LocalCluster(  # type: ignore[no-untyped-call]
                 n_workers=peers.THREADS,
@@ -145,5 +145,5 @@ def ten_times(rig: Rig) -> Iterator[Row]:
         with opened(file) as few, opened(url) as more:
             large, small = rig.medians(ROUNDS // 2, settler(more)[0], settler(few)[0])
     measure = f"Settle {many:,} accounts, against {rig.accounts:,}"
-    yield report.times(measure, large, small, (12, 10))
+    yield report.times(measure, large, small)
     yield report.memory(f"Peak memory of `negawatt settle`, {many:,} accounts", peak)

@@ -4,12 +4,10 @@ Each read is a function of its account and time alone, so any part can be made i
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import date, datetime
+from datetime import date
 from pathlib import Path
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.csv
 from numpy.typing import NDArray
 
 from calculators.intervals import NO_READ
@@ -36,7 +34,7 @@ EVENTS = {
 
 _PRODUCT = "DA-1-4"
 _SEED = 2010
-_MOST_WH = 200_000
+EVERY_DAY = range(len(DAYS))
 _BLOCK_READS = 2_000_000
 
 
@@ -88,10 +86,10 @@ def _calendar() -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
 
 
 def blocks(
-    accounts: int, *, by_time: bool = False
+    accounts: int, *, by_time: bool = False, days: range = EVERY_DAY
 ) -> Iterator[tuple[NDArray[np.int32], NDArray[np.int32], NDArray[np.int32]]]:
     """Every read's account, quarter hour since the first midnight, and Wh, a block at a time."""
-    calendar, quarters = _calendar(), np.arange(len(DAYS) * QUARTERS)
+    calendar, quarters = _calendar(), np.arange(days.start * QUARTERS, days.stop * QUARTERS)
     numbers = np.arange(accounts, dtype=np.int32)
     if by_time:
         for some in np.array_split(quarters, -(-accounts * len(quarters) // _BLOCK_READS)):
@@ -103,24 +101,6 @@ def blocks(
         own = numbers[first : first + size]
         wh = _simulate(first, first + len(own), quarters, *calendar).ravel()
         yield own.repeat(len(quarters)), np.tile(quarters.astype(np.int32), len(own)), wh
-
-
-def _local(day: date, quarter: int) -> datetime:
-    return pacific.local(pacific.midnight(day) + quarter * pacific.QUARTER)
-
-
-def write_reads(path: Path, accounts: int, *, by_time: bool = False) -> None:
-    texts = [
-        pa.array(map(name, range(accounts))),
-        pa.array(_local(day, n).isoformat() for day in DAYS for n in range(QUARTERS)),
-        pa.array(f"{wh // 1000}.{wh % 1000:03}" for wh in range(_MOST_WH)),
-    ]
-    plain = pa.csv.WriteOptions(include_header=False, quoting_style="none")
-    with path.open("wb") as file:
-        file.write(b"account,start,kwh\n")
-        for block in blocks(accounts, by_time=by_time):
-            columns = [text.take(index) for text, index in zip(texts, block, strict=True)]
-            pa.csv.write_csv(pa.table(columns, ["account", "start", "kwh"]), file, plain)
 
 
 def import_tables(
@@ -151,13 +131,13 @@ def import_tables(
     import_folder(runtime, Folder(folder), ReadOptions(), ACTOR)
 
 
-def store_reads_from_arrays(runtime: Runtime, accounts: int) -> None:
-    ordinals = np.array([day.toordinal() for day in DAYS], np.int32)
-    for numbers, _, wh in blocks(accounts):
+def store_reads_from_arrays(runtime: Runtime, accounts: int, days: range = EVERY_DAY) -> None:
+    ordinals = np.array([DAYS[n].toordinal() for n in days], np.int32)
+    for numbers, _, wh in blocks(accounts, days=days):
         names = [name(n) for n in range(numbers[0], numbers[-1] + 1)]
         micro_kwh = np.full((len(wh) // QUARTERS, SLOTS), NO_READ, np.int64)
         micro_kwh[:, :QUARTERS] = wh.reshape(-1, QUARTERS) * 1000
-        days = ReadDays(
+        batch = ReadDays(
             names,
             numbers[::QUARTERS] - numbers[0],
             np.tile(ordinals, len(names)),
@@ -165,4 +145,4 @@ def store_reads_from_arrays(runtime: Runtime, accounts: int) -> None:
             np.zeros(micro_kwh.shape, np.uint8),
         )
         with runtime.store.write(ACTOR, "simulate reads") as change:
-            store_reads(change, days, "simulation")
+            store_reads(change, batch, "simulation")

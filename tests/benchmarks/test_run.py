@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks import peers, report, settling
+from benchmarks import peers, settling
 from benchmarks.__main__ import MEASURES
 from benchmarks.rig import Rig, Wrong
 
@@ -33,8 +33,3 @@ def test_a_peer_that_is_one_watt_hour_out_stops_the_run(tmp_path, monkeypatch):
     monkeypatch.setattr(peers, "pandas_reductions", almost)
     with pytest.raises(Wrong, match="reductions to equal ours"):
         list(settling.against_peers(Rig(10, tmp_path, None, rounds=1)))
-
-
-@pytest.mark.parametrize(("theirs", "reaches"), [(2.9, "**neither**"), (3, "must"), (10, "aim")])
-def test_a_missed_ratio_shows(theirs, reaches):
-    assert report.faster("Settle", 1, theirs, must=3, aim=10).reaches == reaches
