@@ -77,7 +77,7 @@ def _load(rig: Rig, table: Table, files: Path, reads: Reads) -> float:
     with rig.folder() as folder:
         seconds, _ = _run(table.duckdb(folder / "reads.duckdb", files))
         with peers.connect(folder / "reads.duckdb") as loaded:
-            totals = loaded.sql(
+            totals = loaded.execute(
                 f"SELECT count(*) * {table.reads_a_row}, sum({table.kwh}) FROM reads"
             )
             expect(totals.fetchone() == _totals(reads), "DuckDB to load every read")

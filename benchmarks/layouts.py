@@ -120,7 +120,7 @@ SDGE = Table(
     quoting="all_valid",
 )
 US_DATES = Table(
-    OWN.columns | {"start": ("TIMESTAMP", lambda start: f"{_us_date(start)} {start:%H:%M}")},
+    {**OWN.columns, "start": ("TIMESTAMP", lambda start: f"{_us_date(start)} {start:%H:%M}")},
     formats=", timestampformat = '%m/%d/%Y %H:%M'",
 )
 _SLOTS = [f"{n // 4:02}:{n % 4 * 15:02} kWh" for n in range(QUARTERS)]

@@ -49,7 +49,11 @@ _TIME = re.compile(
     r"(?P<h>\d\d?)(?::?(?P<m>\d\d)(?::?(?P<s>\d\d)(?:[.,](?P<f>\d{1,9}))?)?)?"
     r"(?:[ :]?(?P<half>[ap])\.?m?\.?)?"
     r" ?(?:(?:utc|gmt)?(?P<sign>[-+])(?P<oh>\d\d?)(?::?(?P<om>[0-5]\d))?"
-    r"(?: [a-z]{3}|\[[a-z_/]+\])?|(?P<zone>z|[a-z]{3}))?"
+    r"(?: [a-z_]{3,}|\[[a-z_/]+\])?|(?P<zone>z|[a-z]{3}))?"
+)
+_BETWEEN = re.compile(
+    r"\s+(?:to|[-\u2013])\s+|(?:(?<=^\d\d:\d\d)|(?<=^\d:\d\d)|(?<=[ap]m))-(?=\d\d?:\d\d ?[apm]*$)",
+    re.IGNORECASE,
 )
 _MONTH_FORMS = [
     re.compile(form)
@@ -114,10 +118,11 @@ def date_order(
 
     `intervals` says that the dates are those of many reads, which seldom skip a day.
     """
-    dotted = set()
+    dotted, tried = set(), set()
     seen: dict[DateOrder, set[date]] = {"mdy": set(), "dmy": set()}
     for cell in cells:
-        if found := _in_either_order(cell):
+        if cell not in tried and (found := _in_either_order(cell)):
+            tried.add(cell)
             readings = _both_ways(found)
             if len(readings) == 1:
                 return next(iter(readings))
@@ -190,6 +195,8 @@ def _from_text(cell: str, order: DateOrder | None) -> Stamp:
     text = _tidy(cell)
     if re.fullmatch(r"20\d{10}(\d\d)?", text):
         text = f"{text[:8]} {text[8:]}"
+    elif text[3:4] == " ":  # C and Java put the year last
+        text = re.sub(r"^[a-z]{3} ([a-z]{3} \d+) (\d.*) (\d{4})$", r"\1 \3 \2", text)
     found = next(filter(None, (form.fullmatch(text) for form in _DATES)), None)
     if not found:
         raise ValueError(f"{quoted(cell)} is not a date like 2010-08-17 or 8/17/2010")
@@ -249,9 +256,7 @@ def is_day_end(cell: str) -> bool:
 
 def split_range(cell: str) -> tuple[str, str]:
     """ "13:00 to 13:15" as its two times. The second is empty if the cell holds only one."""
-    first, *rest = re.split(
-        r"\s+(?:to|[-\u2013])\s+|(?<=^\d\d:\d\d)-(?=\d\d:\d\d$)", cell, maxsplit=1
-    )
+    first, *rest = _BETWEEN.split(cell, maxsplit=1)
     return (first, rest[0]) if rest else (cell, "")
 
 
@@ -276,7 +281,7 @@ def parse_month(cell: str) -> str:
 @lru_cache(maxsize=256)
 def zone_named(name: str) -> tzinfo | None:
     """The zone of a name such as PDT, -07:00, Pacific or America/Denver, if that is clear."""
-    pacific_names = r"pp?t|(us)?pacific(prevailing)?(time)?(uscanada)?|local(time)?|pstpdt"
+    pacific_names = r"pp?t|(us|utc0800)?pacific(prevailing)?(time)?(uscanada)?|local(time)?|pstpdt"
     if re.fullmatch(pacific_names, squash(name)):
         return pacific.PACIFIC
     with suppress(ValueError):

@@ -39,7 +39,7 @@ def decimal_mark(cells: Iterable[str], separator: str | None, unit: str = "") ->
     for cell in cells:
         if not cell or isinstance(cell, Typed):
             continue
-        if cell.isdecimal():
+        if cell.isdecimal() or (separator == "," and _PLAIN.fullmatch(cell) and cell[-4:-3] == "."):
             whole += 1
             continue
         text = _bare(cell, unit)

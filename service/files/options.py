@@ -36,7 +36,7 @@ class ReadOptions(BaseModel):
         None, description="Which 1 AM is meant, if autumn's repeated hour appears only once."
     )
     column: str | None = Field(None, description="The name or number of the column of reads.")
-    channel: str | None = Field(None, description="The channel or direction whose rows to read.")
+    channel: str | None = Field(None, description="The channel or direction to read, of several.")
     multiplier: Literal["apply", "ignore"] | None = Field(
         None, description="Whether values have yet to be multiplied by the file's multiplier."
     )

@@ -1,12 +1,14 @@
 """A table's rows as blocks of columns, in which each distinct spelling is held once."""
 
 import re
+import threading
 from collections import deque
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from io import BufferedReader
-from itertools import accumulate, chain, islice, pairwise
+from itertools import chain, islice
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,10 +21,11 @@ from service.files.meters.figures import PLACE_BITS, SPELLED
 from service.files.meters.threads import in_order
 from service.files.options import DecimalMark
 
-BLOCK_BYTES = 4 * limits.MIB
+BLOCK_BYTES = 8 * limits.MIB
 _FIRST_BYTES = limits.MIB
 _RESUMED_BYTES = 1 << 14
 """Blocks start small again after a new header, since another may follow soon."""
+_SCRATCH = threading.local()
 _CELL_BYTES = 8
 _SHORTEST_LINE = len("1282075200,\n")
 
@@ -166,6 +169,15 @@ def _gather(rows: list[Row], shape: Shape, resume_after: Callable[[int], None]) 
     )
 
 
+def _scratch(name: str, size: int, dtype: type) -> NDArray[Any]:
+    """This thread's working space. Fresh memory for each block costs as much as parsing it."""
+    held: NDArray[Any] | None = getattr(_SCRATCH, name, None)
+    if held is None or len(held) < size:
+        held = np.empty(size + size // 8, dtype)
+        setattr(_SCRATCH, name, held)
+    return held[:size]
+
+
 class _Scan:
     """One extent of a file, read and split. Several are made at once, on threads."""
 
@@ -177,46 +189,50 @@ class _Scan:
             size = file.readinto(text[:size].data)
             text[size:] = ord("\n")
             size += bool(text[size - 1] != ord("\n") and not file.read(1))
-        groups = [shape.when, shape.who, *([n] for n in shape.values)]
-        most = size // max(_SHORTEST_LINE, len(shape.values)) + 1000
-        self._rows = np.empty((most, 4), np.int32)
-        self._figures = np.empty((most, len(shape.values)), np.int64)
-        self._keys = np.empty((3, size // 4 + 4 * limits.MAX_COLUMNS), np.uint64)
-        self._entries = np.empty((3, self._keys.shape[1], 2), np.int32)
-        self._counts = np.zeros(3, np.int32)
+        wanted = sorted({*shape.when, *shape.who, *shape.values})
+        # The cells of every other column go to one spare place.
+        self._places = np.full(wanted[-1] + 2, len(wanted), np.int32)
+        self._places[wanted] = range(len(wanted))
+        most = size // max(_SHORTEST_LINE, len(wanted)) + 1000
+        spans = _scratch("spans", most * 2 * (len(wanted) + 1), np.int32).reshape(most, -1, 2)
+        rows = _scratch("rows", most * 4, np.int32).reshape(most, 4)
         # The end of a line that is too long is not in the text.
         whole_lines = size if text[size - 1] == ord("\n") else 0
-        count, self.lines, self.taken = scanner.scan(
-            text,
-            whole_lines,
-            ord(grid.separator or ","),
-            ord({"point": ".", "comma": ",", None: "\n"}[shape.mark]),
-            np.array([n for group in groups for n in group], np.int32),
-            np.array([0, *accumulate(map(len, groups))], np.int32),
-            self._rows,
-            self._figures,
-            self._keys,
-            self._entries,
-            self._counts,
+        separator = ord(grid.separator or ",")
+        count, self.lines, self.taken = scanner.split(
+            text, whole_lines, separator, self._places, spans, rows
         )
-        self._rows, self._figures = self._rows[:count], self._figures[:count]
-        self._codes = self._rows[:, 2:].T.copy()
         self.is_whole = self.taken == size
+        rows, spans, values = rows[:count], spans[:count], self._places[list(shape.values)]
+        self._lines, self._offsets = rows[:, 0].astype(np.int64), rows[:, 1].copy()
+        self._figures, tags = np.empty((count, len(values)), np.int64), np.zeros(count, np.int64)
+        point = ord({"point": ".", "comma": ",", None: "\n"}[shape.mark])
+        self._spellings: Sequence[Hashable] = []
+        if scanner.parse(text, spans, values, point, self._figures, tags):
+            odd = self._figures == SPELLED
+            cells = spans[:, values][odd].reshape(-1, 1, 2)
+            spelled = self._keys(cells, np.zeros(1, np.int32), np.zeros(len(cells), np.int64))
+            self._figures[odd] |= spelled.of_row.astype(np.int64) << PLACE_BITS
+            self._spellings = spelled.keys
+        tags |= rows[:, 2:].view(np.int64)[:, 0] << 11  # with both counts of cells
+        self._when = self._keys(spans, self._places[list(shape.when)], tags)
+        self._who = self._keys(spans, self._places[list(shape.who)], tags)
 
-    def _dictionary(self, book: int) -> tuple[list[bytes], list[int]]:
-        entries = self._entries[book, : self._counts[book] + 1]
-        # A row at which the scan stopped may have left entries.
-        first_rows = entries[:-1, 1][entries[:-1, 1] < len(self._rows)].tolist()
-        bounds = (entries[: len(first_rows) + 1, 0] * 8).tolist()
-        raw = self._keys[book, : bounds[-1] // 8].tobytes()
-        return [raw[start:end] for start, end in pairwise(bounds)], first_rows
+    def _keys(
+        self, spans: scanner.Indexes, places: scanner.Indexes, tags: scanner.Integers
+    ) -> Keys:
+        keys = _scratch("keys", len(self._text) // 8 + len(tags) * (len(places) + 2), np.uint64)
+        codes = np.empty(len(tags), np.int32)
+        first_rows, ends = scanner.intern(self._text, spans, places, tags, keys, codes).T
+        spelled = keys[: ends.max(initial=0)].tobytes().split(scanner.KEY_END)
+        return Keys(spelled[:-1], first_rows.tolist(), codes)
 
     def _line(self, row: int) -> bytes:
-        end = self._rows[row + 1, 1] if row + 1 < len(self._rows) else self.taken
-        return self._text[self._rows[row, 1] : end].tobytes().partition(b"\n")[0]
+        end = self._offsets[row + 1] if row + 1 < len(self._offsets) else self.taken
+        return self._text[self._offsets[row] : end].tobytes().partition(b"\n")[0]
 
     def block(self, first: int, resume_at: Callable[[int, int], None]) -> Block:
-        grid, numbers = self._grid, self._rows[:, 0].astype(np.int64) + first
+        grid, numbers = self._grid, self._lines + first
 
         def decoded(raw: bytes) -> str:
             return raw.decode(grid.encoding, "surrogateescape")
@@ -228,9 +244,8 @@ class _Scan:
             return next(split([line], grid.separator or ",", grid.name, number), (0, []))[1]
 
         def resume_after(row: int) -> None:
-            end = int(self._rows[row, 1]) + len(self._line(row)) + 1
+            end = int(self._offsets[row]) + len(self._line(row)) + 1
             resume_at(int(numbers[row]) + 1, self.offset + end)
 
-        when, who = (Keys(*self._dictionary(n), self._codes[n]) for n in range(scanner.SPELLING))
-        spellings = [decoded(key.strip(b"\0")) for key in self._dictionary(scanner.SPELLING)[0]]
-        return Block(numbers, when, who, self._figures, spellings, cells, resume_after)
+        spellings = [decoded(cast(bytes, key).strip(b"\0")) for key in self._spellings]
+        return Block(numbers, self._when, self._who, self._figures, spellings, cells, resume_after)

@@ -3,15 +3,19 @@
 import re
 from collections.abc import Callable
 
-from service.files.grid import quoted, squash
+from service.files.grid import quoted, squash, words
 from service.files.meters import codes
 from service.files.meters.header import Header
-from service.files.meters.reads import MEASURES, Measure
+from service.files.meters.reads import MEASURES, NET, RECEIVED, Measure
 from service.files.meters.vocabulary import Role
 from service.files.options import ReadOptions
 
 _AT_THE_METER = re.compile(rf"\b({codes.IMPORTED}|{codes.EXPORTED})\b")
-_EXTREME = re.compile(r"\b(max|maximum|min|minimum|highest|lowest)\b")
+_GRID = re.compile(r"\bgrid\b")
+_USED = re.compile(rf"\b({codes.CONSUMED}|usage|load|home)\b")
+_MADE = re.compile(r"\b(produc\w*|solar|pv)\b")
+_COMMON_WORDS = {"energy", "power", "grid", "total", "real", "active", "to", "from"}
+_PARTIAL = re.compile(r"\b(max|maximum|min|minimum|highest|lowest|phase [abc123]|l[123])\b")
 _MINUTES = re.compile(r"\b(5|15|30|60) ?min\b")
 
 
@@ -32,25 +36,54 @@ class Choice:
         value = self._named() if self._options.column else self._best()
         if header.roles[value] not in (Role.DELIVERED, Role.VALUE, Role.REGISTER):
             return [value]
-        is_register = header.roles[value] is Role.REGISTER
-        sent = [n for n in header.all(Role.REGISTER) if codes.direction_in(header.cells[n])]
-        sent = [n for n in sent if n != value] if is_register else header.all(Role.RECEIVED)
+        asked = codes.direction_in(self._options.channel or "?")
+        sent = [] if asked == 0 else self._received_beside(value)
         if not sent:
             return [value]
-        at_the_meter = self._says(value, _AT_THE_METER)
-        sent = _narrowed(
-            sent,
-            lambda n: self.measure(n) == self.measure(value),
-            lambda n: self._says(n, _AT_THE_METER) == at_the_meter,
-        )
         if len(sent) > 1:
             raise ValueError(
                 f"several columns hold received energy ({self._names(sent)}); keep the one that "
                 f"goes with {self._names([value])}"
             )
-        if at_the_meter and self._says(sent[0], re.compile(r"\b(produc\w*|solar|pv)\b")):
-            return [value]  # what a site makes is not what it sends to the grid
-        return [value, *sent]
+        if asked == NET or self._go_together(value, sent[0]):
+            return [value, *sent]
+        raise ValueError(
+            f"{self._names(sent)} may or may not have to be taken from {self._names([value])}; "
+            "pass --channel net if it does, or --channel delivered to leave it out"
+        )
+
+    def _rivals(self, value: int) -> list[int]:
+        alike = self._header.all(Role.VALUE, Role.DELIVERED)
+        measure = self.measure(value)
+        return [n for n in alike if n != value and measure and self.measure(n) == measure]
+
+    def _words(self, *columns: int) -> set[str]:
+        return {word for n in columns for word in words(self._header.cells[n])}
+
+    def _received_beside(self, value: int) -> list[int]:
+        header, at_the_meter = self._header, self._says(value, _AT_THE_METER)
+        sent = header.all(Role.RECEIVED)
+        if header.roles[value] is Role.REGISTER:
+            registers = (n for n in header.all(Role.REGISTER) if n != value)
+            sent = [n for n in registers if codes.direction_in(header.cells[n]) == RECEIVED]
+        # What a site makes is not what it sends to the grid, though utilities call that generation.
+        if self._says(value, _GRID):
+            sent = [n for n in sent if self._says(n, _AT_THE_METER)]
+        elif at_the_meter:
+            sent = [n for n in sent if not self._says(n, _MADE)]
+        # "East Export" is not West's.
+        foreign = self._words(*self._rivals(value)) - self._words(value) - _COMMON_WORDS
+        return _narrowed(
+            [n for n in sent if not foreign & self._words(n)],
+            lambda n: self.measure(n) == self.measure(value),
+            lambda n: self._says(n, _AT_THE_METER) == at_the_meter,
+        )
+
+    def _go_together(self, value: int, sent: int) -> bool:
+        is_plain = self._header.roles[value] is Role.VALUE and not self._says(value, _GRID)
+        if is_plain and (rivals := self._rivals(value)):
+            return bool(self._words(value) & self._words(sent) - self._words(*rivals))
+        return not self._says(sent, _MADE) or self._says(value, _USED)
 
     def _says(self, column: int, pattern: re.Pattern[str]) -> bool:
         return bool(pattern.search(_MINUTES.sub("", codes.spaced(self._header.cells[column]))))
@@ -80,25 +113,30 @@ class Choice:
         ranks = [[Role.REGISTER], *ranks] if options.values == "register" else ranks
         columns = next(filter(None, (header.all(*roles) for roles in (*ranks, [Role.UNKNOWN]))), [])
         if not columns:
-            raise ValueError("no column holds numbers that could be reads")
+            has = self._names(header.all(Role.IGNORED))
+            raise ValueError(
+                f"no column holds real energy or power, such as kWh or kW; it has {has}"
+            )
         has_exports = any(self._says(n, _AT_THE_METER) for n in header.all(Role.RECEIVED))
         columns = _narrowed(
             columns,
+            lambda n: not all(row[n][:1].isalpha() for row in self._sample),
             lambda n: not codes.other_commodity(header.cells[n]),
             lambda n: bool(options.unit) and self.measure(n) == MEASURES[options.unit or ""],
             lambda n: self.measure(n) in [MEASURES[unit] for unit in ("kwh", "wh", "mwh")],
-            lambda n: not self._says(n, _EXTREME),
+            lambda n: not self._says(n, _PARTIAL),
             lambda n: has_exports and self._says(n, _AT_THE_METER),
+            lambda n: self._says(n, _GRID),
         )
         names = self._names(columns)
         if len(columns) > 1:
             raise ValueError(
                 f"several columns could hold the reads ({names}); choose one with --column"
             )
-        if self._says(columns[0], _EXTREME):
+        if self._says(columns[0], _PARTIAL):
             raise ValueError(
-                f"{names} is a maximum or minimum, not an interval's energy or mean load; if it "
-                "is the mean all the same, name it with --column"
+                f"{names} is a maximum, a minimum or one phase, not the whole load's mean; if it "
+                "is that all the same, name it with --column"
             )
         return columns[0]
 

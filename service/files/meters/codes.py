@@ -28,18 +28,21 @@ _COMMODITIES = {
     "water": r"\b(water|gallons)\b",
 }
 OTHER_QUANTITY = re.compile(
-    r"\b(cost|price|charges?|usd|reactive|apparent|[km]?(va[rh]{0,2}|qh)|volt\w*|temp\w*|factor|pf|"
-    r"amps|co2|humidity|frequency|hz|k?btu|[gm]j|gwh?|tons?|m2|sq ?ft|ft2)\b"
+    r"\b(cost|price|charges?|usd|reactive|apparent|[km]?(va[rh]{0,2}|qh)|volt\w*|temp(erature)?|factor|pf|"
+    r"amps|pulses?|co2|humidity|frequency|hz|k?btu|[gm]j|gwh?|tons?|m2|sq ?ft|ft2)\b"
 )
 EXPORTED = r"received|rec|rcvd?|exports?|exported|returned|reverse|rev|to grid|outflow|feed in"
+EXPORTED += r"|(kwh?|energy|power) out"
 GENERATED = r"generation|generated|gen|produced|production|solar|pv"
 IMPORTED = r"delivered|del|imports?|imported|forward|fwd|from grid|inflow|purchased"
+IMPORTED += r"|kwh? in$|into the load"
 CONSUMED = r"consumption|consumed"
 _DIRECTIONS = {
     NET: r"\bnet\b|^n$",
     RECEIVED: rf"\b({EXPORTED}|{GENERATED})\b|^(r|b\d|a?-|kwh-|out)$",
-    0: rf"\b({IMPORTED}|{CONSUMED})\b|^([df]|e\d|a?\+|kwh\+|in|usage)$",
+    0: rf"\b({IMPORTED}|{CONSUMED})\b|^([df]|e\d|a?\+|kwh\+|in|usage|direct)$",
 }
+_FILLERS = re.compile(r"\b(active|real|interval|energy|power|demand|usage|surplus|total)\b")
 _QUALITIES = {
     BLANK: r"^(missing|no ?data|no ?read|null|not available)$",
     BLANK | FAILED: r"\b(bad|down|fault\w*|fail\w*|error|err|stale|invalid|disabled|offline|"
@@ -79,6 +82,14 @@ def direction_in(cell: str) -> int | None:
     """NET, RECEIVED, or 0 for delivered."""
     text = cell.lower().replace(" ", "") if cell[-1:] in "+-" else spaced(cell)
     return next((flag for flag, form in _DIRECTIONS.items() if re.search(form, text)), None)
+
+
+@lru_cache(maxsize=4096)
+def is_kind(cell: str) -> bool:
+    """Whether all its words name a unit, a direction or another quantity, as a place's do not."""
+    text = _FILLERS.sub("", spaced(cell))
+    rest = re.sub(rf"\b({EXPORTED}|{GENERATED}|{IMPORTED}|{CONSUMED}|net|[km]?wh?)\b", "", text)
+    return bool(text.strip()) and not OTHER_QUANTITY.sub("", rest).strip()
 
 
 def quality_in(cell: str) -> int | None:

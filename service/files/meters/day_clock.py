@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 
 from service.files import dates
 from service.files.grid import quoted, words
-from service.files.meters.header import SLOT_MINUTES, Header
+from service.files.meters.header import Header
+from service.files.meters.slots import SLOT_MINUTES
 from service.files.meters.vocabulary import Role
 from service.files.options import ReadOptions
 
@@ -34,6 +35,7 @@ class DayClock:
 
     def text(self, cells: list[str]) -> str:
         cell = cells[self.time] if self.time < len(cells) else ""
+        cell = cell[2:].strip() if cell.startswith("HE") else cell
         if _is_count(cell):
             if self.minute_column is not None and self.minute_column < len(cells):
                 cell = f"{cell}:{cells[self.minute_column]:0>2}"
@@ -60,7 +62,7 @@ def day_clock(
     header: Header, date: int, time: int, sample: list[list[str]], options: ReadOptions
 ) -> DayClock:
     rows = [row for row in sample if dates.is_stamp(row[date])]
-    clock = _counting(header, time, [row[time] for row in rows], options)
+    clock = _counting(header, time, [row[time].removeprefix("HE").strip() for row in rows], options)
     clock = replace(clock, am_pm_column=header.one(Role.AM_PM))
     seconds = [_seconds(clock.text(row)) for row in rows]
     may_be_ends = header.roles[time] is not Role.START and options.stamps != "start"

@@ -17,22 +17,30 @@ from service.files.meters.feed import Feed
 from service.files.meters.intake import Intake, NotElectricity
 from service.files.meters.links import Links, relative
 from service.files.meters.reads import EXACT, READ, SERIES, SUSPECT, TOO_LARGE
-from service.files.meters.series import Series, Unusable, series_of
+from service.files.meters.series import Series, Unusable, series_of, whole_number
 from service.files.sources import Source
 
 _QUALITIES = dict.fromkeys(("8", "9"), ESTIMATED) | dict.fromkeys(("10", "15"), SUSPECT)
 _QUALITIES["12"] = ESTIMATED | SUSPECT
 """Estimated, questionable, weather-normalised and projected, by the ESPI schema's codes."""
+_WHEN = ("interval/start", "interval/duration")
 
 
 def _usable_blocks(feed: Feed, links: Links, intake: Intake) -> dict[int, Series]:
     part = intake.parts[-1]
     blocks: dict[int, Series] = {}
     unusable: dict[str, int] = {}
+    known: dict[object, Series] = {}
     for index, entry in enumerate(feed.entries):
         try:
             if entry.kind == "IntervalBlock":
-                blocks[index] = series_of(entry, links, intake.options)
+                # A series has a block for each day, and they differ only in when they are.
+                facts = (fact for fact in entry.facts.items() if fact[0] not in _WHEN)
+                series = entry.own.rpartition("/IntervalBlock")[0] or entry.own
+                key = entry.up, series, *entry.related, *facts
+                if key not in known:
+                    known[key] = series_of(entry, links, intake.options)
+                blocks[index] = known[key]
         except Unusable as what:
             unusable.setdefault(str(what), entry.line)
         except ValueError as error:
@@ -98,7 +106,8 @@ class _Converter:
         self._facts = np.zeros((4, len(feed.entries)), np.int64)
         for n, own in blocks.items():
             self._traits[n, :2] = own.flags | SERIES, own.measure.exponent
-            self._facts[:, n] = accounts[own.point], own.start, own.seconds, _quality(own.quality)
+            start = whole_number(feed.entries[n].facts.get(_WHEN[0], ""))
+            self._facts[:, n] = accounts[own.point], start, own.seconds, _quality(own.quality)
         self._coarse: dict[int, Problem] = {}
         self._read: set[int] = set()
         self.first, self.last = 2**62, 0

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cache, lru_cache, partial
+from functools import cache, lru_cache
 from itertools import accumulate, compress, pairwise, repeat
 from typing import IO
 from xml.parsers import expat
@@ -74,7 +74,6 @@ class Feed:
         self._reading: dict[str, str] | None = None
         self._line = 0
         self.qualities = {"": 0}
-        self._figure = lru_cache(_HELD_READINGS)(partial(figure_of, mark="point"))
         self._runs: dict[str, NDArray[np.void]] = {}
         self._fed = 0
         self._parser = parser = expat.ParserCreate()
@@ -145,7 +144,7 @@ class Feed:
         readings = np.zeros(len(starts), READING)
         readings["start"] = list(map(int, starts))
         readings["seconds"] = list(map(cache(lambda text: int(text or 0)), seconds))
-        readings["figure"] = list(map(self._figure, values))
+        readings["figure"] = [figure_of(value, "point") for value in values]
         if any(qualities):
             number = cache(lambda code: known.setdefault(code or "", len(known)))
             readings["quality"] = list(map(number, qualities))

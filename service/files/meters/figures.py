@@ -41,6 +41,8 @@ def number_in(cell: str, mark: DecimalMark | None, unit: str = "") -> Decimal | 
 
 
 def figure_of(cell: str, mark: DecimalMark | None, unit: str = "") -> int:
+    if cell.isdecimal() and len(cell) < 17:
+        return int(cell) << PLACE_BITS
     try:
         number = number_in(cell, mark, unit)
     except ValueError:

@@ -31,7 +31,7 @@ from service.files.options import ReadOptions
 from service.files.read_days import ReadDays
 from service.files.sources import Source, unpack
 
-_IN_MEMORY = 64 * limits.MIB
+_IN_MEMORY = 16 * limits.MIB
 _BATCH_DAYS = 20_000
 _LARGE = 4_000_000
 """Reads from which checking is slow enough to report progress."""
@@ -46,6 +46,7 @@ class MeterFile:
     def __init__(self, name: str, intake: Intake) -> None:
         self._intake = intake
         self._loads = list(intake.spool.loads())
+        self._already_regular: set[int] = set()
         self.report = self._check(name)
         self.doubts = intake.doubts
 
@@ -76,11 +77,14 @@ class MeterFile:
 
     def _regular(self, extents: Extents, tidier: Tidier) -> tuple[Reads, NDArray[np.int64]]:
         reads, bounds = self._intake.spool.load(extents)
+        if (group := int(extents[0, 0])) in self._already_regular:
+            return reads, bounds
         asked = self._intake.options.minutes or 0
         ready = regular.are_regular(reads, bounds, clock.midnights(), asked)
         # Each file of an archive has its own length of read, which only `tidy` looks into.
         ready &= len(self._intake.parts) == 1 and self._intake.options.values != "register"
         if ready.all():
+            self._already_regular.add(group)
             return reads, bounds
         accounts = zip(np.split(reads, bounds[1:-1]), ready, strict=True)
         parts = [own if is_ready else tidier.tidy(own) for own, is_ready in accounts]

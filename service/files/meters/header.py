@@ -8,17 +8,21 @@ from itertools import islice, pairwise
 from service.files import dates, limits
 from service.files.formats import NoHeader
 from service.files.grid import Grid, Row, quoted, squash, words
-from service.files.meters.clock import DAY_MINUTES
-from service.files.meters.codes import is_gap, measure_in, parse_length, quality_in
+from service.files.meters.codes import (
+    OTHER_QUANTITY,
+    direction_in,
+    is_gap,
+    is_kind,
+    measure_in,
+    parse_length,
+    quality_in,
+    spaced,
+)
 from service.files.meters.heading import Heading
-from service.files.meters.labels import is_kind
+from service.files.meters.slots import SLOT_MINUTES, slots_in
 from service.files.meters.vocabulary import SITE, TIMES, UTILITIES, VALUES, Role, role_of
-from service.files.options import READ_LENGTHS, ReadOptions
+from service.files.options import ReadOptions
 
-SLOT_MINUTES = {
-    (DAY_MINUTES + extra) // minutes: minutes for minutes in READ_LENGTHS for extra in (0, 60)
-}
-"""The length of a read, from the number of columns in a row for a day."""
 _BY_CONTENT = (*VALUES, Role.UNKNOWN, Role.UNIT)
 _ENOUGH_CELLS = 24
 _FIGURE = re.compile(r"[-+(]?[\d.,' ]*\d[\d.,]*(e[-+]?\d+)?[-)]?", re.IGNORECASE)
@@ -80,6 +84,8 @@ def find_header(grid: Grid, options: ReadOptions) -> tuple[Header, Heading]:
         for number, cells in top:
             if number < header.number + (not header.named) and not heading.take(cells):
                 heading.titles += filter(None, cells)
+        for number, cells in [row for row in top if row[0] < header.number][-1:]:
+            header = _with_directions(header, cells) if number == header.number - 1 else header
         for row in [row for row in top if row[0] > header.number][:1]:
             header = _with_units(header, *row)
         return _by_content(header, [row for row in top if row[0] > header.number]), heading
@@ -135,7 +141,7 @@ def _by_content(header: Header, below: list[Row]) -> Header:
         if timed and _is_length(header.cells[n], column(n)):
             roles[n] = Role.LENGTH
     for n in () if header.slots and not header.named else header.all(*_BY_CONTENT):
-        roles[n] = _role_by_cells(roles[n], set(column(n)[:_ENOUGH_CELLS]))
+        roles[n] = _role_by_cells(header.cells[n], roles[n], set(column(n)[:_ENOUGH_CELLS]))
     if not header.all(Role.ACCOUNT, Role.METER) and (header.all(*VALUES) or header.slots):
         for n in header.all(Role.UNKNOWN):
             ids = column(n)
@@ -146,11 +152,13 @@ def _by_content(header: Header, below: list[Row]) -> Header:
     return replace(header, roles=roles)
 
 
-def _role_by_cells(role: Role, cells: set[str]) -> Role:
+def _role_by_cells(name: str, role: Role, cells: set[str]) -> Role:
     """A column of words holds no reads, whatever it is called, and may say what they are."""
     cells = {cell for cell in cells if not is_gap(cell)}
     if role is Role.UNIT:
         return Role.VALUE if any("." in c and _FIGURE.fullmatch(c) for c in cells) else role
+    if "estimated" in words(name) and not any(map(_FIGURE.fullmatch, cells)):
+        return Role.ESTIMATED
     if not cells or any(re.match(r"[-+(.#\d]", cell) for cell in cells):
         return role
     if all(map(is_kind, cells)) or cells == {"D", "R"}:
@@ -170,7 +178,21 @@ def _is_length(heading: str, cells: list[str]) -> bool:
 
 def _time_likeness(cell: str) -> int:
     """2 for a date or a clock time, 1 for what may be an hour's number."""
-    return 2 if ":" in cell or dates.is_stamp(cell) else int(cell[:1].isdigit())
+    return (
+        2
+        if ":" in cell or dates.is_stamp(cell)
+        else int(cell.removeprefix("HE").strip()[:1].isdigit())
+    )
+
+
+def _with_directions(header: Header, above: list[str]) -> Header:
+    """Take in a row above that says which columns are delivered and which received."""
+    cells, roles = list(header.cells), list(header.roles)
+    for n in header.all(Role.VALUE) if len(above) == len(cells) and not above[0] else ():
+        if is_kind(above[n]) and direction_in(above[n]) is not None:
+            cells[n] = f"{above[n]} {cells[n]}"
+            roles[n] = role_of(cells[n])
+    return replace(header, cells=cells, roles=roles)
 
 
 def _with_units(header: Header, number: int, below: list[str]) -> Header:
@@ -194,7 +216,7 @@ def _with_units(header: Header, number: int, below: list[str]) -> Header:
 def header_in(number: int, cells: list[str], options: ReadOptions) -> Header | None:
     """The row as a header, if it is one."""
     roles = [role_of(cell) for cell in cells]
-    slots, minutes = _slots(cells, options)
+    slots, minutes = slots_in(cells, options)
     if slots:
         roles = [Role.IGNORED if n in slots else role for n, role in enumerate(roles)]
         dated = any(role in roles for role in TIMES)
@@ -202,55 +224,14 @@ def header_in(number: int, cells: list[str], options: ReadOptions) -> Header | N
     if not any(role in roles for role in TIMES) or any(map(_is_data, cells)):
         return None
     unknown = [cell for cell, role in zip(cells, roles, strict=True) if role is Role.UNKNOWN]
-    if any(role in roles for role in VALUES) or (unknown and not any(":" in c for c in unknown)):
+    measures = any(role in roles for role in VALUES) or OTHER_QUANTITY.search(spaced(cells[-1]))
+    if measures or (unknown and not any(":" in c for c in unknown)):
         return Header(number, cells, roles)
     return None
 
 
 def _is_data(cell: str) -> bool:
     return bool(_FIGURE.fullmatch(cell)) or dates.is_stamp(dates.split_range(cell)[0])
-
-
-def _slots(cells: list[str], options: ReadOptions) -> tuple[dict[int, int], int]:
-    """The columns of a row for each day, whether they are numbered or headed by times."""
-    if len(cells) < min(SLOT_MINUTES):
-        return {}, 0
-    found = {n: re.fullmatch(r"[^\d:]{0,12}(\d{1,3})\D{0,8}", cell) for n, cell in enumerate(cells)}
-    numbers = {n: int(match[1]) for n, match in found.items() if match}
-    in_order = all(b - a == 1 for a, b in pairwise(numbers.values()))
-    if in_order and len(numbers) in SLOT_MINUTES and min(numbers.values()) <= 1:
-        minutes = SLOT_MINUTES[len(numbers)]
-        return {column: n * minutes for n, column in enumerate(numbers)}, minutes
-    times = {n: time for n, cell in enumerate(cells) if (time := _clock_minute(cell)) is not None}
-    if len(times) < min(SLOT_MINUTES):
-        return {}, 0
-    first, second, *_, last = times.values()
-    if -(second - first) % DAY_MINUTES in READ_LENGTHS:  # newest first
-        times = dict(reversed(times.items()))
-        first, second, *_, last = times.values()
-    minutes = second - first
-    if minutes not in READ_LENGTHS:
-        return {}, 0
-    whole_day_by_ends = first == minutes and (not last or last >= DAY_MINUTES)
-    if whole_day_by_ends or (first and options.stamps == "end"):
-        return {n: (time or DAY_MINUTES) - minutes for n, time in times.items()}, minutes
-    return times, minutes
-
-
-def _clock_minute(cell: str) -> int | None:
-    if re.fullmatch(r"\d?\d?[05]", cell):  # 0130 without its zero
-        cell = cell.zfill(4)
-    found = re.search(
-        r"^0\.\d+$|\d\d?:\d\d(:00)?( ?[ap]m)?|\d\d? ?[ap]m|\d{4}(?=\D*$)", cell.lower()
-    )
-    if found and (late := re.fullmatch(r"(2[45]):?([0-5][05])(:00)?", found[0])):
-        return int(late[1]) * 60 + int(late[2])  # autumn's day has 25 hours
-    if cell == "1":  # 24:00, as a fraction of a day
-        return DAY_MINUTES
-    try:
-        return dates.parse_time(found[0])[0] // 60 if found else None
-    except ValueError:
-        return None
 
 
 def _header_for(number: int, cells: list[str]) -> Header | None:

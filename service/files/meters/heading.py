@@ -38,11 +38,13 @@ _TITLED_UNIT = re.compile(
 )
 
 _OTHER_ZONES = ("eastern", "central", "mountain", "et", "est", "edt", "cst", "cdt", "mst", "mdt")
+_ZONE = rf"(?:utc|gmt)(?:[-+][\d:]+)?|{'|'.join(_OTHER_ZONES)}"
 _TITLED_ZONE = re.compile(
-    rf"\btime(?:stamp)?s (?:are )?(?:shown |given |reported )?(?:in )?"
-    rf"((?:utc|gmt)(?:[-+][\d:]+)?|{'|'.join(_OTHER_ZONES)})\b",
+    rf"(?:\btime(?:stamp)?s (?:are )?(?:\w+ )?(?:in )?|\bin (?=utc|gmt)|\((?=(?:{_ZONE})\))|"
+    rf"\b(?=[a-z]+ (?:standard |daylight |prevailing )?time\b))({_ZONE})\b",
     re.IGNORECASE,
 )
+_TITLED_FLOW = re.compile(r"\b((energy|kwh) (received|exported)|(received|exported) (energy|kwh))")
 _TITLED_MULTIPLIER = re.compile(
     rf"(?:{MULTIPLIER})\W*(?:of |is |x ?)?(?P<factor>\d[\d.,]*\d|\d)", re.I
 )
@@ -80,6 +82,11 @@ class Heading:
         """What it says that bears on how the rows are read."""
         return [f"{key}={said}" for key, said in self.facts.items() if key not in _REMARKS]
 
+    def direction(self) -> str:
+        titles = " ".join(self.titles).lower()
+        received = _TITLED_FLOW.search(titles) and not re.search("deliver|import|net", titles)
+        return self.get("direction") or ("received" if received else "")
+
     def says_ends(self) -> bool:
         return any(map(_TITLED_ENDS.search, self.titles))
 
@@ -97,7 +104,9 @@ class Heading:
 
     def zone(self, columns: list[str]) -> tzinfo | None:
         """What it says of the zone, or else what the names of the columns of times do."""
-        titled = (found[1] for title in self.titles if (found := _TITLED_ZONE.search(title)))
+        # The zone of the time at which a report was made says nothing of its reads.
+        undated = [title for title in self.titles if not re.match("(?i)generated|created", title)]
+        titled = (found[1] for title in undated if (found := _TITLED_ZONE.search(title)))
         named = (word for column in columns for word in words(column) if word in _OTHER_ZONES)
         places = re.findall(
             r"\b(?:America|US|Europe|Etc)/[\w/+-]+", " ".join(columns + self.titles)

@@ -1,6 +1,5 @@
 """What the cells beside a value say of it: its unit, direction, quality and multiplier."""
 
-import re
 from collections import Counter
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -85,7 +84,7 @@ class Labels:
                 multiplier *= self._multiplier(text)
                 continue
             # A "Read Type" is a quality in one file, and "Active Import (kW)" in another.
-            if label.role in KINDS or (label.role is Role.QUALITY and is_kind(text)):
+            if label.role in KINDS or (label.role is Role.QUALITY and codes.is_kind(text)):
                 if other := _other_quantity(label.role, text):
                     return Traits(left_out=other)
                 measure = codes.measure_in(text) or measure
@@ -109,7 +108,10 @@ class Labels:
     def _multiplier(self, text: str) -> Decimal:
         if not text or self.options.multiplier == "ignore":
             return Decimal(1)
-        multiplier = parse_number(text, self.mark)
+        primary, _, secondary = text.partition(":")  # a transformer's ratio, such as 200:5
+        multiplier = parse_number(primary, self.mark) / (
+            parse_number(secondary or "1", "point") or -1
+        )
         if not 0 < multiplier <= _MAX_MULTIPLIER or multiplier != round(multiplier, 6):
             raise ValueError(f"{quoted(text)} is not a meter's multiplier")
         if multiplier != 1 and not self.options.multiplier:
@@ -118,14 +120,6 @@ class Labels:
                 "have yet to be multiplied by it, or --multiplier ignore if they include it"
             )
         return multiplier
-
-
-def is_kind(text: str) -> bool:
-    """Whether it is a few words that name a unit, a direction or another quantity."""
-    if len(text) < 3 or len(text.split()) > 4 or re.match(r"[-+(.\d]", text):
-        return False
-    other = codes.OTHER_QUANTITY.search(codes.spaced(text))
-    return bool(codes.measure_in(text) or other or codes.direction_in(text) is not None)
 
 
 def _other_quantity(role: Role, text: str) -> str:
@@ -143,10 +137,10 @@ def _quality(label: Label, text: str) -> int:
         case Role.NOTE | Role.KIND:  # "shut down for the event" marks no fault
             return quality if quality in (BLANK, ESTIMATED) else 0
         case Role.QUALITY:
-            usual = text == label.text or is_kind(text)
+            usual = text == label.text or codes.is_kind(text)
             return SUSPECT * (not usual) if quality is None else quality
-        case _ if quality is not None:
-            return quality
+        case _ if quality is not None or codes.is_gap(text):
+            return quality or 0
         case Role.ESTIMATED:
             return ESTIMATED * parse_answer(text)
         case Role.VALID:

@@ -14,6 +14,8 @@ from service.files.meters.reads import (
     Reads,
 )
 
+_MANY_RUNS = 50
+
 
 class Log:
     def __init__(self, intake: Intake) -> None:
@@ -42,7 +44,10 @@ class Log:
             return
         starts, firsts = np.unique(reads["start"], return_index=True)
         ends = starts + reads["minutes"][firsts]
-        breaks = [] if whole else (np.flatnonzero(starts[1:] > ends[:-1]) + 1).tolist()
+        apart = starts[1:] - ends[:-1]
+        # Nobody could decide on thousands of runs, so then those that are near are joined.
+        joined = clock.DAY_MINUTES // 2 if np.count_nonzero(apart > 0) > _MANY_RUNS else 0
+        breaks = [] if whole else (np.flatnonzero(apart > joined) + 1).tolist()
         for first, after in pairwise([0, *breaks, len(starts)]):
             span = clock.instant(starts[first]), clock.instant(ends[after - 1])
             self.doubts.append(Doubt(kind, self.intake.accounts[self.account], *span, evidence))

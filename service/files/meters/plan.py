@@ -1,33 +1,27 @@
 """Decide how to read a meter table, from its head and the options."""
 
 import re
-from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
-from itertools import chain, islice
-from zoneinfo import ZoneInfo
+from itertools import chain
 
-from service.base import pacific
 from service.base.errors import Refused
-from service.files import dates
-from service.files.grid import TOO_WIDE, Grid, Typed, quoted, width_of, words
+from service.files.grid import TOO_WIDE, Grid, quoted, width_of, words
 from service.files.meters import codes, figures
-from service.files.meters.blocks import Shape, Splitter
+from service.files.meters.blocks import Shape
 from service.files.meters.choice import Choice
-from service.files.meters.day_clock import DayClock, day_clock
+from service.files.meters.head import Head, cells_in
 from service.files.meters.header import Header
 from service.files.meters.heading import Heading
 from service.files.meters.intake import NotElectricity
 from service.files.meters.labels import KINDS, QUALITIES, Label, Labels, agreed_measure, usual_code
 from service.files.meters.reads import RECEIVED, Measure
+from service.files.meters.time_plan import times_of
 from service.files.meters.times import Times
-from service.files.meters.vocabulary import TIMES, VALUES, Role
+from service.files.meters.vocabulary import VALUES, Role
 from service.files.numbers import decimal_mark
-from service.files.options import DateOrder, ReadOptions
+from service.files.options import ReadOptions
 
-_SAMPLE_ROWS = 320
-"""More than a day of 5-minute reads."""
-_A_DAY_OF_READS = 24
 _UNIT = "[km]?wh?$"
 _SCALED = re.compile(r"(?<![a-z])[x\u00d7*] ?(\d[\d.,]*)|\b(1,?0+|0\.0*1) ?[km]?wh?\b", re.I)
 """A heading such as "kWh x 40" or "Usage (1000 kWh)"."""
@@ -72,7 +66,7 @@ def plan_of(grid: Grid, header: Header, heading: Heading, options: ReadOptions) 
     for key in ("commodity", "unit", "title"):
         _check_commodity(heading.get(key), grid.name)
     try:
-        return _Planner(grid, header, heading, options).plan()
+        return _Planner(Head(grid, header, heading, options)).plan()
     except ValueError as error:
         raise Refused.at(grid.place(header.number), str(error)) from None
 
@@ -82,20 +76,12 @@ def _check_commodity(text: str, place: str) -> None:
         raise NotElectricity.at(place, f"this is {commodity} data, not electricity")
 
 
-def _cells(rows: Iterable[list[str]], columns: list[int]) -> Iterator[str]:
-    return (row[n] for row in rows for n in columns if n < len(row))
-
-
 class _Planner:
-    def __init__(self, grid: Grid, header: Header, heading: Heading, options: ReadOptions) -> None:
-        self.grid, self.header, self.heading, self.options = grid, header, heading, options
-        top = islice(self._body(), _SAMPLE_ROWS // (16 if header.slots else 1))
-        self.sample = [cells + [""] * (len(header.cells) - len(cells)) for cells in top]
-        self.choice = Choice(header, self.sample, options)
-        self.values = list(header.slots) or self.choice.columns()
-
-    def _body(self) -> Iterator[list[str]]:
-        return (cells for number, cells in self.grid.rows() if number > self.header.number)
+    def __init__(self, head: Head) -> None:
+        self.head, self.header, self.heading = head, head.header, head.heading
+        self.grid, self.options, self.sample = head.grid, head.options, head.sample
+        self.choice = Choice(head.header, head.sample, head.options)
+        self.values = list(head.header.slots) or self.choice.columns()
 
     def plan(self) -> Plan:
         header, values, width = self.header, self.values, width_of(self.header.cells)
@@ -104,7 +90,7 @@ class _Planner:
         labels = self._labels()
         if header.slots and values[-1] == width - 1:  # the longest day may run past the header
             values = [*values, *range(width, width := width + 60 // header.slot_minutes)]
-        times = self._times(values)
+        times = times_of(self.head, values)
         ids = header.all(Role.ACCOUNT)[:1] + header.all(Role.METER)[:1]
         flows = [RECEIVED * self._is_received(n) for n in values]
         needed = max(times.time, *ids, *(values[:1] if header.slots else values)) + 1
@@ -112,7 +98,7 @@ class _Planner:
         if header.roles[values[0]] is Role.NET and len(header.all(Role.RECEIVED)) == 1:
             comparable = {self.choice.measure(n) for n in (*values, *gross)}
             values = [*values, *gross] if len(gross) == 2 and len(comparable) == 1 else values
-        shape = Shape(times.columns, [*ids, *labels.columns], values, labels.mark)
+        shape = Shape(times.columns, sorted({*ids, *labels.columns}), values, labels.mark)
         width = max(width, needed)
         return Plan(header, times, labels, ids, shape, flows, self._remarks(times), needed, width)
 
@@ -124,7 +110,7 @@ class _Planner:
         header, remarks = self.header, []
         if not header.named:
             remarks.append("has no header, so its columns go by content")
-        if "pst" in words(header.cells[times.time]) and not self.options.tz:
+        if {"pst", "standard"} & set(words(header.cells[times.time])) and not self.options.tz:
             remarks.append(
                 "PST was read as Pacific clock time; if the meter keeps standard time all year, "
                 "pass --tz Etc/GMT+8"
@@ -137,7 +123,7 @@ class _Planner:
     def _labels(self) -> Labels:
         header, heading, options, value = self.header, self.heading, self.options, self.values[0]
         name = "" if header.slots else header.cells[value]
-        if codes.OTHER_QUANTITY.search(codes.spaced(name)) and options.column:
+        if codes.OTHER_QUANTITY.search(codes.spaced(name)) and not codes.measure_in(name):
             raise ValueError(f"{quoted(name)} is not real energy or power")
         if header.roles[value] is Role.REGISTER and not options.values:
             raise ValueError(
@@ -152,19 +138,22 @@ class _Planner:
         scaled = _SCALED.search(name)
         lines = [
             (Role.MULTIPLIER, heading.get("multiplier") or (scaled and (scaled[1] or scaled[2]))),
-            (Role.DIRECTION, heading.get("direction")),
+            (
+                Role.DIRECTION,
+                heading.direction() if header.roles[value] is not Role.DELIVERED else "",
+            ),
             (Role.KIND, heading.get("channel")),
         ]
         labels += (
             Label(role, None, text) for role, text in lines if text and role not in header.roles
         )
         mark = options.decimal or decimal_mark(
-            _cells(self.sample, self.values), self.grid.separator, _UNIT
+            cells_in(self.sample, self.values), self.grid.separator, _UNIT
         )
         # A file that is not comma-separated may show its mark only after days.
-        shown = any(re.search("[.,]", cell) for cell in _cells(self.sample, self.values))
+        shown = any(re.search("[.,]", cell) for cell in cells_in(self.sample, self.values))
         if not (mark and shown) and not options.decimal and self.grid.separator not in (",", None):
-            mark = decimal_mark(_cells(self._body(), self.values), self.grid.separator, _UNIT)
+            mark = decimal_mark(cells_in(self.head.body(), self.values), self.grid.separator, _UNIT)
         found = Labels(labels, self._measure(), mark, options)
         if not found.columns:
             found.traits([])  # so that what is wrong with every row is said once
@@ -190,96 +179,8 @@ class _Planner:
             raise ValueError(f"{quoted(title)} is not a unit of real energy or power")
         usual = header.utility in ("SDG&E", "SCE") and not self.options.unit
         measure = codes.measure_in(title or "kwh" * usual)
-        by_kind = _cells(self.sample[:1], header.all(*KINDS, Role.QUALITY))
+        by_kind = cells_in(self.sample[:1], header.all(*KINDS, Role.QUALITY))
         by_kind = chain(by_kind, [heading.get("channel")])
         return (
             None if any(map(codes.measure_in, by_kind)) else agreed_measure(measure, self.options)
         )
-
-    def _times(self, values: list[int]) -> Times:
-        header, heading, options = self.header, self.heading, self.options
-        date, time, end = _time_columns(header)
-        clock = DayClock(time)
-        if date is not None:
-            clock = day_clock(header, date, time, self.sample, options)
-        texts = [clock.text(cells) for cells in self.sample]
-        if date is None and not header.slots and not options.minutes:
-            _check_timed(texts)
-        dated = [time] if date is None else [date, time]
-        names = [header.cells[n] for n in dated]
-        zone = dates.zone_in(" ".join(names)) or (
-            ZoneInfo(options.tz) if options.tz else heading.zone(names)
-        )
-        return Times(
-            date=date,
-            clock=clock,
-            end=end,
-            stamps=self._stamps(time, texts),
-            zone=zone or pacific.PACIFIC,
-            zone_given=bool(options.tz),
-            zone_column=header.one(Role.ZONE),
-            order=options.date_order or self._order(dated),
-            length=heading.get("length"),
-            length_unit=heading.get("length_unit"),
-            length_column=next(iter(header.beside(Role.LENGTH, values[0])), None),
-            slots=tuple((n, header.slots.get(n)) for n in values) if header.slots else (),
-            slot_minutes=header.slot_minutes,
-        )
-
-    def _order(self, dated: list[int]) -> DateOrder | None:
-        def further() -> Iterator[list[str]]:
-            for block in Splitter(self.grid, self.header.number + 1).blocks(Shape(dated[:1])):
-                yield from map(block.cells, block.when.first_rows)
-
-        order = None
-        if any(map(dates.has_either_order, set(_cells(self.sample, dated)))):
-            rows = self.sample if self.header.utility else chain(self.sample, further())
-            many = len(self.sample) > _A_DAY_OF_READS or bool(self.header.slots)
-            order = dates.date_order(_cells(rows, dated), self.grid.separator, intervals=many)
-        return order or ("mdy" if self.header.utility else None)
-
-    def _stamps(self, time: int, texts: list[str]) -> str:
-        """ "start" or "end", or "assumed" for starts that nothing vouches for."""
-        header, asked = self.header, self.options.stamps
-        if header.slots:
-            return "start"
-        stated = {Role.START: "start", Role.END: "end"}.get(header.roles[time])
-        if not stated and header.all(Role.END_DATE) and not header.all(Role.DATE, Role.END):
-            stated = "end"
-        if stated and asked and stated != asked:
-            name = quoted(header.cells[time])
-            raise ValueError(f"the column {name} holds {stated}s, but --stamps says {asked}")
-        if stamps := stated or asked:
-            return stamps
-        if header.all(Role.END) or any(dates.split_range(cell)[1] for cell in texts[:5]):
-            return "start"
-        return "end" if self.heading.says_ends() or any(map(dates.is_day_end, texts)) else "assumed"
-
-
-def _check_timed(cells: list[str]) -> None:
-    """Refuse dates alone, whose values would pass for the reads of each midnight."""
-    days = set()
-    for cell in filter(dates.is_stamp, cells):
-        if dates.has_time(cell):
-            return
-        days.add(cell)
-    # A spreadsheet holds midnight as it does a date.
-    if len(days) > 1 or not all(isinstance(day, Typed) or day.isdigit() for day in days):
-        raise ValueError(
-            "its dates have no time of day, so these are daily or monthly totals; a read is 5, 15, "
-            "30 or 60 minutes long"
-        )
-
-
-def _time_columns(header: Header) -> tuple[int | None, int, int | None]:
-    """The columns of dates (if times may lack them), of times, and of ends beside starts."""
-    date, end_date = header.one(Role.DATE), header.one(Role.END_DATE)
-    start = header.one(Role.START) if header.all(Role.START) else header.one(Role.STAMP)
-    end = header.one(Role.END)
-    if header.slots:
-        return None, header.all(Role.DATE, *TIMES)[0], None
-    if start is not None:
-        return end_date if date is None else date, start, end
-    if end is not None:
-        return date if end_date is None else end_date, end, None
-    return None, header.all(Role.DATE, Role.END_DATE)[0], None if date is None else end_date

@@ -1,6 +1,6 @@
-"""The kernel that splits lines of CSV into the columns of a Block, straight from their bytes.
+"""Kernels that split lines of CSV into the columns of a Block, straight from their bytes.
 
-It knows nothing of what a cell means. The text ends in a line feed and PADDING spare bytes, so
+They know nothing of what a cell means. The text ends in a line feed and PADDING spare bytes, so
 looking ahead needs no test for the end. docs/performance.md says why this is not pyarrow's job.
 """
 
@@ -14,11 +14,12 @@ from service.files.meters.figures import EMPTY, MAX_DIGITS, PLACE_BITS, SPELLED
 Bytes = NDArray[np.uint8]
 Words = NDArray[np.uint64]
 Indexes = NDArray[np.int32]
+Integers = NDArray[np.int64]
 
 PADDING = 16
-WHEN, WHO, SPELLING = range(3)
-"""The dictionaries."""
+KEY_END = b"\n" * 8
 
+_KEY_END = np.frombuffer(KEY_END, np.uint64)[0]
 _LF, _CR, _SPACE, _QUOTE, _MINUS, _ZERO = b'\n\r "-0'
 _ONES, _HIGHS = np.uint64(0x0101010101010101), np.uint64(0x8080808080808080)
 _BYTE_NUMBERS, _MIXER = np.uint64(0x0001020304050607), np.uint64(0x9E3779B97F4A7C15)
@@ -32,84 +33,54 @@ def _byte(text: Bytes, at: int) -> int:
 
 
 @kernel
-def _find(words: Words, at: int, closer: int) -> int:
-    """Where the next `closer` or control character is, looking at eight bytes at a time."""
-    while True:
-        word = words[np.uint64(at)]
-        other = word ^ _ONES * np.uint64(closer)
-        hits = ((other - _ONES) & ~other | (word - _ONES * np.uint64(_CR + 1)) & ~word) & _HIGHS
-        if hits:
-            lowest = (hits & ~hits + np.uint64(1)) >> np.uint64(7)
-            return at + int(np.int64(lowest * _BYTE_NUMBERS >> np.uint64(56)))
-        at += 8
+def _words(text: Bytes) -> Words:
+    """A view in which item n is the eight bytes from byte n, little-endian."""
+    return as_strided(text[:8].view(np.uint64), (len(text) - 7,), (1,))
 
 
 @kernel
-def _figure(text: Bytes, at: int, end: int, point: int) -> int:
-    """A plain decimal as a figure, or else SPELLED."""
-    negative = _byte(text, at) == _MINUS
-    digits = places = seen = 0
-    in_fraction = False
-    for n in range(at + negative, end):
-        digit = _byte(text, n) - _ZERO
-        if 0 <= digit <= 9:
-            seen += 1
-            if digits < MAX_DIGITS // 10 and places < 24:
-                digits, places = digits * 10 + digit, places + in_fraction
-            elif not in_fraction:
-                return SPELLED
-        elif digit + _ZERO == point and not in_fraction:
-            in_fraction = True
-        else:
-            return SPELLED
-    return (-digits if negative else digits) << PLACE_BITS | places if seen else SPELLED
+def _before(word: np.uint64, closer: int) -> int:
+    """How many of eight bytes come before the first `closer` or control character."""
+    other = word ^ _ONES * np.uint64(closer)
+    hits = ((other - _ONES) & ~other | (word - _ONES * np.uint64(_CR + 1)) & ~word) & _HIGHS
+    lowest = (hits & ~hits + np.uint64(1)) >> np.uint64(7)
+    return np.int64(lowest * _BYTE_NUMBERS >> np.uint64(56)) if hits else 8  # type: ignore[return-value]
 
 
 @kernel
-def scan(
-    text: Bytes,
-    size: int,
-    separator: int,
-    point: int,
-    wanted: Indexes,
-    cuts: Indexes,
-    rows: Indexes,
-    figures: NDArray[np.int64],
-    keys: Words,
-    entries: Indexes,
-    counts: Indexes,
+def split(
+    text: Bytes, size: int, separator: int, places: Indexes, spans: Indexes, rows: Indexes
 ) -> tuple[int, int, int]:
     """Returns the rows, lines and bytes taken. It stops at a line that needs a full CSV parser.
 
-    `cuts` divides the columns in `wanted` into WHEN, WHO and then each value. A row is its line,
-    its first byte, and its entries in WHEN and WHO. Dictionary d has `counts[d]` entries:
-    `entries[d, n]` is where the n-th begins in `keys[d]`, and the row that first had it.
+    `spans[row, places[column]]` gets a cell's start and end. `rows[row]` gets its line, its first
+    byte, its count of cells, and that count without empty cells at the end.
     """
-    words = as_strided(text[:8].view(np.uint64), (len(text) - 7,), (1,))
-    spans = np.zeros((wanted.max() + 1, 2), np.int64)
-    room = 1 << 12 if size < 1 << 14 else 1 << 15 if size < 1 << 19 else 1 << 18
-    slots = np.zeros((3, room), np.int32)
-    entries[:, 0, 0] = 0
+    words = _words(text)
     at = line = row = 0
     while at < size and row < len(rows):
         first, cells, filled = at, 0, 0
         while True:
             while _byte(text, at) == _SPACE:
                 at += 1
-            if _byte(text, at) == _QUOTE:
-                start, end = at + 1, _find(words, at + 1, _QUOTE)
-                while _byte(text, end) == _QUOTE and _byte(text, end + 1) == _QUOTE:
-                    end = _find(words, end + 2, _QUOTE)
-                if _byte(text, end) != _QUOTE:
-                    return row, line, first
-                at = end + 1
-            else:
-                start, end = at, _find(words, at, separator)
-                at = end
+            in_quotes = _byte(text, at) == _QUOTE
+            start = end = at + in_quotes
+            while True:
+                count = _before(words[np.uint64(end)], _QUOTE if in_quotes else separator)
+                if count == 8:
+                    end += 8
+                    continue
+                end += count
+                if not (in_quotes and _byte(text, end) == _byte(text, end + 1) == _QUOTE):
+                    break
+                end += 2
+            if in_quotes and _byte(text, end) != _QUOTE:
+                return row, line, first
+            at = end + in_quotes
             while end > start and _byte(text, end - 1) == _SPACE:
                 end -= 1
-            if cells < len(spans):
-                spans[cells, 0], spans[cells, 1] = start, end
+            place = np.uint64(places[np.uint64(min(cells, len(places) - 1))])
+            spans[np.uint64(row), place, 0], spans[np.uint64(row), place, 1] = start, end
             cells += 1
             filled = cells if end > start else filled
             if _byte(text, at) != separator:
@@ -118,55 +89,84 @@ def scan(
         at += _byte(text, at) == _CR
         if _byte(text, at) != _LF:
             return row, line, first
-        at += 1
-        for column in range(cells, len(spans)):
-            spans[column, 0] = spans[column, 1] = 0
-        reach = len(wanted)
-        while reach > cuts[SPELLING] and spans[wanted[reach - 1], 0] == spans[wanted[reach - 1], 1]:
-            reach -= 1
-        extent = cells << 36 | filled << 12 | reach
-        for group in range(len(cuts) - 1 if filled else 0):
-            book = min(group, SPELLING)
-            if book == SPELLING:
-                start, end = spans[wanted[cuts[group]], 0], spans[wanted[cuts[group]], 1]
-                figure = _figure(text, start, end, point) if end > start else EMPTY
-                figures[row, group - SPELLING] = figure
-                if figure != SPELLED:
-                    continue
-            # Write the key after the last one, each cell padded with zeros to whole words.
-            count = counts[book]
-            begins = free = np.int64(entries[book, count, 0])
-            if free + (at - first) // 4 + len(wanted) + 2 > keys.shape[1]:
-                return row, line, first
-            mixed = keys[book, free] = np.uint64(0 if book == SPELLING else extent)
-            free += 1
-            for n in range(cuts[group], cuts[group + 1]):
-                start, end = spans[np.uint64(wanted[n]), 0], spans[np.uint64(wanted[n]), 1]
-                while start <= end:
-                    word = words[np.uint64(start)] & _MASKS[np.uint64(min(end - start, 8))]
-                    keys[book, np.uint64(free)] = word
-                    mixed = (mixed ^ mixed >> np.uint64(32) ^ word) * _MIXER
-                    start, free = start + 8, free + 1
-            slot = np.int64(mixed >> np.uint64(46))
-            while True:
-                slot = slot + 1 & room - 1
-                entry = slots[book, np.uint64(slot)] - 1
-                if entry < 0:
-                    entry, counts[book], slots[book, slot] = count, count + 1, count + 1
-                    entries[book, count, 1], entries[book, count + 1, 0] = row, free
-                    if not (count + 1) % (room // 2):
-                        slots[book] = 0  # a key that is forgotten only gets a second entry
-                    break
-                other = entries[book, np.uint64(entry), 0]
-                same = entries[book, np.uint64(entry + 1), 0] - other == free - begins
-                for n in range(free - begins if same else 0):
-                    same &= keys[book, np.uint64(other + n)] == keys[book, np.uint64(begins + n)]
-                if same:
-                    break
-            if book == SPELLING:
-                figures[row, group - SPELLING] = entry << PLACE_BITS | SPELLED
-            else:
-                rows[row, 2 + book] = entry
-        rows[row, 0], rows[row, 1] = line, first
-        row, line = row + (filled > 0), line + 1
+        for column in range(cells, len(places) - 1):
+            spans[row, places[column], 0] = spans[row, places[column], 1] = 0
+        rows[row, 0], rows[row, 1], rows[row, 2], rows[row, 3] = line, first, cells, filled
+        at, row, line = at + 1, row + (filled > 0), line + 1
     return row, line, at
+
+
+@kernel
+def parse(
+    text: Bytes, spans: Indexes, places: Indexes, point: int, figures: Integers, reach: Integers
+) -> int:
+    """Make figures of plain decimals, and return how many cells are SPELLED otherwise.
+
+    `reach` gets each row's count of values, without the empty ones at the end.
+    """
+    spelled = 0
+    for row in range(len(figures)):
+        for column in range(len(places)):
+            place = np.uint64(places[column])
+            start, end = spans[row, place, 0], spans[row, place, 1]
+            negative = _byte(text, start) == _MINUS
+            digits = decimals = seen = 0
+            at, in_fraction = start + negative, False
+            while at < end:
+                digit = _byte(text, at) - _ZERO
+                if 0 <= digit <= 9 and digits < MAX_DIGITS // 10 and decimals < 24:
+                    digits, decimals, seen = digits * 10 + digit, decimals + in_fraction, 1
+                elif digit + _ZERO == point and not in_fraction:
+                    in_fraction = True
+                elif not (0 <= digit <= 9 and in_fraction):
+                    break
+                at += 1
+            figure = (-digits if negative else digits) << PLACE_BITS | decimals
+            figure = EMPTY if start == end else figure if seen and at == end else SPELLED
+            figures[row, column], spelled = figure, spelled + (figure == SPELLED)
+            reach[row] = reach[row] if start == end else column + 1
+    return spelled
+
+
+@kernel
+def intern(
+    text: Bytes, spans: Indexes, places: Indexes, tags: Integers, keys: Words, codes: Indexes
+) -> Integers:
+    """Number each row by its tag and its cells. Returns the first row of each number, and the
+    word at which its key ends: the tag, then each cell padded with zeros to whole words, then
+    KEY_END."""
+    words = _words(text)
+    room = 1 << 10 if len(codes) < 1 << 8 else 1 << 14 if len(codes) < 1 << 13 else 1 << 17
+    slots, entries = np.zeros(room, np.int32), np.empty((len(codes) + 1, 2), np.int64)
+    count = begins = entries[0, 1] = 0
+    for row in range(len(codes)):
+        mixed = keys[np.uint64(begins)] = np.uint64(tags[row])
+        free = begins + 1
+        for column in range(len(places)):
+            place = np.uint64(places[column])
+            start, end = int(spans[row, place, 0]), int(spans[row, place, 1])
+            while start <= end:
+                word = words[np.uint64(start)] & _MASKS[np.uint64(min(end - start, 8))]
+                keys[np.uint64(free)] = word
+                mixed = (mixed ^ mixed >> np.uint64(32) ^ word) * _MIXER
+                start, free = start + 8, free + 1
+        slot = np.int64(mixed >> np.uint64(47))
+        while True:
+            slot = slot + 1 & room - 1
+            entry = np.int64(slots[np.uint64(slot)])
+            if not entry:
+                count = slots[slot] = count + 1
+                entry = np.int64(count)
+                keys[free] = _KEY_END
+                entries[count, 0], entries[count, 1], begins = row, free + 1, free + 1
+                if not count % (room // 2):
+                    slots[:] = 0  # a key that is forgotten only gets a second number
+                break
+            at, other = begins, entries[np.uint64(entry - 1), 1]
+            if entries[np.uint64(entry), 1] - other == free + 1 - begins:
+                while at < free and keys[np.uint64(at)] == keys[np.uint64(other)]:
+                    at, other = at + 1, other + 1
+                if at == free:
+                    break
+        codes[row] = entry - 1
+    return entries[1 : count + 1]

@@ -34,16 +34,15 @@ class Series:
     measure: Measure
     flags: int
     quality: str
-    start: int
     seconds: int
-    """The block's start and the length of its readings, for those that give none. Else 0."""
+    """The length of readings that give none, or 0."""
 
 
 class Unusable(Exception):
     """A series that is not interval electricity. Its argument says what it is."""
 
 
-def _whole(text: str) -> int:
+def whole_number(text: str) -> int:
     return int(text) if re.fullmatch(r"[0-9]{1,10}", text) else 0
 
 
@@ -87,13 +86,12 @@ def series_of(block: Entry, links: Links, options: ReadOptions) -> Series:
         raise ValueError(f"the powerOfTenMultiplier {quoted(power)} is not a small whole number")
     unit = unit or agreed_measure(None, options)
     label = f"{unit.label} x 10^{int(power)}" if int(power or 0) else unit.label
-    stated = _whole(fact("intervalLength") or own("secondsPerInterval"))
+    stated = whole_number(fact("intervalLength") or own("secondsPerInterval"))
     return Series(
         point.own or f"UsagePoint/{point.line}" if point else own("servicePointId"),
         (meter_reading or block).line,
         Measure(label, unit.exponent + int(power or 0), unit.flags),
         unit.flags | _FLOWS[fact("flowDirection")],
         fact("defaultQuality"),
-        _whole(own("start")),
         stated,
     )

@@ -46,7 +46,7 @@ def _each(keys: Keys, known: dict[Hashable, T], work: Callable[[int], T]) -> lis
     found = list(map(known.get, keys.keys))
     if len(known) > _REMEMBERED:
         known.clear()
-    for n in [n for n, meaning in enumerate(found) if meaning is None]:
+    for n in [n for n, meaning in enumerate(found) if meaning is None] if None in found else ():
         found[n] = known[keys.keys[n]] = work(keys.first_rows[n])
     return found  # type: ignore[return-value]
 
@@ -261,7 +261,8 @@ class TableReader:
         except ValueError:
             self._intake.warnings.append(f"{self._grid.name}: its total {quoted(cell)} is unclear")
             return
-        if total is not None and not measure.flags and abs(total.adjusted()) < 20:
+        is_energy = not measure.flags and self._intake.options.multiplier != "apply"
+        if total is not None and is_energy and abs(total.adjusted()) < 20:
             total = total.scaleb(measure.exponent, EXACT)
             self._totals[where] = EXACT.add(self._totals.get(where, 0), total)
             self._part.stated_kwh = self._totals.get("heading", self._totals[where])

@@ -67,16 +67,18 @@ _NAMED = {
         Role.ACCOUNT: f"{synonyms.ACCOUNT} sa accountidentifier utilityserviceid",
         Role.METER: f"{synonyms.METER} meteruid servicepoint servicepointid spid site siteid "
         "serialnumber meteridentifier",
+        Role.STAMP: "lastchanged",
         Role.MINUTE: "minute",
         Role.AM_PM: "ampm",
         Role.ZONE: "tz utcoffset offset gmtoffset",
         Role.UNIT: "unitofmeasure unitsofmeasure unitofmeasurement measurementunit",
         Role.MULTIPLIER: "scale scalar scaler constant",
-        Role.DIRECTION: "dir direction flow flowdirection energydirection powerflow",
-        Role.KIND: "type commodity resource fuel servicetype usagetype measurement metric",
-        Role.ESTIMATED: "estimated isestimated estimate est estimatedflag estimatedread",
-        Role.FAULT: "error errorcode fault missing ismissing invalid",
-        Role.VALID: "valid isvalid",
+        Role.DIRECTION: "dir flow powerflow",
+        Role.KIND: "type commodity resource fuel servicetype measurement metric",
+        Role.ESTIMATED: "estimated isestimated estimate est estimatedflag estimatedread "
+        "substituted",
+        Role.FAULT: "error errorcode fault missing ismissing invalid questionable",
+        Role.VALID: "valid isvalid good",
         Role.QUALITY: "readtype readingtype flags estimatedactual actualestimated reliability "
         "estimatedindicator",
         Role.NOTE: "note notes eventflags trendflags",
@@ -87,7 +89,8 @@ _NAMED = {
 _WORDED = [
     (Role.MULTIPLIER, MULTIPLIER),
     (Role.ZONE, r"\btime ?zone$"),
-    (Role.IGNORED, r"\b(account|sa|service|occupancy|event|dst|holiday|peak|hour) (status|flag)"),
+    (Role.IGNORED, r"\b(account|sa|service|occupancy|event|holiday|peak|hour) (status|flag)"),
+    (Role.IGNORED, r"\b(dst|daylight|savings?) ?(time )?(flag|indicator)"),
     (Role.QUALITY, r"\b(quality|status|flag|validation)\b"),
     (
         Role.LENGTH,
@@ -97,6 +100,8 @@ _WORDED = [
     (Role.IGNORED, rf"^$|{codes.OTHER_QUANTITY.pattern}|\btou\b"),
     (Role.IGNORED, r"\b(revision|revised|updated?|created|modified|inserted)\b"),
     (Role.UNIT, r"\b(units?|uom)$"),
+    (Role.DIRECTION, r"^(?!.*\b(wind|kwh?)\b).*\bdirection\b"),
+    (Role.KIND, r"\b(consumption|usage|energy|flow|data|measurement) (category|type)$"),
     (Role.KIND, r"^(channel|chan|ch|register)( ?(id|no|number|name|type|code|description))?$"),
 ]
 """Tried in order on a heading's words, before it is taken for a time or a value."""

@@ -109,3 +109,14 @@ def test_the_scanner_agrees_with_the_csv_module(read, cells, quoting):
             return "refused"
 
     assert outcome("utf-8") == outcome("utf-16")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_downloads_joined_end_to_end_each_keep_their_meter(read, small, encoding):
+    def download(meter):
+        rows = (f"8/17/2010,{n // 4}:{n % 4 * 15:02},15,{meter}\n" for n in range(96))
+        return f"Meter Number,{meter}\nDate,Start Time,Duration,Consumed\n{''.join(rows)}"
+
+    found = read("".join(map(download, range(1, 6))).encode(encoding))
+    totals = {account.account: account.kwh for account in found.report.accounts}
+    assert totals == {str(meter): 96 * meter for meter in range(1, 6)}

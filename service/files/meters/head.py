@@ -1,0 +1,36 @@
+"""What a plan is made from: the top of a table, and a look further down where that is needed."""
+
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+from service.files.grid import Grid
+from service.files.meters.blocks import Shape, Splitter
+from service.files.meters.header import Header
+from service.files.meters.heading import Heading
+from service.files.options import ReadOptions
+
+SAMPLE_ROWS = 320
+"""More than a day of 5-minute reads."""
+
+
+def cells_in(rows: Iterable[list[str]], columns: list[int]) -> Iterator[str]:
+    return (row[n] for row in rows for n in columns)
+
+
+class Head:
+    """The rows that it gives are at least as wide as the header."""
+
+    def __init__(self, grid: Grid, header: Header, heading: Heading, options: ReadOptions) -> None:
+        self.grid, self.header, self.heading, self.options = grid, header, heading, options
+        self.sample = list(islice(self.body(), SAMPLE_ROWS // (8 if header.slots else 1)))
+
+    def _padded(self, cells: list[str]) -> list[str]:
+        return cells + [""] * (len(self.header.cells) - len(cells))
+
+    def body(self) -> Iterator[list[str]]:
+        return (self._padded(cells) for n, cells in self.grid.rows() if n > self.header.number)
+
+    def distinct(self, columns: list[int]) -> Iterator[list[str]]:
+        """The rows at which these columns have new cells."""
+        for block in Splitter(self.grid, self.header.number + 1).blocks(Shape(columns)):
+            yield from map(self._padded, map(block.cells, block.when.first_rows))
