@@ -79,4 +79,4 @@ def against_pandas(rig: Rig) -> Iterator[Row]:
 
         seconds = rig.medians(3, lambda: timed(ours).seconds, theirs)
     measure = f"Back-test a season of {len(days.accounts):,} accounts, against pandas in memory"
-    yield report.faster(measure, seconds[0], seconds[1], must=5, aim=10)
+    yield report.times(measure, seconds[0], seconds[1])

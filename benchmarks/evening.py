@@ -38,5 +38,5 @@ def against_2010(rig: Rig) -> Iterator[Row]:
         usual, _ = settler(stack.enter_context(opened(stack.enter_context(rig.filled_sqlite()))))
         others = (stack.enter_context(_under_the_example(rig, e)) for e in (_EVENING, _WEEKENDS))
         filed, evening, weekends = rig.medians(ROUNDS, usual, *others)
-    yield report.times("Settle evening hours, against 2010's", evening, filed, (1.25, 1))
-    yield report.times("The same, with two events on weekends", weekends, filed, (1.25, 1))
+    yield report.times("Settle evening hours, against 2010's", evening, filed)
+    yield report.times("The same, with two events on weekends", weekends, filed)

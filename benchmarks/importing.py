@@ -86,6 +86,9 @@ def _load(rig: Rig, table: Table, files: Path, reads: Reads) -> float:
 
 def _warm_up(rig: Rig) -> None:
     """Compile the kernels: that has a row of its own."""
+    if (done := rig.scratch / "warm").exists():
+        return
+    done.touch()
     reads = Reads(40, range(1), by_time=True)
     with _saved(rig, OWN.write, reads) as path:
         _import(partial(_enrolled, rig, rig.empty_sqlite, reads.accounts), path.parent, reads, [])

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -44,6 +45,12 @@ class Reads:
         return self.accounts * len(self.days) * QUARTERS, unscaled(wh, 3)
 
 
+@cache
+def _kwh() -> pa.Array:
+    return pa.array(f"{wh // 1000}.{wh % 1000:03}" for wh in range(_MOST_WH))
+
+
+@cache
 def _starts() -> list[datetime]:
     midnights = map(pacific.midnight, DAYS)
     return [pacific.local(day + n * pacific.QUARTER) for day in midnights for n in range(QUARTERS)]
@@ -70,8 +77,7 @@ class Table:
 
     def write(self, path: Path, reads: Reads) -> None:
         names = pa.array(map(workload.name, range(reads.accounts)))
-        kwh = pa.array(f"{wh // 1000}.{wh % 1000:03}" for wh in range(_MOST_WH))
-        starts, step = _starts(), self.reads_a_row
+        kwh, starts, step = _kwh(), _starts(), self.reads_a_row
         times = {
             cell: pa.array(map(cell, starts)) for _, cell in self.columns.values() if callable(cell)
         }
@@ -120,7 +126,11 @@ SDGE = Table(
     quoting="all_valid",
 )
 US_DATES = Table(
-    {**OWN.columns, "start": ("TIMESTAMP", lambda start: f"{_us_date(start)} {start:%H:%M}")},
+    {
+        "account": ("VARCHAR", "account"),
+        "start": ("TIMESTAMP", lambda start: f"{_us_date(start)} {start:%H:%M}"),
+        "kwh": (_KWH, "kwh"),
+    },
     formats=", timestampformat = '%m/%d/%Y %H:%M'",
 )
 _SLOTS = [f"{n // 4:02}:{n % 4 * 15:02} kWh" for n in range(QUARTERS)]
