@@ -42,10 +42,10 @@ _HEADING = (
 )
 
 
-def _building(argument: str) -> Iterator[tuple[str, pd.DataFrame]]:
+def _buildings(argument: str) -> Iterator[pd.DataFrame]:
     path, *options = argument.split(",")
     reads = negawatt.read_meter(path, **dict(option.split("=") for option in options))
-    return ((str(name), own) for name, own in reads.groupby("account"))
+    return (own for _, own in reads.groupby("account"))
 
 
 def _event_days(reads: pd.DataFrame, draw: np.random.Generator) -> list[date]:
@@ -164,20 +164,20 @@ def _row(name: str, trials: pd.DataFrame) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser("python -m benchmarks.advice", description=__doc__)
     parser.add_argument("files", nargs="+", metavar="FILE[,OPTION=VALUE...]")
-    parser.add_argument("--seeds", type=int, default=3, metavar="N")
+    parser.add_argument("--seeds", type=int, default=4, metavar="N")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", UserWarning)  # real files have gaps
     trials = pd.DataFrame(
-        {"building": name, **totals}
+        {"file": Path(file.partition(",")[0]).name, **totals}
         for file in arguments.files
-        for name, reads in _building(file)
+        for reads in _buildings(file)
         for seed in range(arguments.seeds)
         for totals in _trials(reads, seed)
     )
     if trials.empty:
         parser.error("no building has two months of the season, with a baseline in the first")
     print(_HEADING)
-    for name, own in trials.groupby("building", sort=False):
+    for name, own in trials.groupby("file", sort=False):
         print(_row(str(name), own))
     for depth, own in trials.groupby("depth"):
         print(_row(f"Cuts of {depth:.0%}", own))

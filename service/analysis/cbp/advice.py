@@ -234,7 +234,7 @@ def _warnings(
     if not accounts:
         yield f"no account is enrolled for all of {month}"
     if unknown := [each.account for each in accounts if each.kw is None]:
-        yield f"{_TOO_LITTLE}, so the figures leave out {some(unknown)}"
+        yield f"there is {_TOO_LITTLE}, so the figures leave out {some(unknown)}"
     if past and (age := pacific.first_day(month) - past[-1].priced.event.day).days > _STALE_DAYS:
         yield f"the latest event was {counted(age.days, 'day')} before {month}; sites change"
     if past and all(each.priced.usd_per_mmbtu is None for each in past):

@@ -123,7 +123,7 @@ def _product(each: ProductAdvice) -> Row:
         short(each.kw),
         dollars(each.expected_payment),
         dollars(each.low_payment),
-        percent(each.penalty_chance),
+        "under 0.1%" if each.penalty_chance == 0 else percent(each.penalty_chance),
         kw(each.mean_reduction_kw),
         short(each.assumed_event_hours),
     )

@@ -91,8 +91,9 @@ def _split(snapshot: Snapshot, version: Version) -> tuple[_Split, list[str]]:
     )
     split: _Split = {}
     rules: list[str] = []
-    for program, subject in portfolio_of(snapshot, basis).subjects():
-        result = next(each for each in statement.results(program) if each.subject == subject.name)
+    subjects = portfolio_of(snapshot, basis).by_program
+    for program, result in statement.subjects():
+        subject = next(each for each in subjects[program] if each.name == result.subject)
         calls = {call.event.id: call for call in subject.calls(basis.tariff)}
         view = statement.view(basis.tariff, snapshot=snapshot.as_of(basis.revision), calls=calls)
         portions = list(program.portions(view, subject, result))

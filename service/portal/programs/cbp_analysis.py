@@ -9,7 +9,7 @@ from service.analysis.cbp.advice import advise
 from service.analysis.cbp.what_if import Edit, what_if
 from service.api.routes.analysis import Format, csv_file
 from service.api.routing import App, Participant, Whose
-from service.base import formats, pacific
+from service.base import pacific
 from service.base.errors import Problem, Refused
 from service.base.records import Month, validated
 from service.portal.analysis import Screen
@@ -50,7 +50,7 @@ def try_nominations(
         pages.what_if_page(found),
         found.warnings,
         faults,
-        trail=[(formats.month(month), url("/season", participant=whose, year=month[:4]))],
+        trail=[(f"{month[:4]} season", url("/season", participant=whose, year=month[:4]))],
         typed=typed,
         nominated_kw=window.nominated_kw,
         products=Cbp.of(runtime.tariffs.for_month(month)).products,

@@ -13,7 +13,7 @@ from service.programs.report import View
 _UNCALLED = "With no event, or no account that stands out, capacity goes by nominated kW."
 _EARNED = (
     "An hour's capacity and energy payments go to the accounts that reduced load in it, by their "
-    "reductions. On a CPP day, CPP-D accounts get none of the energy where the tariff says so."
+    "reductions. CPP-D accounts get none of the energy on days when the tariff denies it to them."
 )
 _CHARGED = (
     "An hour's capacity penalty and energy shortfall go to the accounts that fell short of their "
