@@ -36,6 +36,8 @@ def run(negawatt, tmp_path):
     ("method", "changed", "each_hour"),
     [
         ("cbp", {}, "39.5"),
+        ("elrp", {}, "39.5"),
+        ("elrp-adjusted", {"day35": 100}, "55.3"),
         ("caiso", {}, "39.5"),
         ("caiso-adjusted", {}, "45"),
         ("caiso-adjusted", {"day35": 100}, "47.4"),
@@ -60,6 +62,21 @@ def test_baselines_worked_on_paper(run, method, changed, each_hour):
 def test_nyiso_passes_over_the_day_before(run):
     [found] = run(rising(), "--method", "nyiso", "--day", WORKDAYS[33])
     assert found["baseline_kwh"] == ["40.000"] * 4  # days 28 to 32
+
+
+@pytest.mark.parametrize("hours", ["0-3", "21-24"])
+def test_hours_at_either_end_of_a_day_after_a_clock_change(run, hours):
+    found = run(level("2010-10-15", "2010-11-10", 40), "--day", "2010-11-09", "--hours", hours)
+    assert [each["baseline_kwh"] for each in found] == [["40.000"] * 3] * 10
+
+
+def test_accounts_are_tested_alike_in_any_batch(negawatt, tmp_path, monkeypatch):
+    reads = {"a": rising(), "b": rising(day33="0.1"), "c": rising(day20=160)}
+    file = worlds.write({"reads": reads}, tmp_path) / "reads.csv"
+    together = negawatt("backtest", file, "--json").json
+    monkeypatch.setattr("service.baselines.measure.ACCOUNTS", 2)
+    assert negawatt("backtest", file, "--json").json == together
+    assert len({each["rrmse"] for each in together["results"] if each["method"] == "cbp"}) == 3
 
 
 def test_bias_and_error_against_a_nomination(run):

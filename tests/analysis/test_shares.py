@@ -7,6 +7,7 @@ import pytest
 
 from service.analysis.shares import splitting
 from service.settlement import versions
+from tests.promises.test_formats import as_released
 from tests.support import worlds
 from tests.support.api import ok
 from tests.support.portal import Portal
@@ -82,6 +83,26 @@ def test_an_obmc_penalty_goes_to_the_circuits_account(lite):
     assert penalties == {("b", "obmc_penalty"): "-120.00"}  # 20 kWh x $6
 
 
+def test_elrp_goes_by_reductions_in_the_hours_that_count(lite):
+    """a's first hour is its CBP event's, so it has 100 kWh to b's 60, less c's rise of 20."""
+    cuts = {"a": 100, "b": 30, "c": -10}
+    world = worlds.world(
+        accounts=[account(name) for name in cuts],
+        elrp_enrollments=[{"account": name} for name in cuts],
+        nominations=[nomination("a", month="2022-08")],
+        events=[event("2022-08-17 16:00", 1), event("2022-08-17 16:00", 2, "ELRP")],
+        gas_prices=[gas("2022-08-17")],
+        reads={
+            name: level("2022-08-01", "2022-08-18", 400)
+            | level("2022-08-17 16:00", "2022-08-17 18:00", 400 - cut)
+            for name, cut in cuts.items()
+        },
+    )
+    found = split(lite, world, "2022-08")
+    paid = {name: amount for (name, kind), amount in found.items() if kind == "elrp_payment"}
+    assert paid == {"a": "175.00", "b": "105.00"}
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_every_line_of_a_random_month_adds_up(lite, seed):
     month, world = worlds.at_random(seed)
@@ -134,11 +155,37 @@ def test_an_adjustment_moves_shares_of_a_line_that_it_does_not_bill(corrected):
     assert [each["total"] for each in first] == ["1535.00", "1535.00"]
 
 
+def test_a_manual_adjustment_has_no_account_and_moves_no_share(corrected):
+    acme, operator = corrected.participant("acme"), corrected.operator
+    entry = {"kind": "capacity", "amount": "-5.00", "reason": "Agreed"}
+    assert ok(operator.post("/v1/invoices/1/adjustments", json=entry))["issued_as"] == 3
+    corrected.desk.load(gas_prices=[gas("2010-08-17", "8")])
+    ok(operator.post("/v1/invoices", json={"month": "2010-08", "accept_holds": True}))
+    manual, later = (ok(acme.get(f"/v1/invoices/{number}/shares")) for number in (3, 4))
+    assert [(each["account"], each["total"]) for each in manual["accounts"]] == [(None, "-5.00")]
+    assert [(each["account"], each["total"]) for each in later["accounts"]] == [
+        ("a", "36.00"),
+        ("b", "24.00"),
+    ]
+    page = Portal(corrected.desk).participant("acme").get("/invoice/shares", number=3)
+    assert page.column("Shares", "Account") == ["(no account)", "Total"]
+
+
+def test_the_first_releases_invoices_can_be_split(negawatt, tmp_path):
+    as_released("0001", url := f"sqlite:///{tmp_path}/old.db", tmp_path)
+    invoices = negawatt("--database", url, "invoices", "list", "--json").json["items"]
+    assert {each["kind"] for each in invoices} == {"invoice", "adjustment"}
+    for invoice in invoices:
+        found = negawatt("--database", url, "shares", "--invoice", invoice["number"], "--json").json
+        totals = {each["account"]: Decimal(each["total"]) for each in found["accounts"]}
+        assert (sum(totals.values()), None in totals) == (Decimal(invoice["total"]), False)
+
+
 def test_the_page_and_the_command(corrected, negawatt):
     acme = Portal(corrected.desk).participant("acme")
     [link] = [each for each in acme.get("/statement", month="2010-08").links if "shares" in each]
     assert acme.get(link).column("Shares", "Share") == ["$1,849.20", "$1,232.80", "$3,082.00"]
-    assert acme.get("/invoice/shares", number=2, format="csv").reply.text.count("\n") == 5
+    assert acme.get("/invoice/shares", number=2, format="csv").reply.text.count("\n") == 4
     shares = "--database", corrected.desk.runtime.settings.database_url, "shares"
     assert "$1,849.20" in negawatt(*shares, "2010-08", "--participant", "acme").out
     assert (

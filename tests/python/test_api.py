@@ -129,15 +129,18 @@ def test_a_calculator_takes_a_file_or_fields(tmp_path, name):
     assert negawatt.calculate(name, fields)["value"].to_dict() == sheet["value"].to_dict()
 
 
-def test_the_guide_runs(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def test_the_guides_run(request, monkeypatch):
+    """The commands of one make the files that the other reads."""
+    command = request.getfixturevalue("negawatt")
     monkeypatch.setenv("MPLBACKEND", "agg")
+    [shell] = re.findall(r"```sh\n(.*?)```", (ROOT / "docs" / "analysis.md").read_text(), re.DOTALL)
+    for program, *words in map(str.split, shell.splitlines()):
+        if program == "export":
+            monkeypatch.setenv(*words[0].split("="))
+        else:
+            assert (ran := command(*words)).code == 0, ran.err
     page = (ROOT / "docs" / "python.md").read_text()
-    [shell] = re.findall(r"```sh\n(.*?)```", page, re.DOTALL)
-    [command] = [line for line in shell.splitlines() if line.startswith("negawatt")]
-    subprocess.run(
-        [sys.executable, "-m", "service", *command.split()[1:]], check=True, capture_output=True
-    )
+    assert shell.splitlines()[0] in page.splitlines()
     Path("guide.py").write_text("".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)))
     names = runpy.run_path("guide.py")
     assert Path("baseline.png").read_bytes().startswith(b"\x89PNG")

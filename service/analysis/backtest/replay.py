@@ -39,11 +39,14 @@ def is_workday(tariffs: TariffBook, day: date) -> bool:
 def days_to_test(
     tariffs: TariffBook, source: Source, since: date | None = None, until: date | None = None
 ) -> list[date]:
-    if not source.span:
-        return []
-    first, last = source.span
-    days = pacific.days(max(first, since or first), min(last, until or last))
-    return [day for day in days if day.month in SEASON and is_workday(tariffs, day)]
+    return [
+        day
+        for month in sorted(source.months)
+        for day in pacific.days(pacific.first_day(month), pacific.last_day(month))
+        if day.month in SEASON
+        and (since or day) <= day <= (until or day)
+        and is_workday(tariffs, day)
+    ]
 
 
 def replay(

@@ -26,8 +26,8 @@ from service.store.change import Snapshot
 
 class Source(ABC):
     accounts: Sequence[str]
-    span: tuple[date, date] | None
-    """It holds every day that has reads, if any has."""
+    months: Collection[str]
+    """Those that have reads."""
 
     @abstractmethod
     def hours(self, accounts: Sequence[str], first: date, last: date) -> Hours: ...
@@ -48,16 +48,16 @@ class FromFile(Source):
         self._parts: dict[str, list[tuple[NDArray[np.int32], NDArray[np.int32]]]] = defaultdict(
             list
         )
-        ends: list[int] = []
+        ordinals: set[int] = set()
         for days in filter(len, batches):
             load_wh, _ = day_loads(days)
             indexes, firsts = np.unique(days.account_index, return_index=True)
             parts = zip(np.split(days.day, firsts[1:]), np.split(load_wh, firsts[1:]), strict=True)
             for index, part in zip(indexes.tolist(), parts, strict=True):
                 self._parts[days.accounts[index]].append(part)
-            ends += int(days.day.min()), int(days.day.max())
+            ordinals.update(np.unique(days.day).tolist())
         self.accounts = list(self._parts)
-        self.span = (date.fromordinal(min(ends)), date.fromordinal(max(ends))) if ends else None
+        self.months = {pacific.month_of(date.fromordinal(day)) for day in ordinals}
 
     def hours(self, accounts: Sequence[str], first: date, last: date) -> Hours:
         parts = [(row, *part) for row, name in enumerate(accounts) for part in self._parts[name]]
@@ -79,10 +79,8 @@ class FromStore(Source):
         if participant:
             self._held = enrollment.held_by(snapshot, participant, accounts)
         c = hourly_months.c
-        query = sa.select(sa.func.min(c.month), sa.func.max(c.month))
         own = bulk.among(snapshot.connection, c.account, accounts)
-        first, last = snapshot.connection.execute(query.where(own)).one()
-        self.span = (pacific.first_day(first), pacific.last_day(last)) if first else None
+        self.months = set(snapshot.connection.scalars(sa.select(c.month).distinct().where(own)))
 
     def hours(self, accounts: Sequence[str], first: date, last: date) -> Hours:
         return hourly.load(self._snapshot, accounts, first, last)
