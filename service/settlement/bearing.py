@@ -46,7 +46,7 @@ def _shutdowns(portfolio: Portfolio, zeros: Sequence[Case]) -> set[int]:
     """Those runs of zeros that are no more than a site closing for its event."""
     margin, runs = Checks.of(portfolio.tariff).shutdown, operations.left_of(zeros)
     events, near = defaultdict(list), defaultdict(list)
-    for call in portfolio.calls:
+    for call in portfolio.measured:
         start, end = spans.around(call.event.start, call.event.actual_end)
         for account in runs.keys() & call.accounts:
             events[account].append((start, end))
@@ -75,7 +75,7 @@ def findings_of(snapshot: Snapshot, portfolio: Portfolio) -> list[Finding]:
     closed = _shutdowns(portfolio, [c for c in cases if c.kind == "zeros" and not c.decision])
     cases = [case for case in cases if case.id not in closed]
     read: dict[str, Spans] = defaultdict(list)
-    for call in portfolio.calls:
+    for call in portfolio.measured:
         for account, own in _read(snapshot, call, {case.account for case in cases}):
             read[account] = spans.merged(read[account] + own)
     return [case.shown() for case in cases if spans.common(case.left, read[case.account])]
