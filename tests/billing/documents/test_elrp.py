@@ -1,14 +1,15 @@
-"""ELRP's working, wherever it is shown. Random months of it are in this folder's other tests."""
+"""ELRP's working, wherever it is shown."""
 
 import io
 from datetime import date
 
 import openpyxl
+import pytest
 from pypdf import PdfReader
 
-from tests.support import worlds
+from tests.support import reference, worlds
 from tests.support.api import Api, ok
-from tests.support.documents import exported, files, invoice_file, issue, rows
+from tests.support.documents import exported, files, invoice_file, issue, rows, statement_file
 from tests.support.elrp import EVENT, MONTH, evening, payments, shared_with_cbp
 from tests.support.libreoffice import recalculate
 from tests.support.portal import Portal
@@ -45,6 +46,15 @@ def test_the_workbook_follows_a_changed_load_or_hour(new_desk, tmp_path):
         for name, book in recalculate(books, tmp_path).items()
     }
     assert list(found.values()) == [320, 320 + 2 * 210, 320 + 2 * 100]
+
+
+@pytest.mark.parametrize("seed", range(700, 705))
+def test_random_months_of_all_three_programs_replay(new_desk, replay, seed):
+    month, world = worlds.at_random(seed, years=[2024])
+    desk, found = new_desk(world), {}
+    for statement in desk.settle(month).statements:
+        found |= replay(statement_file(desk, statement.participant, month, "zip"))
+    assert found == reference.settle(world, month)
 
 
 def test_an_export_keeps_an_hour_whose_event_had_not_ended(new_desk, replay):
