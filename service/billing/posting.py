@@ -24,7 +24,7 @@ class Reason(Record):
     reason: Prose
 
 
-class Correction(Reason):
+class PostingCorrection(Reason):
     model_config = example(reference="GL-2010-0918", reason="The reference was mistyped")
     reference: Id | None = Field(None, description="The right reference.")
     withdraw: bool = Field(False, description="It was not posted at all.")
@@ -58,7 +58,7 @@ def acknowledge(change: Change, number: int, reference: str | None) -> Invoice:
     return ledger.find(change, number)
 
 
-def correct(change: Change, number: int, correction: Correction) -> Invoice:
+def correct(change: Change, number: int, correction: PostingCorrection) -> Invoice:
     """The change log keeps what the acknowledgement was."""
     if not (earlier := ledger.find(change, number).acknowledgement):
         raise Conflict(f"invoice {number} is not acknowledged")

@@ -38,7 +38,9 @@ def correct_acknowledgement(
     from service.base.records import validated
     from service.billing import posting
 
-    row = validated(posting.Correction, "", reference=reference, withdraw=withdraw, reason=reason)
+    row = validated(
+        posting.PostingCorrection, "", reference=reference, withdraw=withdraw, reason=reason
+    )
     posting.correct(change, number, row.record)
 
 

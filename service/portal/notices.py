@@ -7,7 +7,7 @@ from typing import get_args
 from fastapi import APIRouter, Request, Response
 
 from service.api.routing import Anyone, App
-from service.base.errors import Conflict, Refused
+from service.base.errors import Conflict, NotFound, Refused
 from service.base.paging import Paging
 from service.base.records import Id, validated
 from service.base.wording import counted
@@ -131,7 +131,7 @@ def change_endpoints(
             done = "It gets the notices from now on."
             return _show(request, caller, runtime, added.id, paging, done=done, secret=added.secret)
         outcome = _act(caller, runtime, form, id)
-    except (Refused, Conflict) as error:
+    except (Refused, Conflict, NotFound) as error:
         faults = str(error).splitlines()
         return _show(request, caller, runtime, id, paging, 422, faults=faults, typed=form)
     if outcome is None:

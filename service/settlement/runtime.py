@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from service.base import pacific
 from service.base.errors import Conflict
 from service.base.settings import Settings
+from service.inputs.findings import notices as finding_notices
 from service.inputs.policy import record
 from service.inputs.policy.model import Policy
 from service.inputs.tariffs.book import TariffBook
@@ -76,7 +77,7 @@ def open_runtime(
     tariffs = tariff_files.load(settings.config_dir)
     limits = Limits(settings.database_connections, settings.database_timeout_seconds)
     with closing(Store.open(settings.database_url, clock, create=create, limits=limits)) as store:
-        store.before_commit.append(event_notices.announce)
+        store.before_commit += event_notices.announce, finding_notices.announce
         runtime = Runtime(settings, store, tariffs)
         with store.read():  # what is recorded after this is picked up
             pass

@@ -9,7 +9,7 @@ from service.base.records import Month
 from service.billing import accruals, posting
 from service.billing.accruals import Accrual
 from service.billing.invoice import Invoice
-from service.billing.posting import Correction, NewPayment, Posting, Reason
+from service.billing.posting import NewPayment, Posting, PostingCorrection, Reason
 from service.files.spreadsheets import CSV_MEDIA_TYPE
 
 router = new_router("invoices")
@@ -25,7 +25,9 @@ def acknowledge_invoice(
 
 
 @router.post("/invoices/{number}/acknowledgement/correction")
-def correct_acknowledgement(_: Billing, write: Write, number: int, body: Correction) -> Invoice:
+def correct_acknowledgement(
+    _: Billing, write: Write, number: int, body: PostingCorrection
+) -> Invoice:
     """Give the acknowledgement its right reference, or withdraw it."""
     return write.reply(lambda change: posting.correct(change, number, body))
 

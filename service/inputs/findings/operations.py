@@ -41,7 +41,7 @@ class Filter(Record):
         equal = self.model_dump(include={"account", "kind", "upload"}, exclude_none=True)
         where = [_C[name] == value for name, value in equal.items()]
         where.append(_during(self.first_day or date.min, self.last_day or date.max))
-        return [*where, _seen_by(snapshot, self.participant)] if self.participant else where
+        return [*where, seen_by(snapshot, self.participant)] if self.participant else where
 
 
 def open_after(number: int) -> Where:
@@ -52,7 +52,7 @@ def _during(first: date, last: date) -> Where:
     return (_C.last_day >= first) & (_C.first_day <= last)
 
 
-def _seen_by(snapshot: Snapshot, participant: str) -> Where:
+def seen_by(snapshot: Snapshot, participant: str | sa.ColumnElement[str]) -> Where:
     """On its accounts while it held them, or before that if nobody else did."""
     c = enrollments.c
     held = (

@@ -54,14 +54,14 @@ class Courier:
         self._senders: dict[EndpointKind, Callable[[Recipient, Notice], str]] = {
             "webhook": Webhooks(settings)
         }
-        if settings.smtp_url:  # otherwise e-mail is left to a process that can send it
+        if settings.smtp_url:
             server = MailServer.of(settings.smtp_url.get_secret_value())
             self._senders["email"] = Mail(server, settings.mail_from)
         self._rounds: dict[Recipient, threading.Thread] = {}
         self._fresh: deque[Tried] = deque()
         self._unrecorded: list[Tried] = []
         self._held: set[str] = set()
-        self._one_pass = one_pass
+        self._one_pass, self._has_warned = one_pass, False
         self._left_alone: set[str] = set()
         self._renewed = self._recorded = time.monotonic()
         self.stopping = threading.Event()
@@ -99,6 +99,12 @@ class Courier:
         if time.monotonic() - self._renewed > _RENEW_SECONDS:
             self._held, self._renewed = self._aside.lease(self._held), time.monotonic()
 
+    def _can_send(self, to: Recipient) -> bool:
+        if to.kind not in self._senders and not self._has_warned:
+            _log.warning("e-mail is due, and waits for a process that has NEGAWATT_SMTP_URL")
+            self._has_warned = True
+        return to.kind in self._senders
+
     def _due(self, only: set[str] | None = None) -> dict[Recipient, list[Parcel]]:
         """What can be begun now."""
         busy = {to.id for to in self._rounds} | self._left_alone
@@ -107,7 +113,7 @@ class Courier:
         with self._store.read() as snapshot:
             for to in outbox.recipients(snapshot, now):
                 lane = to.kind, to.is_failing
-                is_open = to.kind in self._senders and taken[lane] < _AT_ONCE[to.kind]
+                is_open = self._can_send(to) and taken[lane] < _AT_ONCE[to.kind]
                 is_wanted = to.id not in busy and (only is None or to.id in only)
                 if not (is_open and is_wanted):
                     continue

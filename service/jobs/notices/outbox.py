@@ -60,14 +60,14 @@ def recipients(snapshot: Snapshot, now: datetime) -> list[Recipient]:
     due = (
         sa.select(_C.endpoint, sa.func.min(_C.due_at).label("since"))
         .add_columns(sa.func.max(_C.failures).label("failures"))
-        .where(_C.due_at <= now)
+        .where(_C.due_at.is_not(None))
         .group_by(_C.endpoint)
         .subquery()
     )
     query = (
         sa.select(endpoints, due.c.failures)
         .join(due, due.c.endpoint == endpoints.c.id)
-        .where(endpoints.c.removed_at.is_(None))
+        .where(due.c.since <= now, endpoints.c.removed_at.is_(None))
         .order_by(due.c.since)
     )
     found = []

@@ -6,7 +6,7 @@ from service.api.routing import App, Billing
 from service.base.paging import Serial
 from service.base.records import parsed
 from service.billing import accruals, ledger, posting
-from service.billing.posting import Correction, NewPayment, Posting, Reason
+from service.billing.posting import NewPayment, Posting, PostingCorrection, Reason
 from service.files.spreadsheets import CSV_MEDIA_TYPE
 from service.portal.desk.forms import NOT_SENT, Attempt, attempt_chosen, filled
 from service.portal.door import Form
@@ -34,7 +34,7 @@ def post(request: Request, _: Billing, runtime: App, form: Form, number: int) ->
         posting.acknowledge(change, number, filled(form, Posting).reference)
 
     def correct(change: Change) -> None:
-        posting.correct(change, number, filled(form, Correction))
+        posting.correct(change, number, filled(form, PostingCorrection))
 
     def pay(change: Change) -> None:
         posting.record_payment(change, number, filled(form, NewPayment))

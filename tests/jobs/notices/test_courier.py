@@ -114,11 +114,11 @@ def test_failing_endpoints_take_no_place_from_the_others(lite, new_hook, monkeyp
     tell(lite, "first")
     deliver(lite.runtime)
     dead.answers.clear()
-    lite.clock.now += timedelta(minutes=1)
+    tell(lite, "second")
     add(lite, alive.origin)
     with delivering(lite.runtime):
         wait_for(lambda: len(dead.posts) == 2)
-        told = tell(lite, "second")
+        told = tell(lite, "third")
         wait_for(lambda: alive.ids == told)
         dead.answers.set()
 

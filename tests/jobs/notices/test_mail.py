@@ -84,13 +84,14 @@ def test_nothing_goes_in_the_clear_when_tls_was_asked_for(lite, box):
     assert (deliver(lite.runtime).failed, box.envelopes) == (1, [])
 
 
-def test_a_process_with_no_mail_server_leaves_e_mail_to_the_others(lite, box):
+def test_a_process_with_no_mail_server_leaves_e_mail_to_the_others(lite, box, caplog):
     bare = lite.runtime
     with pytest.raises(Conflict, match="has not set NEGAWATT_SMTP_URL"):
         add(lite, "ops@acme.test")
     endpoint = use(lite, box)
     tell(lite, "news")
     deliver(bare)
+    assert "waits for a process that has NEGAWATT_SMTP_URL" in caplog.text
     assert [(each.status, each.attempts) for each in sent_to(lite, endpoint)] == [("pending", [])]
 
 
