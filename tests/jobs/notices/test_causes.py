@@ -36,19 +36,23 @@ def unread(desk):
 def test_missing_reads_are_told_when_the_gap_grows(desk):
     world = unread(desk)
     night(desk, "2010-08-17 03:00")
-    assert said(desk, "acme", "reads") == []
+    assert said(desk, "acme", "reads.missing") == []
     night(desk, "2010-08-18 03:00")
     desk.load(
         gas_prices=[worlds.gas("2010-08-17", "4.10")], reads={"mill": world["reads"]["store"]}
     )
     night(desk, "2010-08-19 03:00")
     lead = "Reads that August 2010 needs are missing for"
-    assert said(desk, "acme", "reads") == [f"{lead} annex."]
-    assert said(desk, "rival", "reads") == [f"{lead} mill."]
-    assert said(desk, "meter_feed") == said(desk, "operator", "reads") == [f"{lead} annex, mill."]
+    assert said(desk, "acme", "reads.missing") == [f"{lead} annex."]
+    assert said(desk, "rival", "reads.missing") == [f"{lead} mill."]
+    assert (
+        said(desk, "meter_feed", "reads.missing")
+        == said(desk, "operator", "reads.missing")
+        == [f"{lead} annex, mill."]
+    )
     desk.load(events=[event("2010-08-19 13:00", 1)], gas_prices=[worlds.gas("2010-08-19")])
     night(desk, "2010-08-20 03:00")
-    assert [len(inbox(desk, who, "reads")) for who in ("acme", "rival")] == [2, 1]
+    assert [len(inbox(desk, who, "reads.missing")) for who in ("acme", "rival")] == [2, 1]
 
 
 def test_reads_in_doubt_are_told_once_to_whoever_held_the_account(desk):
