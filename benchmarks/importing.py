@@ -17,8 +17,10 @@ from benchmarks import layouts, peers, report, settling, workload
 from benchmarks.layouts import OWN, Reads, Table
 from benchmarks.report import Row
 from benchmarks.rig import NEGAWATT, Rig, environment, expect, opened, peak_mib, timed
-from service.files.meters import open_meter_file
+from service.files.delimited import text_grid
+from service.files.meters.blocks import Shape, Splitter
 from service.files.options import ReadOptions
+from service.files.sources import Source
 from service.settlement.statement import Statement
 
 Database = Callable[[], AbstractContextManager[str]]
@@ -94,13 +96,15 @@ def _warm_up(rig: Rig) -> None:
         _import(partial(_enrolled, rig, rig.empty_sqlite, reads.accounts), path.parent, reads, [])
 
 
-def _check(path: Path, reads: Reads) -> float:
-    def check() -> object:
-        with open_meter_file(path, ReadOptions()) as file:
-            return file.report.intervals, file.report.kwh
+def _scan(path: Path, reads: Reads) -> float:
+    def scan() -> int:
+        grid = text_grid(Source(path, path.name, "text"), ReadOptions(), [])
+        blocks = Splitter(grid, 2).blocks(Shape(when=[1], who=[0], values=[2], mark="point"))
+        return sum(len(block.numbers) for block in blocks)
 
-    run = timed(check)
-    expect(run.result == _totals(reads), "every read to be checked")
+    scan()  # to load the kernels
+    run = timed(scan)
+    expect(run.result == _totals(reads)[0], "every read to be scanned")
     return run.seconds
 
 
@@ -147,8 +151,8 @@ def _beside_sqlite(
         yield report.times("The same on PostgreSQL, against SQLite", seconds, on_sqlite)
     else:
         yield Row("Import on PostgreSQL", "not run")
-    times = rig.medians(_ROUNDS, lambda: _check(path, reads), lambda: _pyarrow(path, reads))
-    yield report.times("Reading and checking that file, against pyarrow only parsing it", *times)
+    times = rig.medians(_ROUNDS, lambda: _scan(path, reads), lambda: _pyarrow(path, reads))
+    yield report.times("Our scanner on that file, against pyarrow's parser", *times)
 
 
 def _green_button(rig: Rig) -> Row:

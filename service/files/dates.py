@@ -51,6 +51,7 @@ _TIME = re.compile(
     r" ?(?:(?:utc|gmt)?(?P<sign>[-+])(?P<oh>\d\d?)(?::?(?P<om>[0-5]\d))?"
     r"(?: [a-z_]{3,}|\[[a-z_/]+\])?|(?P<zone>z|[a-z]{3}))?"
 )
+_DATE_AND_TIME = re.compile(r"(\d+[-/]\d+[-/]\d+)[T ](\d[^']*)")
 _BETWEEN = re.compile(
     r"\s+(?:to|[-\u2013])\s+|(?:(?<=^\d\d:\d\d)|(?<=^\d:\d\d)|(?<=[ap]m))-(?=\d\d?:\d\d ?[apm]*$)",
     re.IGNORECASE,
@@ -216,7 +217,11 @@ def _from_text(cell: str, order: DateOrder | None) -> Stamp:
     return Stamp(day, *parse_time(found["time"])) if found["time"] else Stamp(day)
 
 
+@lru_cache(maxsize=4096, typed=True)
 def parse_stamp(cell: str, order: DateOrder | None) -> Stamp:
+    if found := _DATE_AND_TIME.fullmatch(cell):  # a file has far fewer of each than of both
+        with suppress(ValueError):
+            return Stamp(parse_stamp(found[1], order).day, *parse_time(found[2]))
     stamp = _from_number(cell) or _from_text(cell, order)
     if not pacific.FIRST_DAY <= stamp.day <= pacific.LAST_DAY:
         years = f"{pacific.FIRST_DAY.year}-{pacific.LAST_DAY.year}"

@@ -66,8 +66,10 @@ class Block:
 class Splitter:
     """Scans a file's bytes for as long as it can, and takes other rows from the grid."""
 
-    def __init__(self, grid: Grid, first: int) -> None:
-        self._grid, self._number, self._size = grid, first, _FIRST_BYTES
+    def __init__(self, grid: Grid, first: int, *, glancing: bool = False) -> None:
+        """`glancing` says that the first few rows may well be all that is wanted."""
+        self._grid, self._number = grid, first
+        self._size = _RESUMED_BYTES if glancing else _FIRST_BYTES
         self._rows: Iterator[Row] | None = None
         self._unread: deque[Row] = deque()
         self.offset = _offset_of(grid, first)
@@ -97,7 +99,8 @@ class Splitter:
     def _scanned(self, shape: Shape, offset: int) -> Iterator[Block]:
         extents, scan = self._extents(offset), partial(_Scan, self._grid, shape)
         # Reading ahead is wasted if a new header comes, so it waits until none has for a while.
-        for found in chain(map(scan, islice(extents, 3)), in_order(scan, extents)):
+        alone = 0 if self._size >= _FIRST_BYTES else 4
+        for found in chain(map(scan, islice(extents, alone)), in_order(scan, extents)):
             block = found.block(self._number, self._resume_at)
             self._number += found.lines
             self.offset = found.offset + found.taken
@@ -195,7 +198,7 @@ class _Scan:
         self._places[wanted] = range(len(wanted))
         most = size // max(_SHORTEST_LINE, len(wanted)) + 1000
         spans = _scratch("spans", most * 2 * (len(wanted) + 1), np.int32).reshape(most, -1, 2)
-        rows = _scratch("rows", most * 4, np.int32).reshape(most, 4)
+        rows = _scratch("rows", 3 * most, np.int64).reshape(3, most)
         # The end of a line that is too long is not in the text.
         whole_lines = size if text[size - 1] == ord("\n") else 0
         separator = ord(grid.separator or ",")
@@ -203,10 +206,10 @@ class _Scan:
             text, whole_lines, separator, self._places, spans, rows
         )
         self.is_whole = self.taken == size
-        rows, spans, values = rows[:count], spans[:count], self._places[list(shape.values)]
-        self._lines, self._offsets = rows[:, 0].astype(np.int64), rows[:, 1].copy()
-        self._figures, tags = np.empty((count, len(values)), np.int64), np.zeros(count, np.int64)
-        point = ord({"point": ".", "comma": ",", None: "\n"}[shape.mark])
+        spans, values, tags = spans[:count], self._places[list(shape.values)], rows[2, :count]
+        self._lines, self._offsets = rows[:2, :count].copy()
+        self._figures = np.empty((count, len(values)), np.int64)
+        point = {"point": ord("."), "comma": ord(","), None: -1}[shape.mark]
         self._spellings: Sequence[Hashable] = []
         if scanner.parse(text, spans, values, point, self._figures, tags):
             odd = self._figures == SPELLED
@@ -214,7 +217,6 @@ class _Scan:
             spelled = self._keys(cells, np.zeros(1, np.int32), np.zeros(len(cells), np.int64))
             self._figures[odd] |= spelled.of_row.astype(np.int64) << PLACE_BITS
             self._spellings = spelled.keys
-        tags |= rows[:, 2:].view(np.int64)[:, 0] << 11  # with both counts of cells
         self._when = self._keys(spans, self._places[list(shape.when)], tags)
         self._who = self._keys(spans, self._places[list(shape.who)], tags)
 
@@ -241,6 +243,8 @@ class _Scan:
         def cells(row: int) -> list[str]:
             number = int(numbers[row])
             line = checked_line(decoded(self._line(row)), grid.name, number)
+            if '"' not in line:
+                return [cell.strip() for cell in line.split(grid.separator)]
             return next(split([line], grid.separator or ",", grid.name, number), (0, []))[1]
 
         def resume_after(row: int) -> None:

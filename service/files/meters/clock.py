@@ -50,6 +50,9 @@ def _readings(clock: datetime, zone: tzinfo) -> tuple[int, int]:
 
 def locate(stamp: Stamp, zone: tzinfo, *, ends: bool = False) -> tuple[int, int]:
     """The stamp's minute, and the flags that say whether the clock shows it twice."""
+    if stamp.offset is not None and not (stamp.seconds or 0) % 300 and not stamp.microseconds:
+        days = stamp.day.toordinal() - EPOCH_ORDINAL
+        return days * DAY_MINUTES + (stamp.seconds or 0) // 60 - stamp.offset, 0
     clock = stamp.clock()
     if ends and clock.minute % 5 == 4 and clock.second in (0, 59):
         clock = clock.replace(second=0, microsecond=0) + _MINUTE  # an inclusive end, like 00:14

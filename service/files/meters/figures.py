@@ -17,7 +17,7 @@ from service.files.options import DecimalMark
 Integers = NDArray[np.int64]
 
 PLACE_BITS = 5
-MAX_DIGITS = 10**17
+MAX_DIGITS = 17
 """More than a read's billionths have, so the digits that are cut change nothing."""
 EMPTY, GAP, NOT_A_NUMBER, SPELLED = range(28, 32)
 """In place of a count of places. The digits of SPELLED are the index of a spelling."""
@@ -41,7 +41,7 @@ def number_in(cell: str, mark: DecimalMark | None, unit: str = "") -> Decimal | 
 
 
 def figure_of(cell: str, mark: DecimalMark | None, unit: str = "") -> int:
-    if cell.isdecimal() and len(cell) < 17:
+    if cell.isdecimal() and len(cell) < MAX_DIGITS:
         return int(cell) << PLACE_BITS
     try:
         number = number_in(cell, mark, unit)
@@ -49,7 +49,7 @@ def figure_of(cell: str, mark: DecimalMark | None, unit: str = "") -> int:
         return NOT_A_NUMBER
     if number is None:
         return GAP if cell.strip() else EMPTY
-    places = min(16 - number.adjusted(), EMPTY - 1) if number else 0
+    places = min(MAX_DIGITS - 1 - number.adjusted(), EMPTY - 1) if number else 0
     return int(number.scaleb(places, EXACT)) << PLACE_BITS | places if places >= 0 else NOT_A_NUMBER
 
 
@@ -119,3 +119,9 @@ def convert(
         matters[row] = matter | NET_DIFFERS * (gross > 0 and abs(balance) > _NET_SLACK)
         count = first if matter & WRONG else count
     return count
+
+
+@kernel
+def relabel(reads: Reads, accounts: NDArray[np.int32]) -> None:
+    for read in reads:
+        read["account"] = accounts[read["account"]]

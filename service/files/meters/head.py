@@ -32,5 +32,6 @@ class Head:
 
     def distinct(self, columns: list[int]) -> Iterator[list[str]]:
         """The rows at which these columns have new cells."""
-        for block in Splitter(self.grid, self.header.number + 1).blocks(Shape(columns)):
+        splitter = Splitter(self.grid, self.header.number + 1, glancing=True)
+        for block in splitter.blocks(Shape(columns)):
             yield from map(self._padded, map(block.cells, block.when.first_rows))

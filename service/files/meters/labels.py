@@ -15,6 +15,7 @@ from service.files.options import DecimalMark, ReadOptions
 
 KINDS = (Role.UNIT, Role.DIRECTION, Role.KIND)
 QUALITIES = (Role.ESTIMATED, Role.FAULT, Role.VALID, Role.QUALITY, Role.NOTE)
+_OTHER_SYMBOLS = {"v", "kv", "a", "f", "c", "degf", "degc", "fahrenheit", "celsius", "m3", "gal"}
 _MAX_MULTIPLIER = 10**6
 
 
@@ -125,9 +126,13 @@ class Labels:
 def _other_quantity(role: Role, text: str) -> str:
     if commodity := codes.other_commodity(text):
         return f"this is {commodity} data, not electricity"
-    unknown = role is Role.UNIT and not codes.measure_in(text) and not codes.is_gap(text)
-    if unknown or codes.OTHER_QUANTITY.search(codes.spaced(text)):
-        return f"{quoted(text)} is not a unit of real energy or power"
+    cause = f"{quoted(text)} is not a unit of real energy or power"
+    if codes.OTHER_QUANTITY.search(codes.spaced(text)):
+        return cause
+    if role is Role.UNIT and not codes.measure_in(text) and not codes.is_gap(text):
+        if squash(text) in _OTHER_SYMBOLS:
+            return cause
+        raise ValueError(cause)
     return ""
 
 

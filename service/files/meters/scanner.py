@@ -39,92 +39,100 @@ def _words(text: Bytes) -> Words:
 
 
 @kernel
-def _before(word: np.uint64, closer: int) -> int:
-    """How many of eight bytes come before the first `closer` or control character."""
+def _has_end(word: np.uint64, closer: int) -> bool:
+    """Whether any of eight bytes is `closer` or a control character."""
     other = word ^ _ONES * np.uint64(closer)
-    hits = ((other - _ONES) & ~other | (word - _ONES * np.uint64(_CR + 1)) & ~word) & _HIGHS
-    lowest = (hits & ~hits + np.uint64(1)) >> np.uint64(7)
-    return np.int64(lowest * _BYTE_NUMBERS >> np.uint64(56)) if hits else 8  # type: ignore[return-value]
+    return bool(((other - _ONES) & ~other | (word - _ONES * np.uint64(_CR + 1)) & ~word) & _HIGHS)
+
+
+@kernel
+def _is_digit(byte: int) -> bool:
+    return _ZERO <= byte <= _ZERO + 9
 
 
 @kernel
 def split(
-    text: Bytes, size: int, separator: int, places: Indexes, spans: Indexes, rows: Indexes
+    text: Bytes, size: int, separator: int, places: Indexes, spans: Indexes, rows: Integers
 ) -> tuple[int, int, int]:
     """Returns the rows, lines and bytes taken. It stops at a line that needs a full CSV parser.
 
-    `spans[row, places[column]]` gets a cell's start and end. `rows[row]` gets its line, its first
-    byte, its count of cells, and that count without empty cells at the end.
+    `spans[row, places[column]]` gets a cell's start and end. `rows[:, row]` gets its line, its
+    first byte, and a tag for its count of cells, with and without empty ones at the end.
     """
     words = _words(text)
     at = line = row = 0
-    while at < size and row < len(rows):
-        first, cells, filled = at, 0, 0
+    while at < size and row < len(spans):
+        first, cells, filled, here = at, 0, 0, np.uint64(row)
         while True:
             while _byte(text, at) == _SPACE:
                 at += 1
-            in_quotes = _byte(text, at) == _QUOTE
-            start = end = at + in_quotes
-            while True:
-                count = _before(words[np.uint64(end)], _QUOTE if in_quotes else separator)
-                if count == 8:
-                    end += 8
-                    continue
-                end += count
-                if not (in_quotes and _byte(text, end) == _byte(text, end + 1) == _QUOTE):
-                    break
-                end += 2
-            if in_quotes and _byte(text, end) != _QUOTE:
-                return row, line, first
-            at = end + in_quotes
+            start = at
+            if _byte(text, at) == _QUOTE:
+                start += 1
+                while _byte(text, at) == _QUOTE:  # a quote within the cell is written twice
+                    at += 1
+                    while (_byte(text, at) != _QUOTE) & (_byte(text, at) > _CR):
+                        at += 1
+                    if _byte(text, at) != _QUOTE:
+                        return row, line, first
+                    at += 1
+                end = at - 1
+            else:
+                while not _has_end(words[np.uint64(at)], separator):
+                    at += 8
+                while (_byte(text, at) != separator) & (_byte(text, at) > _CR):
+                    at += 1
+                end = at
             while end > start and _byte(text, end - 1) == _SPACE:
                 end -= 1
             place = np.uint64(places[np.uint64(min(cells, len(places) - 1))])
-            spans[np.uint64(row), place, 0], spans[np.uint64(row), place, 1] = start, end
+            spans[here, place, 0], spans[here, place, 1] = start, end
             cells += 1
             filled = cells if end > start else filled
             if _byte(text, at) != separator:
                 break
             at += 1
-        at += _byte(text, at) == _CR
         if _byte(text, at) != _LF:
-            return row, line, first
+            at += _byte(text, at) == _CR
+            if _byte(text, at) != _LF:
+                return row, line, first
         for column in range(cells, len(places) - 1):
             spans[row, places[column], 0] = spans[row, places[column], 1] = 0
-        rows[row, 0], rows[row, 1], rows[row, 2], rows[row, 3] = line, first, cells, filled
+        rows[0, here], rows[1, here], rows[2, here] = line, first, cells << 36 | filled << 12
         at, row, line = at + 1, row + (filled > 0), line + 1
     return row, line, at
 
 
 @kernel
 def parse(
-    text: Bytes, spans: Indexes, places: Indexes, point: int, figures: Integers, reach: Integers
+    text: Bytes, spans: Indexes, places: Indexes, point: int, figures: Integers, tags: Integers
 ) -> int:
     """Make figures of plain decimals, and return how many cells are SPELLED otherwise.
 
-    `reach` gets each row's count of values, without the empty ones at the end.
+    Each row's tag gains its count of values, without the empty ones at the end.
     """
     spelled = 0
     for row in range(len(figures)):
+        filled = 0
         for column in range(len(places)):
             place = np.uint64(places[column])
-            start, end = spans[row, place, 0], spans[row, place, 1]
+            start, end = int(spans[row, place, 0]), int(spans[row, place, 1])
             negative = _byte(text, start) == _MINUS
-            digits = decimals = seen = 0
-            at, in_fraction = start + negative, False
-            while at < end:
-                digit = _byte(text, at) - _ZERO
-                if 0 <= digit <= 9 and digits < MAX_DIGITS // 10 and decimals < 24:
-                    digits, decimals, seen = digits * 10 + digit, decimals + in_fraction, 1
-                elif digit + _ZERO == point and not in_fraction:
-                    in_fraction = True
-                elif not (0 <= digit <= 9 and in_fraction):
-                    break
+            at, digits, decimals = start + negative, 0, 0
+            while _is_digit(_byte(text, at)):
+                digits, at = digits * 10 + _byte(text, at) - _ZERO, at + 1
+            whole = at - start - negative
+            if _byte(text, at) == point:
                 at += 1
+                while _is_digit(_byte(text, at)):
+                    if whole + decimals < MAX_DIGITS:
+                        digits, decimals = digits * 10 + _byte(text, at) - _ZERO, decimals + 1
+                    at += 1
             figure = (-digits if negative else digits) << PLACE_BITS | decimals
-            figure = EMPTY if start == end else figure if seen and at == end else SPELLED
-            figures[row, column], spelled = figure, spelled + (figure == SPELLED)
-            reach[row] = reach[row] if start == end else column + 1
+            if at != end or not 0 < whole < MAX_DIGITS:
+                figure, spelled = EMPTY if start == end else SPELLED, spelled + (start != end)
+            figures[row, column], filled = figure, filled if start == end else column + 1
+        tags[row] |= filled
     return spelled
 
 

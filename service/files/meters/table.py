@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from service.base.errors import Problem, Refused
 from service.files import dates
 from service.files.fields import parse_id
-from service.files.grid import Grid, Typed, is_note, is_total, quoted
+from service.files.grid import Grid, Typed, is_note, is_total, quoted, squash
 from service.files.meters import figures
 from service.files.meters.blocks import Block, Keys, Splitter
 from service.files.meters.clock import SkippedTime
@@ -171,7 +171,7 @@ class TableReader:
             kept = used.tolist()
             who = Keys([who.keys[n] for n in kept], [who.first_rows[n] for n in kept], who.of_row)
         accounts[used] = _each(who, self._accounts, lambda row: self._account(block, row, heading))
-        reads["account"] = accounts.take(reads["account"])
+        figures.relabel(reads, accounts)
         return reads[reads["account"] >= 0] if self._intake.problems else reads
 
     def _account(self, block: Block, row: int, heading: Heading) -> int:
@@ -218,7 +218,7 @@ class TableReader:
         """Deal with a row that gave no read: another header, a heading, a total or a fault."""
         plan, place = self._plan, self._grid.place(number)
         header, value, dated = plan.header, plan.shape.values[0], plan.times.dated
-        if not cells:
+        if not any(map(squash, cells)):  # such as a rule of dashes
             return None
         # With two cells it may be a heading, such as "Reading Start,8/3/2010".
         if len(cells) <= max(dated, 2) or not dates.is_stamp(cells[dated]):
