@@ -22,7 +22,7 @@ def upgrade() -> None:
     _manual_adjustments()
 
 
-def _create(table: str, *columns: sa.Column | sa.Constraint, **references: str) -> None:
+def _create(table: str, *columns: sa.schema.SchemaItem, **references: str) -> None:
     """A table numbered by `id`. `references` gives each foreign key's target."""
     op.create_table(
         table,
@@ -55,8 +55,10 @@ def _payees() -> None:
 def _invoices() -> None:
     """Their documents and seals stay as they are."""
     op.add_column("invoices", sa.Column("issued_on", sa.Date()))
-    names = sa.column("number"), sa.column("document"), sa.column("issued_on", sa.Date())
-    invoices, connection = sa.table("invoices", *names), op.get_bind()
+    invoices = sa.table(
+        "invoices", sa.column("number"), sa.column("document"), sa.column("issued_on", sa.Date())
+    )
+    connection = op.get_bind()
     for number in connection.scalars(sa.select(invoices.c.number)).all():
         own = invoices.c.number == number
         document = connection.execute(sa.select(invoices.c.document).where(own)).scalar_one()

@@ -145,7 +145,7 @@ def banner(words: str, amount: str) -> Table:
 def facts(pairs: dict[str, str], shares: Sequence[float]) -> Table:
     """Labels side by side, each over its value, which may have several lines."""
     values = [[text(line) for line in value.splitlines()] for value in pairs.values()]
-    content = [[text(label, _COLUMN) for label in pairs], values]
+    content: list[list[Any]] = [[text(label, _COLUMN) for label in pairs], values]
     style: list[Any] = [
         ("VALIGN", (0, 0), (-1, -1), "TOP"),
         ("LEFTPADDING", (0, 0), (-1, -1), 0),

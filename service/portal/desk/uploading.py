@@ -22,12 +22,13 @@ from service.portal.door import Form
 from service.portal.pages import file_of, text_of
 from service.settlement.input_tables import MODELS, STORED, TableName, store_table_file
 from service.store.change import Change
+from service.store.history import History
 
 router = APIRouter()
 
 MOST_MIB = 8
 """The file travels back inside its preview, so that the server keeps nothing in between."""
-_HISTORIES = STORED | {"participants": participants, "payees": payees}
+_HISTORIES: dict[str, History[Any]] = STORED | {"participants": participants, "payees": payees}
 
 
 class _Choice(Record):
