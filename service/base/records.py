@@ -23,6 +23,8 @@ from service.base import pacific
 from service.base.errors import Problem, Refused
 
 MAX_ID_LENGTH = 100
+_PASTED_IN = "[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2066-\u2069\ufeff]"
+"""Soft hyphens, spaces of no width and marks of direction, which come with text from mail."""
 _MONTH = r"^(199[0-9]|20[0-9]{2})-(0[1-9]|1[0-2])$"
 
 
@@ -40,10 +42,11 @@ def check_id(text: str) -> str:
 
 
 def _check_prose(text: str) -> str:
-    lines = [" ".join(line.split()) for line in text.strip().splitlines()]
+    visible = re.sub(_PASTED_IN, "", text)
+    lines = [" ".join(line.split()) for line in visible.strip().splitlines()]
     if not lines:
         raise ValueError("it is empty")
-    if not all(line.isprintable() for line in lines):
+    if any(unicodedata.category(character) in {"Cc", "Cs"} for character in "".join(lines)):
         raise ValueError("it has a control character")
     return composed("\n".join(lines))
 

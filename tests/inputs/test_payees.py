@@ -49,6 +49,11 @@ def test_details_are_read_as_people_head_them_and_kept_when_left_out(lite, load)
     }
 
 
+def test_pasted_text_loses_its_invisible_marks_and_keeps_its_joiners(lite, load):
+    load(f"{HEADER},contact\nacme,aggregator,\u202aPat\u200b \U0001f469\u200d\U0001f527\n")
+    assert details(lite, "acme") == {"contact": "Pat \U0001f469\u200d\U0001f527"}
+
+
 def test_the_two_files_must_agree_on_a_type(load):
     accounts = "account,participant,participant_type,cpp_d\na1,acme,aggregator,no\n"
     with pytest.raises(Refused, match=r"accounts.csv, line 2: .*participants.csv, line 2"):

@@ -2,6 +2,8 @@
 
 from itertools import count
 
+import pytest
+
 from service.files.options import ReadOptions
 from service.settlement.folder import Folder, import_folder
 from service.settlement.operations import settle_month
@@ -36,3 +38,7 @@ class Desk:
     def amounts(self, month="2010-08"):
         statements = self.settle(month).statements
         return worlds.amounts(statement.model_dump(mode="json") for statement in statements)
+
+
+on_sqlite = pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
+"""For a test whose fixtures take both databases, of a rule that depends on neither."""

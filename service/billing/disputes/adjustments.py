@@ -73,7 +73,8 @@ def _holds(
         yield f"it, or the month with it, is above the operator's limit of {usd(limit)}"
     share = max(policy.small_adjustment_usd, policy.adjustment_limit_share * abs(settled))
     if size > min(share, policy.adjustment_limit_usd):
-        yield f"{usd(size)} by hand is a large adjustment to a month settled at {usd(settled)}"
+        what = "it is" if size == abs(new.amount) else "with the month's other manual ones, it is"
+        yield f"{what} a large adjustment: {usd(size)}, to a month settled at {usd(settled)}"
     if dispute and not 0 < new.amount <= dispute.amount:
         yield f"it is not a credit within the {usd(dispute.amount)} that was disputed"
 

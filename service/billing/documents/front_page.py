@@ -79,7 +79,8 @@ def _lines(invoice: Invoice) -> Iterator[Flowable]:
     for line in invoice.lines:
         code = [line.ledger_code or ""] if coded else []
         figures = [line.settled, line.billed_before, line.amount] if compared else [line.amount]
-        rows.append([line.title, line.subject, line.description, *code, *map(usd, figures)])
+        basis = "adjusted by hand" if invoice.manual else line.description
+        rows.append([line.title, line.subject, basis, *code, *map(usd, figures)])
     yield table(columns, rows, ["Total", *[""] * (len(columns) - 2), usd(invoice.total)])
     unmoved = " Lines that did not move are left out." if compared else ""
     yield text(
@@ -96,6 +97,9 @@ def flowables(invoice: Invoice) -> Iterator[Flowable]:
     yield typesetting.banner(_who_pays(invoice), usd(abs(invoice.total)))
     if invoice.adjusts:
         yield text(_what_it_adjusts(invoice))
+    if invoice.manual:
+        yield from typesetting.heading("Reason")
+        yield from map(text, invoice.manual.reason.splitlines())
     if invoice.how_to_pay:
         yield from typesetting.heading("How to pay")
         yield from map(text, invoice.how_to_pay.splitlines())

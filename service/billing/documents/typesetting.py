@@ -139,7 +139,9 @@ def banner(words: str, amount: str) -> Table:
         *((f"{side}PADDING", (0, 0), (-1, -1), 12) for side in ("LEFT", "RIGHT", "TOP", "BOTTOM")),
     ]
     content = [[text(words, LEAD), text(amount, AMOUNT)]]
-    return Table(content, [WIDTH - 200, 200], style=style, spaceBefore=14, spaceAfter=6)
+    return Table(
+        content, [WIDTH - 200, 200], style=style, spaceBefore=14, spaceAfter=6, splitInRow=1
+    )
 
 
 def facts(pairs: dict[str, str], shares: Sequence[float]) -> Table:
@@ -152,7 +154,7 @@ def facts(pairs: dict[str, str], shares: Sequence[float]) -> Table:
         ("BOTTOMPADDING", (0, 0), (-1, -1), 0),
     ]
     widths = [WIDTH * share / sum(shares) for share in shares]
-    return Table(content, widths, style=style, spaceBefore=10)
+    return Table(content, widths, style=style, spaceBefore=10, splitInRow=1)
 
 
 def _lay_out(title: str, footer: str, story: Iterable[Flowable], pages: int) -> tuple[bytes, int]:

@@ -1,6 +1,7 @@
 """A dispute, from its opening to the adjustment that follows."""
 
 from tests.support.api import ok, problem
+from tests.support.desk import on_sqlite
 from tests.support.worlds import gas
 
 EVENT = "DA-1-4-20100817T1300"
@@ -33,6 +34,7 @@ def test_a_dispute_is_answered_and_upheld_with_the_correction_that_followed(offi
     ]
 
 
+@on_sqlite
 def test_only_the_operator_decides_and_can_take_that_back(office):
     ok(office.dispute())
     problem(close(office.acme, "declined"), 403)
@@ -60,6 +62,7 @@ def test_a_dispute_names_something_of_its_own_invoice_once(office):
     assert "dispute 1 is about the same thing" in problem(office.dispute(), 409)
 
 
+@on_sqlite
 def test_anothers_dispute_does_not_exist(office):
     ok(office.dispute())
     rival, body = office.participant("rival"), {"kind": "energy", "amount": 1, "reason": "Mine"}
@@ -73,6 +76,7 @@ def test_anothers_dispute_does_not_exist(office):
     assert problem(rival.post("/v1/invoices/1/disputes", json=body), 404) == "there is no invoice 1"
 
 
+@on_sqlite
 def test_from_the_command_line(office, negawatt, database_url):
     def run(command, *more):
         ran = negawatt("--database", database_url, *command.split(), *more)

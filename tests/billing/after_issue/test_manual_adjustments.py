@@ -9,6 +9,7 @@ import sqlalchemy as sa
 
 from service.jobs.verify import verify
 from tests.support.api import ok, problem
+from tests.support.desk import on_sqlite
 from tests.support.pdf import pdf_text
 from tests.support.worlds import gas
 
@@ -35,6 +36,7 @@ def test_later_settlements_leave_it_standing(office):
     assert (result.problems, result.checked["manual adjustments"]) == ([], 1)
 
 
+@on_sqlite
 def test_a_correction_that_may_pay_the_same_credit_again_is_held(office):
     ok(office.adjust("6", kind="energy"))
     office.desk.load(gas_prices=[gas("2010-08-17", "5")])
@@ -49,6 +51,7 @@ def test_a_correction_that_may_pay_the_same_credit_again_is_held(office):
     assert (statement["billed"], statement["invoices"]) == ("1541.00", [1, 3, 4, 5])
 
 
+@on_sqlite
 def test_the_operators_hold_stops_it_too(office):
     whose = {"participant": "acme", "reason": "An audit"}
     ok(office.operator.post("/v1/statements/2010-08/hold", json=whose))
@@ -58,6 +61,7 @@ def test_the_operators_hold_stops_it_too(office):
     assert ok(office.operator.post("/v1/adjustments/1/approval"))["issued_as"] == 3
 
 
+@on_sqlite
 def test_a_process_whose_config_differs_issues_none(office, negawatt, database_url, monkeypatch):
     office.set_policy(issuer="Bay Power")
     monkeypatch.setenv("NEGAWATT_ISSUER", "Another")
@@ -66,6 +70,7 @@ def test_a_process_whose_config_differs_issues_none(office, negawatt, database_u
     assert (ran.code, "config differs" in ran.err, len(feed(office))) == (1, True, 2)
 
 
+@on_sqlite
 def test_a_billing_system_that_knows_nothing_of_it_reconciles(office):
     ok(office.adjust("100", kind="energy", reason="Two\nlines"))
     ok(office.adjust("-40"))
@@ -91,6 +96,7 @@ def test_a_billing_system_that_knows_nothing_of_it_reconciles(office):
     )
 
 
+@on_sqlite
 def test_it_upholds_its_dispute_and_has_documents(office):
     ok(office.dispute())
     assert ok(office.adjust("6", kind=None, dispute=1))["kind"] == "energy"
@@ -106,6 +112,16 @@ def test_it_upholds_its_dispute_and_has_documents(office):
             "statement-version-1"
             in office.acme.get(f"/v1/invoices/3/{part}").headers["content-disposition"]
         )
+
+
+@on_sqlite
+def test_the_longest_texts_still_make_a_pdf(office):
+    """A character that no font has is spelled out, in eight."""
+    long = dict.fromkeys(("legal_name", "address", "contact"), "\u6771" * 300)
+    ok(office.operator.patch("/v1/payee?participant=acme", json=long))
+    ok(office.adjust("5", reason="\u4eac" * 2000))
+    printed = pdf_text(office.acme.get("/v1/invoices/3/pdf"))
+    assert ("[U+4EAC]" in printed, "Total $5.00" in printed) == (True, True)
 
 
 def test_what_is_unclear_or_repeated_is_refused(office):
@@ -124,10 +140,11 @@ def test_what_is_unclear_or_repeated_is_refused(office):
     [
         ({"review_all": True}, ["1"], "everything reviewed"),
         ({"total_limit_usd": 1600}, ["65", "0.01"], "operator's limit of $1,600"),
-        ({}, ["600", "400", "0.01"], "$1,000.01 by hand is a large adjustment"),
+        ({}, ["600", "400", "0.01"], "a large adjustment: $1,000.01"),
         ({"adjustment_limit_usd": 50}, ["-50.01"], "large adjustment"),
     ],
 )
+@on_sqlite
 def test_the_policy_has_it_wait(office, policy, amounts, cause):
     office.set_policy(**policy)
     *earlier, last = (ok(office.adjust(amount)) for amount in amounts)

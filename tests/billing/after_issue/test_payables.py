@@ -3,6 +3,7 @@
 import csv
 
 from tests.support.api import ok, problem
+from tests.support.desk import on_sqlite
 from tests.support.pdf import pdf_text
 from tests.support.worlds import gas
 
@@ -18,6 +19,7 @@ def numbers(office, query):
     return [each["number"] for each in ok(office.billing.get(f"/v1/invoices?{query}"))["items"]]
 
 
+@on_sqlite
 def test_an_invoice_keeps_its_payee_terms_and_codes_as_they_were(unbilled):
     office = unbilled
     office.set_policy(payment_days=20, how_to_pay="Wire to 121000248", ledger_codes=CODES)
@@ -47,6 +49,7 @@ def test_an_invoice_keeps_its_payee_terms_and_codes_as_they_were(unbilled):
     assert later["payee"] == ACME | renamed
 
 
+@on_sqlite
 def test_a_code_for_no_kind_of_line_is_refused(unbilled):
     reply = unbilled.operator.post("/v1/policy", json={"ledger_codes": {"capacty": "5410"}})
     assert "capacty is no kind of line; there are capacity, " in problem(reply, 422)
@@ -122,6 +125,7 @@ def test_an_acknowledgement_is_corrected_or_withdrawn_and_the_log_keeps_it(offic
     assert "(GL-1) corrected to GL-2: A slip" in office.operator.get("/v1/changes").text
 
 
+@on_sqlite
 def test_from_the_command_line(office, negawatt, database_url):
     def run(command, *more):
         ran = negawatt("--database", database_url, *command.split(), *more)
