@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cache
@@ -172,7 +173,8 @@ def _read_changes(
 def input_changes(snapshot: Snapshot, before: Version, after: Version) -> list[InputChange]:
     """What differs between the inputs of two versions. A long run of one kind is cut short."""
     bases = [versions.basis_of(snapshot, version) for version in (before, after)]
-    old, new = (portfolio_of(snapshot, basis) for basis in bases)
+    # Both under one tariff, or what a new reading makes of an input would pass for a change to it.
+    old, new = (portfolio_of(snapshot, replace(each, tariff=bases[1].tariff)) for each in bases)
     by_kind: dict[InputKind, list[InputChange]] = defaultdict(list)
     for change in (
         *_tariff_changes(*bases),

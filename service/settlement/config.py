@@ -166,15 +166,15 @@ class Follower:
         earlier: Mapping[Key, RecordedItem],
         book: TariffBook,
     ) -> dict[Key, Any]:
-        """What is new, or replaces an inference, or only rewords an entry's citation."""
+        """What is new, or settles what was only inferred, or only rewords an entry's citation."""
         found = {}
         for key, value in (self._settings | self._entries).items():
             item = items.get(key)
             if not item:
                 found[key] = value
-            elif key in earlier and item.value != value:
-                is_reworded = key.effective and item.origin == "config" and self._agrees(key, book)
-                if item.origin == "inferred" or is_reworded:
+            elif key in earlier:
+                is_reworded = key.effective and item.value != value and self._agrees(key, book)
+                if item.origin == "inferred" or (item.origin == "config" and is_reworded):
                     found[key] = value
         return found
 

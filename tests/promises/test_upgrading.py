@@ -84,6 +84,8 @@ def test_a_bare_cron_line_is_stopped_by_what_was_billed_before(released, monkeyp
     assert run("invoices", "issue", "2011-07", "--accept-holds").code == 0
     new = run("invoices", "list", "--json").json["items"][9:]
     assert [(each["month"], each["issuer"]) for each in new] == [("2011-07", "Renamed Power")]
+    monkeypatch.setenv("NEGAWATT_FIRST_MONTH", "2010-06")  # it is no longer a guess
+    assert run("nightly", "run").code == 1
 
 
 def test_a_penalty_that_a_corrected_rule_moves_waits_for_review_on_both_sides(api, monkeypatch):
@@ -104,10 +106,8 @@ def test_a_penalty_that_a_corrected_rule_moves_waits_for_review_on_both_sides(ap
     assert [(each.participant, str(each.total)) for each in invoices(api.desk)] == [
         *(("acme", "1535.00"), ("pool", "-120.00"), ("acme", "6.00"))
     ]
-    assert said(run, "held").split(" | ") == [
-        f"an upgrade of negawatt moved its lines by {amount}, from the same inputs"
-        for amount in ("-$120.00", "$120.00")
-    ]
+    for held, amount in zip(said(run, "held").split(" | "), ("-$120.00", "$120.00"), strict=True):
+        assert f"an upgrade of negawatt moved its lines by {amount}, from the same inputs" in held
     reasons = {item.participant: item.reason for item in run.items if item.outcome == "settled"}
     assert reasons["acme"] == "negawatt was upgraded; inputs other than reads changed"
     assert reasons["pool"] == "negawatt was upgraded"

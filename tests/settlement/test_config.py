@@ -70,7 +70,8 @@ def test_an_issued_months_tariff_changes_only_deliberately(negawatt, desk, tmp_p
     assert totals(desk) == ["1535.00", "89.00"]
 
 
-def test_a_tariff_change_that_moves_nothing_does_not_hold_a_later_correction(api):
+def test_a_tariff_change_that_moves_nothing_does_not_hold_a_later_correction(lite):
+    api = Api(lite)
     api.desk.load(simple())
     night(api.desk)
     cap = [{"effective": "2010-08-01", "standing": "filing", "source": "x", "value": 2}]
@@ -104,7 +105,8 @@ def test_an_edited_entry_contradicts_the_record_and_a_withdrawn_one_stays_out(
     assert totals(lite) == ["1535.00"]
 
 
-def test_a_running_server_picks_up_the_policy_whatever_it_started_with(api):
+def test_a_running_server_picks_up_the_policy_whatever_it_started_with(lite):
+    api = Api(lite)
     api.desk.load(simple())
     with process(api.desk, issuer="Old", issue_after_days=30) as server:
         server.record_config("server")
@@ -171,3 +173,20 @@ def test_a_server_begun_on_an_empty_database_records_its_settings_before_any_inp
         )
     with process(lite) as bare:
         assert "NEGAWATT_ISSUER is not set" in bare.refusal()
+
+
+def test_what_a_new_reading_makes_of_an_event_is_no_change_to_the_event(negawatt, lite, tmp_path):
+    levels = ("10:00", 4, 10), ("14:00", 2, 15)
+    lite.load(
+        accounts=[worlds.account("mill")],
+        obmc_plans=[worlds.plan("C-1", "mill")],
+        events=[
+            worlds.event(f"2010-08-19 {at}", hours, "OBMC", level=n) for at, hours, n in levels
+        ],
+    )
+    lite.settle()
+    folder = folder_with(tmp_path / "config", entry("obmc.one_outage", "false", "2010-08-01"))
+    run = command(negawatt, lite, "--config", folder)
+    assert run("settle", "2010-08").code == 0
+    changed = run("statements", "compare", "2010-08", "--participant", "acme", "--json").json
+    assert [each["subject"] for each in changed["inputs"]] == ["obmc.one_outage"]

@@ -1,5 +1,5 @@
 from tests.support import worlds
-from tests.support.api import ok, problem
+from tests.support.api import Api, ok, problem
 from tests.support.control import command
 from tests.support.portal import Portal
 
@@ -65,7 +65,8 @@ def test_retracting_moves_in_any_order_restores_the_first_stated_end(api):
     assert enrolled(api) == [("acme", "2010-12-31")]
 
 
-def test_an_end_that_no_move_made_stays_until_it_is_cleared(api):
+def test_an_end_that_no_move_made_stays_until_it_is_cleared(lite):
+    api = Api(lite)
     move(api, "acme", "2010-01-01", enrolled_through="2010-07-31")
     move(api, "second", "2010-08-01")
     body = {"account": "a", "held_on": "2010-07-01", "reason": "it never left"}
@@ -92,7 +93,9 @@ def test_the_portal_and_the_command_undo_mistakes(negawatt, lite):
     assert run("participants", "list", "--json").json["items"] == []
 
 
-def test_what_changed_does_not_call_added_or_removed_what_only_began_or_ceased_to_count(api):
+def test_what_changed_does_not_call_added_or_removed_what_only_began_or_ceased_to_count(lite):
+    api = Api(lite)
+
     def changed():
         items = ok(api.participant("acme").get("/v1/statements/2010-08/comparison"))["inputs"]
         return [(each["kind"], each["description"].partition(":")[0]) for each in items]

@@ -1,6 +1,7 @@
 """The recorded policy and tariff entries: reading them, and adding to them."""
 
 import json
+import textwrap
 from collections.abc import Mapping
 from datetime import date
 from typing import Any, Literal, NamedTuple
@@ -46,7 +47,10 @@ class RecordedItem(BaseModel):
     def summary(self) -> str:
         if not self.effective:
             return shown(self.value) or "unset"
-        return self.value["source"] if self.value else "withdrawn"
+        if not self.value:
+            return "withdrawn"
+        value = textwrap.shorten(json.dumps(self.value["value"]).replace('"', ""), 120)
+        return f"{value} ({self.value['source']})"
 
 
 def history(snapshot: Snapshot) -> list[RecordedItem]:

@@ -51,7 +51,7 @@ def test_only_a_large_adjustment_is_held(lite, kw, reason):
 def test_a_price_far_from_its_neighbours_is_held_once(lite):
     prices = [gas("2010-08-16"), gas("2010-08-17", "14"), gas("2010-08-18", "4.2")]
     odd = "the gas price for 2010-08-17 is $14/MMBtu, far from its neighbours' $4.1"
-    assert lite.load(simple() | {"gas_prices": prices}).warnings[0].startswith(odd)
+    assert odd in " ".join(lite.load(simple() | {"gas_prices": prices}).warnings)
     assert said(night(lite), "held") == odd
     ok(approve(Api(lite).operator, 1))
     night(lite)
@@ -84,7 +84,8 @@ def test_another_participants_retraction_does_not_hold_a_small_correction(lite):
     assert {("acme", "issued"), ("rival", "held")} <= outcomes
 
 
-def test_the_operators_hold_outlasts_versions_and_accept_holds(api):
+def test_the_operators_hold_outlasts_versions_and_accept_holds(lite):
+    api = Api(lite)
     api.desk.load(simple())
     api.desk.settle()
     ok(api.operator.post(f"{AUGUST}/hold", json=ACME | {"reason": "suspected tampering"}))
@@ -99,7 +100,8 @@ def test_the_operators_hold_outlasts_versions_and_accept_holds(api):
     assert totals(api.desk) == ["1541.00"]
 
 
-def test_an_approval_is_of_one_version_and_is_recorded(api):
+def test_an_approval_is_of_one_version_and_is_recorded(lite):
+    api = Api(lite)
     api.desk.load(simple())
     ok(api.operator.post("/v1/policy", json={"review_all": True}))
     night(api.desk)

@@ -118,7 +118,8 @@ def outage():
     }
 
 
-def test_a_retracted_move_restores_the_enrollment_and_its_penalty(api):
+def test_a_retracted_move_restores_the_enrollment_and_its_penalty(lite):
+    api = Api(lite)
     api.desk.load(accounts=[account("mill")], **outage())
     api.desk.load(accounts=[account("mill", "rival", enrolled_from=date(2010, 8, 1))])
     retract(api, "accounts", account="mill", enrolled_from="2010-08-01")
@@ -140,7 +141,8 @@ def test_an_event_for_an_account_that_nobody_holds_fails_until_its_end_is_cleare
     assert (night(desk).status, totals(desk)) == ("succeeded", ["-1680.00"])
 
 
-def test_a_name_in_another_case_is_warned_of_held_and_undone(api):
+def test_a_name_in_another_case_is_warned_of_held_and_undone(lite):
+    api = Api(lite)
     api.desk.load(accounts=[account("a", "alpha")], nominations=[nomination("a", month="2010-07")])
     night(api.desk)
     outcome = api.desk.load(accounts=[account("b", "Alpha")], nominations=[nomination("b")])
