@@ -61,7 +61,7 @@ def dispute_moved(change: Change, dispute: Dispute) -> None:
         change,
         "dispute.answered" if is_answer else "dispute.received",
         f"{name}, is {dispute.status}: {message.text}",
-        to=("participant", "billing") if is_answer else ("operator",),
+        to=["participant", "billing"] if is_answer else ["operator"],
         participant=who,
         topic=f"dispute {dispute.id}",
         data={"dispute": dispute.id, **facts},

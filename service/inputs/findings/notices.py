@@ -18,9 +18,7 @@ from service.store.change import Change
 _C = findings.c
 
 
-def _tell(
-    change: Change, raised: Sequence[sa.Row[Any]], *to: Role, participant: str | None = None
-) -> None:
+def _tell(change: Change, raised: Sequence[Any], *to: Role, participant: str | None = None) -> None:
     accounts, kinds = {row.account for row in raised}, {TITLES[row.kind] for row in raised}
     recording.record(
         change,
