@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from subprocess import DEVNULL, run
+from subprocess import run
 from typing import Any
 from unittest.mock import patch
 
@@ -50,7 +50,9 @@ def _waiting(rig: Rig, folder: Path, accounts: int) -> tuple[float, float]:
         rig.enroll(runtime, accounts)
         _nominate(runtime, 1)
         command = [*NEGAWATT, "import", str(folder)]
-        importing = pool.submit(timed, lambda: run(command, env=environment(url), stdout=DEVNULL))
+        importing = pool.submit(
+            timed, lambda: run(command, env=environment(url), capture_output=True)
+        )
         waits: list[float] = []
         while not importing.done():
             waits.append(timed(lambda: _nominate(runtime, 2 + len(waits) % 20)).seconds)
