@@ -65,25 +65,28 @@ class Levels(NamedTuple):
     hours: NDArray[np.int32]
     mean: NDArray[np.int32]
     peak: NDArray[np.int32]
-    drawing: NDArray[np.int32]
-    """How many of the hours are above zero."""
+    lowest: NDArray[np.int32]
+    """With its sign, as is the next."""
+    highest: NDArray[np.int32]
     zeros: NDArray[np.int32]
     """A bit for each hour that is zero."""
 
 
 @kernel
 def levels(load_wh: NDArray[np.int32]) -> Levels:
-    out = np.zeros((5, len(load_wh)), np.int32)
+    out = np.zeros((6, len(load_wh)), np.int32)
     for row in range(len(load_wh)):
-        hours = total = peak = drawing = zeros = 0
+        hours = total = zeros = 0
+        lowest, highest = -(NO_LOAD + 1), NO_LOAD + 1
         for hour in range(load_wh.shape[1]):
             load = load_wh[row, hour]
             if load != NO_LOAD:
-                hours, total, peak = hours + 1, total + abs(load), max(peak, abs(load))
-                drawing, zeros = drawing + (load > 0), zeros | (load == 0) << hour
-        out[0, row], out[1, row], out[2, row] = hours, total // max(hours, 1), peak
-        out[3, row], out[4, row] = drawing, zeros
-    return Levels(out[0], out[1], out[2], out[3], out[4])
+                hours, total, zeros = hours + 1, total + abs(load), zeros | (load == 0) << hour
+                lowest, highest = min(lowest, load), max(highest, load)
+        if hours:
+            out[0, row], out[1, row], out[2, row] = hours, total // hours, max(highest, -lowest)
+            out[3, row], out[4, row], out[5, row] = lowest, highest, zeros
+    return Levels(out[0], out[1], out[2], out[3], out[4], out[5])
 
 
 class Limits(NamedTuple):
@@ -103,8 +106,10 @@ def _verdict(
     for other in usual:
         its_mean, its_peak = level.mean[other], level.peak[other]
         high += mean > times * its_mean and peak > times * its_peak
-        low += times * mean < its_mean and times * peak < its_peak
-        drawing += level.drawing[other] == level.hours[other]
+        # A site that closes keeps its base load, which another unit would shrink too.
+        closed = 0 < level.lowest[other] < level.lowest[row] * times**0.5
+        low += times * mean < its_mean and times * peak < its_peak and not closed
+        drawing += level.lowest[other] > 0
         spiked += top_w > limits.spike_times * its_peak
         means, peaks = means + its_mean, peaks + its_peak
     enough, means, peaks = limits.agreeing * len(usual), means // len(usual), peaks // len(usual)
@@ -112,7 +117,7 @@ def _verdict(
     if level.hours[row] >= _WHOLE_HOURS and peak:
         if abs(peak - peaks) > limits.least_w and max(high, low) >= enough:
             verdict = HIGH if high > low else LOW
-        elif not level.drawing[row] and drawing >= enough:
+        elif level.highest[row] <= 0 and drawing >= enough:
             verdict = REVERSED
     return verdict, means, peaks
 

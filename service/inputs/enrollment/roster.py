@@ -68,12 +68,21 @@ class Roster:
         query = sa.select(*columns).where(enrollments.in_force(snapshot))
         rows = {(row[0], row[1]): _Held(*row[1:]) for row in snapshot.connection.execute(query)}
         for new in accounts:
-            stated = {name: getattr(new, name) for name in new.model_fields_set & {*_Held._fields}}
+            given = {name: getattr(new, name) for name in new.model_fields_set & {*_Held._fields}}
             key = new.account, new.enrolled_from
-            rows[key] = rows.get(key, _Held())._replace(**stated)
+            rows[key] = rows.get(key, _Held())._replace(**given)
         self._held: dict[str, list[_Held]] = {}
         for (account, _), row in sorted(rows.items(), key=lambda item: item[1].first):
             self._held.setdefault(account, []).append(row)
+        self._peaks = {
+            account: stated
+            for account, own in self._held.items()
+            if (
+                stated := [
+                    (row.first.toordinal(), int(row.peak_kw * 1000)) for row in own if row.peak_kw
+                ]
+            )
+        }
         known = {meters.key(each): each for each in meters.select(snapshot)}
         for each in dated:
             stored = known.get(meters.key(each), each)
@@ -91,12 +100,11 @@ class Roster:
         self, accounts: list[str], index: NDArray[np.int32], day: NDArray[np.int32]
     ) -> NDArray[np.int64]:
         """The peak stated for each account-day, or 0. The first also serves for earlier days."""
-        stated = [[r for r in self._held.get(name, ()) if r.peak_kw] for name in accounts]
-        firsts = [int(own[0].peak_kw * 1000) if own and own[0].peak_kw else 0 for own in stated]
-        peak_w = np.array(firsts, np.int64)[index]
+        stated = [self._peaks.get(name, [(0, 0)]) for name in accounts]
+        peak_w = np.array([own[0][1] for own in stated], np.int64)[index]
         for n, own in enumerate(stated):
-            for row in own[1:]:
-                peak_w[(index == n) & (day >= row.first.toordinal())] = (row.peak_kw or 0) * 1000
+            for first, watts in own[1:]:
+                peak_w[(index == n) & (day >= first)] = watts
         return peak_w
 
     def _enrolled_terms(self) -> Iterator[Term]:

@@ -12,8 +12,9 @@ from service.base import pacific
 from service.files.read_days import ReadDays
 from service.inputs.enrollment.roster import Roster
 from service.inputs.findings import operations
-from service.inputs.findings.checks import Screen, Suspicion
+from service.inputs.findings.checks import suspicions
 from service.inputs.findings.records import Case, Kind
+from service.inputs.findings.screen import Screen, Suspicion
 from service.inputs.findings.tables import findings
 from service.inputs.findings.thresholds import Checks
 from service.inputs.reads import series, spans, uploads
@@ -69,7 +70,9 @@ class Review:
     upload: int
     remarked: Collection[str]
     """The accounts that there will be remarks on."""
-    length_is_given: bool
+    answered: Collection[Kind]
+    """The kinds of doubt that the file or its options leave no room for."""
+    closed: int = 0
     raised: list[Case] = field(default_factory=list)
     _given: dict[str, Spans] = field(default_factory=lambda: defaultdict(list))
     _renewed: dict[str, Spans] = field(default_factory=lambda: defaultdict(list))
@@ -82,9 +85,14 @@ class Review:
         """Call it before the days are stored. Reads that are sent again raise nothing."""
         days, given = merged.days, merged.given
         self._keep(self._given, days, given)
+        first, last = series.first_and_last(days)
+        if self.answered:
+            asked = findings.c.kind.in_(self.answered), findings.c.status == "open"
+            if cases := operations.on(self.change, days.accounts, first, last, *asked):
+                covered = spans.of_mask(days, given)
+                self._save_corrected((case, covered.get(case.account, [])) for case in cases)
         if not merged.changed.any():
             return
-        first, last = series.first_and_last(days)
         reach = Checks.of(self.tariff).usual.history_days * pacific.DAY
         window = first - _LOOK_BACK, last + reach
         live = operations.on(self.change, days.accounts, *window, operations.LIVE)
@@ -97,10 +105,16 @@ class Review:
         if live:
             fresh = fresh | self._close(live, days, given, fresh)
         screen = Screen(
-            self.change, merged, self.tariff, self.roster, doubts, vouched, self.length_is_given
+            self.change,
+            merged,
+            self.tariff,
+            self.roster,
+            doubts,
+            vouched,
+            "length" in self.answered,
         )
         taken = np.zeros_like(given)
-        for suspicion in screen.suspicions():
+        for suspicion in suspicions(screen):
             mask = spans.whole_reads(suspicion.mask, days.flags) & ~taken
             mask &= spans.touched(mask & fresh)[:, None]
             taken |= mask
@@ -125,9 +139,18 @@ class Review:
             if spans.common(case.left, altered.get(case.account, [])):
                 covered = (by_day if case.kind == "correction" else everything)[case.account]
                 resolved[case.account] += spans.common(case.left, covered)
-                closed.append(case.leaving(spans.without(case.left, covered), "corrected"))
-        operations.save(self.change, closed)
+                closed.append((case, covered))
+        self._save_corrected(closed)
         return spans.mask_of(days, resolved)
+
+    def _save_corrected(self, covering: Iterable[tuple[Case, Spans]]) -> None:
+        cases = [
+            case.leaving(spans.without(case.left, covered), "corrected")
+            for case, covered in covering
+            if spans.common(case.left, covered)
+        ]
+        operations.save(self.change, cases)
+        self.closed += len(cases)
 
     def _raise_all(self, days: ReadDays, mask: Mask, suspicion: Suspicion) -> None:
         rows = np.flatnonzero(spans.touched(mask))

@@ -16,6 +16,7 @@ from service.inputs.findings.thresholds import Checks
 from service.inputs.reads import hourly, series, spans
 from service.inputs.reads.hours import day_loads, day_starts
 from service.inputs.reads.operations import Merged
+from service.inputs.reads.packing import for_each_day
 from service.inputs.tariffs.book import Tariff
 from service.store.change import Change
 
@@ -70,7 +71,7 @@ class Compared:
     ) -> None:
         """Neither stored days in `doubts` nor new ones that are `suspect` count as usual."""
         days, limits = merged.days, Checks.of(tariff)
-        self.level = screening.levels(day_loads(days)[0])
+        self.level = screening.levels(merged.loads[0])
         parts = [
             (days.account_index, days.day, *self.level),
             *_history(change, merged, limits, doubts),
@@ -88,9 +89,7 @@ class Compared:
             doubted = spans.touched(spans.mask_of(rows, operations.left_of(doubts)))
         doubted[new], tops[new] = suspect | (doubted[new] & ~merged.changed), top_w
         stored = ~new
-        distinct, which = np.unique(day, return_inverse=True)
-        is_workday = tariff.general.holidays.is_workday
-        workday = np.array([is_workday(date.fromordinal(n)) for n in distinct.tolist()])[which]
+        workday = for_each_day(tariff.general.holidays.is_workday, day)
 
         group = 2 * account + workday
         alike = np.argsort(group, kind="stable")
@@ -108,4 +107,5 @@ class Compared:
         self.unusual_zeros = screening.unusual_zeros(
             _bounds(account), workday, level, zeros.usual_runs, float(zeros.usual_share)
         )[new]
-        self.has_history = np.isin(days.account_index, account[stored & ~doubted])
+        known = np.bincount(account[stored & ~doubted], minlength=len(days.accounts))
+        self.has_history = known[days.account_index] > 0

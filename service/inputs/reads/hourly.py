@@ -12,7 +12,7 @@ import sqlalchemy as sa
 from service.base import pacific
 from service.files.read_days import ReadDays
 from service.inputs.reads import packing, series
-from service.inputs.reads.hours import Hours, Seconds, day_loads, hour_starts
+from service.inputs.reads.hours import DayLoads, Hours, Seconds, day_loads, hour_starts
 from service.inputs.reads.tables import hourly_months
 from service.store import bulk
 from service.store.change import Change, Snapshot, revision_of
@@ -127,9 +127,9 @@ def _summed(snapshot: Snapshot, accounts: Sequence[str], starts: Seconds) -> Hou
     return hours
 
 
-def refresh(change: Change, days: ReadDays) -> None:
+def refresh(change: Change, days: ReadDays, loads: DayLoads | None = None) -> None:
     """Bring the months that hold these newly stored days up to date."""
-    load_wh, estimated = day_loads(days)
+    load_wh, estimated = loads or day_loads(days)
     for month in pacific.months(*series.first_and_last(days)):
         first, last = pacific.first_day(month), pacific.last_day(month)
         chosen = np.flatnonzero((days.day >= first.toordinal()) & (days.day <= last.toordinal()))

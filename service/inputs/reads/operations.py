@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 from itertools import repeat
 
 import numpy as np
@@ -13,6 +14,7 @@ from calculators.jit import kernel
 from service.base import pacific
 from service.files.read_days import SLOTS, ReadDays
 from service.inputs.reads import hourly, packing, series
+from service.inputs.reads.hours import DayLoads, day_loads
 from service.inputs.reads.spans import Mask
 from service.inputs.reads.tables import read_days
 from service.store import bulk
@@ -74,6 +76,10 @@ class Merged:
     """What the accounts had, from the eve of the first day to the last."""
     tally: Tally
 
+    @cached_property
+    def loads(self) -> DayLoads:
+        return day_loads(self.days)
+
 
 def merge(change: Change, days: ReadDays, place: str) -> Merged:
     """Takes over `days`, and writes nothing."""
@@ -100,7 +106,11 @@ def merge(change: Change, days: ReadDays, place: str) -> Merged:
 def store_merged(change: Change, merged: Merged) -> None:
     """Append a version of each day that differs from the stored one."""
     change.count("reads", merged.tally)
-    append(change, series.only(merged.days, merged.changed), replacing=bool(len(merged.stored)))
+    days, loads = (
+        series.only(merged.days, merged.changed),
+        merged.loads if merged.changed.all() else None,
+    )
+    append(change, days, loads, replacing=bool(len(merged.stored)))
 
 
 def store_reads(change: Change, days: ReadDays, place: str) -> None:
@@ -108,7 +118,9 @@ def store_reads(change: Change, days: ReadDays, place: str) -> None:
     store_merged(change, merge(change, days, place))
 
 
-def append(change: Change, days: ReadDays, *, replacing: bool = True) -> None:
+def append(
+    change: Change, days: ReadDays, loads: DayLoads | None = None, *, replacing: bool = True
+) -> None:
     if not len(days):
         return
     change.inputs_revision = change.revision  # a read can change in length alone
@@ -119,7 +131,7 @@ def append(change: Change, days: ReadDays, *, replacing: bool = True) -> None:
     packed = packing.pack_days(days.micro_kwh, days.day)
     rows = zip(names, ordinals, repeat(change.stamp), packed, packing.pack_marks(days.flags))
     bulk.insert(change.connection, read_days, rows)
-    hourly.refresh(change, days)
+    hourly.refresh(change, days, loads)
 
 
 def _drop_own_versions(change: Change, names: list[str], ordinals: list[int]) -> None:

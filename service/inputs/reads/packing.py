@@ -1,9 +1,10 @@
 """Between arrays and the stored bytes. docs/storage.md gives the layouts."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
 from functools import lru_cache
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,14 +17,20 @@ from service.files.read_days import SLOTS
 _NARROW_NO_READ = np.iinfo(np.int32).min
 
 
-@lru_cache(maxsize=4096)
-def _quarters(day: int) -> int:
-    return pacific.quarters_in(date.fromordinal(day))
+def for_each_day(work: Callable[[date], int], days: NDArray[np.int32]) -> NDArray[Any]:
+    """Worked out once for each distinct ordinal."""
+    first = int(days.min()) if len(days) else 0
+    counts = np.bincount(days - first)
+    present = np.flatnonzero(counts)
+    values = np.array([work(date.fromordinal(first + n)) for n in present.tolist()] or [0])
+    return values[(np.cumsum(counts > 0) - 1)[days - first]]
+
+
+_quarters = lru_cache(maxsize=4096)(pacific.quarters_in)
 
 
 def quarters_of(days: NDArray[np.int32]) -> NDArray[np.int64]:
-    distinct, index = np.unique(days, return_inverse=True)
-    return np.array([_quarters(day) for day in distinct.tolist()], np.int64)[index]
+    return for_each_day(_quarters, days)
 
 
 @kernel

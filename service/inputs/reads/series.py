@@ -46,7 +46,8 @@ def stored_days(snapshot: Snapshot, accounts: Sequence[str], first: date, last: 
 def rows_in(stored: ReadDays, days: ReadDays) -> NDArray[np.int64]:
     """For each of the days, its row among the stored ones, or -1. They share their accounts."""
     wanted, have = (each.account_index.astype(np.int64) << 32 | each.day for each in (days, stored))
-    return np.where(np.isin(wanted, have), np.searchsorted(have, wanted), -1)
+    nearest = have.searchsorted(wanted)
+    return np.where(np.append(have, -1)[nearest] == wanted, nearest, -1)
 
 
 def aligned(stored: ReadDays, days: ReadDays) -> ReadDays:

@@ -13,7 +13,7 @@ from calculators.intervals import CONTINUES
 from calculators.jit import kernel
 from service.base import pacific
 from service.files.read_days import SLOTS, ReadDays
-from service.inputs.reads.packing import quarters_of
+from service.inputs.reads.packing import for_each_day, quarters_of
 
 Span = tuple[int, int]
 """From the first up to the second."""
@@ -80,14 +80,13 @@ def clusters(spans: Spans, apart: int) -> Iterator[Spans]:
 
 
 @lru_cache(maxsize=4096)
-def _origin(day: int) -> int:
-    return quarter_of(pacific.midnight(date.fromordinal(day)))
+def _origin(day: date) -> int:
+    return quarter_of(pacific.midnight(day))
 
 
 def origins(days: NDArray[np.int32]) -> NDArray[np.int64]:
     """Each day's first quarter hour."""
-    distinct, index = np.unique(days, return_inverse=True)
-    return np.array([_origin(day) for day in distinct.tolist()], np.int64)[index]
+    return for_each_day(_origin, days)
 
 
 def _keys(rows: ReadDays | Rows) -> NDArray[np.int64]:

@@ -19,7 +19,7 @@ from service.files.options import ReadOptions
 from service.inputs.enrollment.roster import Roster
 from service.inputs.findings import operations as findings
 from service.inputs.findings.raising import Remark, Review
-from service.inputs.findings.records import TITLES, Case, Finding
+from service.inputs.findings.records import TITLES, Case, Finding, Kind
 from service.inputs.findings.tables import findings as findings_table
 from service.inputs.reads import series, spans, uploads
 from service.inputs.reads.metering import Metering
@@ -134,7 +134,7 @@ def store_checked(
         checked.roster,
         draft.id,
         {remark.account for remark in remarks},
-        length_is_given=bool(checked.options.minutes),
+        _answered(checked),
     )
     counts: Counter[str] = Counter()
     named: set[str] = set()
@@ -155,8 +155,10 @@ def store_checked(
         progress(f"storing {name}", len(named), len(file.report.accounts))
     review.finish([*remarks, *_unfilled(change, metering.outside)])
     _warn(change, checked, draft.accounts, counts["corrected"])
-    if not changed and not review.raised:
+    if not (changed or review.raised or review.closed):
         return None
+    if review.closed:
+        change.note(f"upload {draft.id} corrects {counted(review.closed, 'finding')}")
     upload = draft.record(
         kind="file",
         name=label or name,
@@ -168,6 +170,15 @@ def store_checked(
     )
     _tell(change, name, upload, review.raised)
     return upload
+
+
+def _answered(checked: Checked) -> list[Kind]:
+    stated: dict[Kind, object] = {
+        "length": checked.options.minutes,
+        "stamps": checked.options.stamps,
+        "total": checked.file.report.reconciled,
+    }
+    return [kind for kind, answer in stated.items() if answer]
 
 
 def _unfilled(change: Change, outside: Sequence[Remark]) -> Iterator[Remark]:

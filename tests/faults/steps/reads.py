@@ -34,27 +34,28 @@ def upload_a_slip(walk):
         return
     name = walk.rng.choice(sorted(walk.world["reads"]))
     series, event = walk.world["reads"][name], walk.rng.choice(walk.world["events"])
-    starts = [event["start"] - walk.rng.randrange(3) * DAY + n * QUARTER for n in range(8)]
+    first = event["start"] - walk.rng.randrange(3) * DAY
+    starts = [first + n * QUARTER for n in range(8)]
     before = {start: series.get(start) for start in starts}
     bad = dict.fromkeys(starts, Decimal(walk.rng.choice([-9999, 4000])) - walk.done["slip"])
     walk.done["slip"] += 1
     done = _until_done(walk, "/reads?minutes=15", content=csv(bad, name=name))
     _set(series, bad)
-    assert _in_doubt(done["findings"], starts) == sorted(starts) or None in before.values()
+    assert _in_doubt(done["findings"], starts) == starts
     walk.issue()
 
     [upload], why = done["uploads"], {"reason": "A slip"}
     ruling = why | {"matching": {"upload": upload["id"]}}
     fate = walk.rng.choice(["accept", "reject", "void", "correct", "withdraw"])
-    if fate == "accept" and done["findings"]:
+    if fate == "accept":
         _until_done(walk, "/findings/acceptances", json=ruling)
-    elif fate == "reject" and done["findings"]:
+    elif fate == "reject":
         _until_done(walk, "/findings/rejections", json=ruling)
         _set(series, dict.fromkeys(_in_doubt(done["findings"], starts)))
     elif fate == "void":
-        span = {"start": min(starts).isoformat(), "end": (min(starts) + 2 * QUARTER).isoformat()}
+        span = {"start": first.isoformat(), "end": starts[2].isoformat()}
         _until_done(walk, "/reads/voids", json=why | span | {"account": name})
-        _set(series, dict.fromkeys([min(starts), min(starts) + QUARTER]))
+        _set(series, dict.fromkeys(starts[:2]))
         return  # the rest stays in doubt
     elif fate == "correct":
         good = dict.fromkeys(starts, Decimal(100))

@@ -101,6 +101,24 @@ def test_reads_without_their_multiplier_are_not_billed(site):
     assert site.billed() == RIGHT
 
 
+def test_a_file_cut_short_of_its_total_is_mended_by_the_whole_one(site):
+    stated = f"Total,,{sum(GOOD.values())}\n"
+    site.upload(csv(reads(end="2010-08-25")) + stated)
+    assert (site.kinds(), site.state().status) == ({"total"}, "held")
+    site.upload(csv(GOOD) + stated)
+    assert (site.findings(), site.billed()) == ([], RIGHT)
+
+
+def test_saying_what_the_stamps_mark_answers_the_doubt(site):
+    site.upload(end_stamps())
+    [upload] = site.upload(end_stamps(), stamps="start").uploads
+    assert (upload.reads.corrected, site.findings()) == (0, [])
+    site.withdraw(upload.id)
+    assert site.kinds() == {"stamps"}
+    site.upload(end_stamps(), stamps="end")
+    assert site.billed() == RIGHT
+
+
 def test_a_running_total_in_daily_uploads(site):
     site.upload(reads(end="2010-08-16"))
     for day in by_day(total(reads("2010-08-16", "2010-08-18"))):
@@ -178,6 +196,13 @@ def test_reads_after_the_enrollment(lite, tmp_path):
 def test_a_site_that_shuts_down_for_its_event_is_paid(site, closed):
     site.upload(on(*closed, lambda _: 0))
     assert site.billed() == Decimal("1547.00")  # all of the capacity, and 150 kW x 4 h x 0.06
+
+
+@pytest.mark.parametrize("standby", [0, 10])
+def test_an_office_that_stays_closed_on_its_event_day_is_paid(site, standby):
+    office = {at: 10 if kwh == 50 else kwh for at, kwh in GOOD.items()}
+    site.upload(altered(office, "2010-08-17 07:00", "2010-08-17 19:00", lambda _: standby))
+    assert site.billed() == Decimal("1547.00")
 
 
 def test_nights_and_weekends_at_zero_are_usual(site):

@@ -9,6 +9,7 @@ import pytest
 from calculators.intervals import NO_READ
 from service.base.errors import Conflict, NotFound, Refused
 from service.inputs.reads import series
+from tests.promises.test_formats import as_released
 from tests.support.reference import QUARTER
 from tests.support.site import EVENT, RIGHT, altered, csv, reads
 from tests.support.worlds import when
@@ -102,6 +103,24 @@ def test_an_issued_invoice_recomputes_after_a_void_and_a_withdrawal(anywhere):
     assert (site.billed(), len(site.state().invoices)) == (RIGHT, 1)
     with pytest.raises(NotFound, match="no reads in that span"):
         site.void("2010-05-01", "2010-05-02")
+
+
+def test_the_first_formats_reads_are_not_checked_and_come_back(negawatt, tmp_path):
+    url = f"sqlite:///{tmp_path / 'old.db'}"
+    as_released("0001", url, tmp_path)
+
+    def run(line):
+        ran = negawatt("--database", url, *line.split(), "--json")
+        assert ran.code == 0, ran.err
+        return ran.json
+
+    invoices, settled = run("invoices list"), run("settle 2010-08")
+    assert run("findings list --status any")["items"] == []
+    (tmp_path / "zeros.csv").write_text(csv(dict.fromkeys(reads(*EVENT), 0), name="bay-tower"))
+    assert [each["kind"] for each in run("reads import zeros.csv")["findings"]] == ["correction"]
+    assert run("settle 2010-08") != settled
+    run("uploads withdraw 1 --reason Wrong")
+    assert (run("settle 2010-08"), run("invoices list")) == (settled, invoices)
 
 
 def test_a_longer_read_goes_and_comes_back_whole(site):

@@ -1,0 +1,98 @@
+"""A batch of new reads, and the figures for each day that the checks share."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from calculators import screening
+from calculators.intervals import CONTINUES, NO_READ
+from service.files.read_days import SLOTS, ReadDays
+from service.inputs.enrollment.roster import Roster
+from service.inputs.findings.records import Case, Kind
+from service.inputs.findings.thresholds import Checks
+from service.inputs.findings.usual import Compared
+from service.inputs.reads import spans
+from service.inputs.reads.operations import Merged
+from service.inputs.reads.spans import Mask
+from service.inputs.tariffs.book import Tariff
+from service.store.change import Change
+
+
+@dataclass(frozen=True)
+class Suspicion:
+    kind: Kind
+    mask: Mask
+    evidence: Callable[[int], str]
+    """For a row that has a flag."""
+
+
+@dataclass
+class Screen:
+    change: Change
+    merged: Merged
+    tariff: Tariff
+    roster: Roster
+    doubts: Sequence[Case]
+    """The open findings on these accounts, up to and around these days."""
+    vouched: ReadDays | None
+    """The reads that are replaced, less any that were in doubt."""
+    length_is_given: bool
+
+    def __post_init__(self) -> None:
+        self.days, self.given = self.merged.days, self.merged.given
+        self.limits = Checks.of(self.tariff)
+        self.shape = shape = screening.shapes(self.days.micro_kwh, self.days.flags)
+        self.top_w = np.maximum(shape.highest, -shape.lowest) // 250
+        if len(mixed := np.flatnonzero(shape.longer)):
+            self.top_w[mixed] = self._watts(mixed).max(axis=1)
+
+    def whole(
+        self, kind: Kind, rows: NDArray[np.bool_], evidence: Callable[[int], str]
+    ) -> Iterator[Suspicion]:
+        if rows.any():
+            yield Suspicion(kind, self.given & rows[:, None], evidence)
+
+    def above(
+        self, kind: Kind, limit_w: NDArray[np.float64], evidence: Callable[[int], str]
+    ) -> Iterator[Suspicion]:
+        if len(rows := np.flatnonzero(self.top_w > limit_w)):
+            mask = np.zeros_like(self.given)
+            mask[rows] = self._watts(rows) > limit_w[rows, None]
+            yield Suspicion(kind, mask & self.given, evidence)
+
+    def _watts(self, rows: NDArray[np.intp]) -> NDArray[np.int64]:
+        """Each read's mean power, either way, in its first slot."""
+        reads = self.days.micro_kwh[rows]
+        continues = np.pad(self.days.flags[rows] & CONTINUES > 0, ((0, 0), (0, 3)))
+        quarters, running = np.ones(reads.shape, np.int64), np.ones(reads.shape, np.bool_)
+        for later in 1, 2, 3:
+            running &= continues[:, later : later + SLOTS]
+            quarters += running
+        return np.abs(np.where(reads == NO_READ, 0, reads)) // (250 * quarters)
+
+    def day(self, row: int) -> date:
+        return date.fromordinal(self.days.day[row])
+
+    @cached_property
+    def latest(self) -> int:
+        """The last quarter hour that can have ended."""
+        return spans.quarter_of(self.change.now) + self.limits.future_minutes // 15 - 1
+
+    @cached_property
+    def origins(self) -> NDArray[np.int64]:
+        return spans.origins(self.days.day)
+
+    @cached_property
+    def rising(self) -> NDArray[np.bool_]:
+        shape, limits = self.shape, self.limits.running_total
+        rises = shape.rises >= np.maximum(limits.least_rises, shape.reads // 2)
+        return rises & (shape.falls <= limits.most_falls) & (shape.falls * 8 < shape.rises)
+
+    @cached_property
+    def compared(self) -> Compared:
+        suspect = self.rising | (self.origins > self.latest)
+        return Compared(self.change, self.merged, self.tariff, self.doubts, self.top_w, suspect)
