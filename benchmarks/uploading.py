@@ -9,6 +9,7 @@ from typing import Any
 from unittest.mock import patch
 
 from benchmarks import report, workload
+from benchmarks.layouts import OWN, Reads
 from benchmarks.report import Row
 from benchmarks.rig import NEGAWATT, Rig, environment, expect, opened, timed
 from service.base.records import Placed
@@ -64,17 +65,15 @@ def _waiting(rig: Rig, folder: Path, accounts: int) -> tuple[float, float]:
 def checks_and_waits(rig: Rig) -> Iterator[Row]:
     accounts = min(rig.accounts, _ACCOUNTS)
     with rig.folder() as folder:
-        workload.write_reads(folder / "reads.csv", workload.PARTICIPANTS)
+        OWN.write(folder / "reads.csv", Reads(workload.PARTICIPANTS))
         _checking(rig, folder, workload.PARTICIPANTS)  # loads the kernels
-        workload.write_reads(folder / "reads.csv", accounts)
+        OWN.write(folder / "reads.csv", Reads(accounts))
         checks, rest = _checking(rig, folder, accounts)
-        yield report.share(
-            "The checks of reads, against the rest of an import", checks, rest, 0.15, 0.15
-        )
+        yield report.share("The checks of reads, against the rest of an import", checks, rest)
         measure = (
             f"A nomination's longest wait on PostgreSQL, against importing {accounts:,} accounts"
         )
         if rig.postgresql:
-            yield report.share(measure, *_waiting(rig, folder, accounts), 0.1, 0.1)
+            yield report.share(measure, *_waiting(rig, folder, accounts))
         else:
             yield Row(measure, "not run")

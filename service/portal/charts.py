@@ -189,7 +189,7 @@ def doubt_plot(finding: Finding, beside: BesideUsual) -> LoadPlot:
         ("doubted", "Reads"): steps(beside.read_kwh),
     }
     plot, end = _Plot([step for line in lines.values() for step in line]), beside.end
-    windows = []
+    windows: list[Box] = []
     for span in beside.spans:
         left, right = plot.x(span.start), plot.x(min(span.end, end))
         if span.start < end:

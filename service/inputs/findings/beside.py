@@ -37,7 +37,8 @@ def _spread(days: ReadDays) -> NDArray[np.float64]:
     kwh = np.where(days.micro_kwh == NO_READ, np.nan, days.micro_kwh / 1e6).ravel()
     firsts = (days.flags & CONTINUES == 0).ravel()
     read = np.cumsum(firsts) - 1
-    return (kwh[firsts][read] / np.bincount(read)[read]).reshape(days.flags.shape)
+    shared: NDArray[np.float64] = kwh[firsts][read] / np.bincount(read)[read]
+    return shared.reshape(days.flags.shape)
 
 
 def _listed(days: list[date], kwh: NDArray[np.float64]) -> list[Decimal | None]:

@@ -23,7 +23,9 @@ def for_each_day(work: Callable[[date], int], days: NDArray[np.int32]) -> NDArra
     counts = np.bincount(days - first)
     present = np.flatnonzero(counts)
     values = np.array([work(date.fromordinal(first + n)) for n in present.tolist()] or [0])
-    return values[(np.cumsum(counts > 0) - 1)[days - first]]
+    place = np.cumsum(counts > 0) - 1
+    found: NDArray[Any] = values[place[days - first]]
+    return found
 
 
 _quarters = lru_cache(maxsize=4096)(pacific.quarters_in)
