@@ -3,10 +3,9 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
+from datetime import date, datetime, time, tzinfo
 from itertools import pairwise
 from typing import NamedTuple
-from zoneinfo import ZoneInfo
 
 from service.base import pacific
 from service.base.errors import Refused
@@ -14,55 +13,95 @@ from service.files import dates
 from service.files.grid import Grid, quoted, squash, words
 from service.files.options import DateOrder, ReadOptions
 
-_HOURS_WEST = {"pst": 8, "pdt": 7, "mst": 7, "mdt": 6, "cst": 6, "cdt": 5, "est": 5, "edt": 4}
-_PACIFIC = {"", "pt", "ppt", "pacific", "pacifictime", "local", "pstpdt"}
-_NUMBER = re.compile(r"(?:he ?)?(\d\d?)(?::00(?::00)?|\.0)?[*x]?", re.I)
+_NUMBER = re.compile(
+    r"(?:h(?:e|r|our(?: ?ending)?)?[ _-]*)?(?:(\d\d?)(?::00(?::00)?|\.0)?|(\d\d)00)"
+    r" ?(?:([ap])m)?[*x]?"
+)
+_SAYS_START = re.compile(r"start|begin|^from$")
+_SAYS_END = re.compile(r"end(?!ar)|oprhr|^he($|\d|[pmce][sdp]?t|utc|gmt)")
+_TITLED_ENDS = re.compile(r"\b(interval|hour|period)[- ]ending(?!\W*\d)", re.I)
+_MADE_AT = re.compile(r"(?i)download|generated|created|(?<![-+\d])\d\d?:\d\d")
+_SPELLED_ZONE = re.compile(r"\b([pmce])(?:acific|ountain|entral|astern) ([sd])(?:tandard|aylight)")
+_OTHER_CLOCK = re.compile(r"\b(mountain|central|eastern|[mce]p?t)\b")
 
 
 class Written(NamedTuple):
-    """A row's cells."""
+    """A row's cells. `time` is a date and time, a time of day or an hour's number."""
 
     number: int
-    hour: str
     day: str
-    start: str
+    time: str
     end: str
     zone: str
+    is_priced: bool
+
+    def dated(self, text: str) -> str:
+        return text if not self.day or dates.is_stamp(text) else f"{self.day} {text}".strip()
 
     @property
     def stamp(self) -> str:
-        text = self.start or self.end
-        return text if not (text and self.day) or dates.is_stamp(text) else f"{self.day} {text}"
+        return self.dated(self.time)
 
 
-def _zone(cell: str) -> tzinfo | None:
+class Said(NamedTuple):
+    """The headings of the times and of the dates, and the titles above them."""
+
+    time: str
+    day: str
+    titles: Sequence[str]
+    is_numbered: bool
+
+    def ends(self) -> bool | None:
+        """Whether each time is its hour's end. None if nothing says."""
+        if _SAYS_END.search(squash(self.time)):
+            return True
+        if _SAYS_START.search(squash(self.time)):
+            return False
+        return any(map(_TITLED_ENDS.search, self.titles)) or None
+
+    def zone(self) -> str:
+        """A title such as "Downloaded ... PST" says nothing of the prices."""
+        titles = [title for title in self.titles if not _MADE_AT.search(title)]
+        for text in (self.time, self.day, *titles):
+            spaced = _SPELLED_ZONE.sub(r"\1\2t", " ".join(words(text)))
+            if dates.zone_in(text):
+                return text
+            if place := re.search(r"\b(America|US|Europe|Etc)/[\w/+-]+", text):
+                return place[0]
+            if len(fixed := set(re.findall(r"\b[pmce][sd]t\b", spaced))) == 1:
+                return fixed.pop()
+            if (other := _OTHER_CLOCK.search(spaced)) and (text not in titles or "time" in spaced):
+                return other[0]
+        return ""
+
+
+def hour_number(cell: str) -> int:
+    """14 for "14", "HE14", "1400" or "2:00 PM", and -1 for what is no hour's number."""
+    if not (found := _NUMBER.fullmatch(cell.lower())):
+        return -1
+    hour = int(found[1] or found[2])
+    return hour % 12 + 12 * (found[3] == "p") if found[3] else hour
+
+
+def _zone(name: str) -> tzinfo | None:
     """None is Pacific clock time."""
-    if squash(cell) in _HOURS_WEST:
-        return timezone(timedelta(hours=-_HOURS_WEST[squash(cell)]))
-    try:
-        zone = None if squash(cell) in _PACIFIC else dates.zone_in(cell) or ZoneInfo(cell)
-    except (KeyError, ValueError, OSError):
-        raise ValueError(f"{quoted(cell)} is not a time zone like UTC or PDT") from None
+    zone = (dates.zone_in(name) or dates.zone_named(name)) if name else pacific.PACIFIC
+    if not zone:
+        raise ValueError(f"{quoted(name)} is not a time zone like UTC, PDT or America/Denver")
     return None if zone == pacific.PACIFIC else zone
 
 
-def _zone_named(headings: Sequence[str], titles: Sequence[str]) -> tzinfo | None:
-    """A title that holds a date, as "Downloaded ... PST" does, says nothing of the prices."""
-    for text in (*headings, *(title for title in titles if not re.search(r"\d[:/]\d", title))):
-        named = set(words(text)) & set(_HOURS_WEST)
-        if zone := dates.zone_in(text) or (_zone(named.pop()) if len(named) == 1 else None):
-            return zone
-    return None
+def _first_hour(grid: Grid, numbers: set[int], said: Said, options: ReadOptions) -> int:
+    """1 if the hours are numbered by their ends, and 0 if by their starts.
 
-
-def _first_hour(grid: Grid, numbers: set[int], headings: str, options: ReadOptions) -> int:
-    """1 if the hours are numbered by their ends, and 0 if by their starts."""
+    The file comes before --stamps, which may have been given for the meter files beside it.
+    """
+    if (ends := said.ends()) is not None:
+        return int(ends)
+    if (0 in numbers) != (max(numbers) >= 24):
+        return int(0 not in numbers)
     if options.stamps:
         return int(options.stamps == "end")
-    if 0 in numbers and max(numbers) < 24:
-        return 0
-    if 0 not in numbers and (numbers & {24, 25} or re.search(r"end|oprhr|^he|he\d", headings)):
-        return 1
     cause = "its hours may be numbered by their starts or their ends; say which with --stamps"
     raise Refused.at(grid.name, cause)
 
@@ -89,51 +128,60 @@ def _numbered(day: date, hours: list[int], first: int, *, is_caiso: bool) -> lis
     return starts
 
 
-def _from_stamp(row: Written, zone: tzinfo | None, order: DateOrder | None) -> str:
-    if row.start and not zone:
-        return row.stamp  # the table's reader tells the two 1 AMs apart
-    stamp = dates.parse_stamp(row.stamp, order)
-    clock = stamp.clock() if row.start else stamp.clock() - pacific.HOUR
-    if stamp.seconds is None and not row.stamp.isdigit():
-        raise ValueError(f"{quoted(row.stamp)} has no time of day")
+def _from_stamp(text: str, zone: tzinfo | None, order: DateOrder | None, *, ends: bool) -> str:
+    if not (ends or zone):
+        return text  # the table's reader tells the two 1 AMs apart
+    stamp = dates.parse_stamp(text, order)
+    if stamp.seconds is None and not text.isdigit():
+        raise ValueError(f"{quoted(text)} has no time of day")
+    clock = stamp.clock() - pacific.HOUR if ends else stamp.clock()
     return (clock if clock.tzinfo else clock.replace(tzinfo=zone)).isoformat()
 
 
-def starts(
-    grid: Grid,
-    rows: Sequence[Written],
-    priced: Sequence[bool],
-    headings: Sequence[str],
-    titles: Sequence[str],
-    options: ReadOptions,
-) -> list[str]:
-    """Each row's start as text. A row with neither a time nor a price keeps its first cell."""
-    order = options.date_order or dates.date_order((r.stamp or r.day for r in rows), grid.separator)
-    usual, found = _zone_named(headings, titles), [row.stamp or row.day for row in rows]
+def _check_length(row: Written, order: DateOrder | None) -> None:
+    """An end may be the hour's last minute. The days on which the clocks change are let be."""
+    if not (row.end and dates.has_time(end := row.dated(row.end))):
+        return
+    first, last = (dates.parse_stamp(text, order) for text in (row.stamp, end))
+    minutes = ((last.seconds or 0) - (first.seconds or 0)) // 60 % (24 * 60)
+    if minutes not in {59, 60} and pacific.quarters_in(first.day) == 96:
+        raise ValueError(f"{quoted(row.time)} to {quoted(row.end)} is no hour; give hourly prices")
+
+
+def starts(grid: Grid, rows: Sequence[Written], said: Said, options: ReadOptions) -> list[str]:
+    """Each row's start as text. A row that lacks a date or a price stays as it was written."""
+    found = [row.day if said.is_numbered and row.day else row.stamp for row in rows]
+    order = options.date_order or dates.date_order(found, grid.separator)
+    usual_zone, ends = said.zone(), said.ends()
+    if ends is None:
+        ends = any(map(dates.is_day_end, found))
     days: dict[tuple[date, tzinfo | None], dict[int, int]] = defaultdict(dict)
     for n, row in enumerate(rows):
-        if not (priced[n] and dates.is_stamp(found[n])):
+        if not (row.is_priced and dates.is_stamp(found[n])):
             continue
         try:
-            zone = _zone(row.zone) if row.zone else usual
-            if row.stamp:
-                found[n] = _from_stamp(row, zone, order)
-            elif number := _NUMBER.fullmatch(row.hour):
-                days[dates.parse_stamp(row.day, order).day, zone][n] = int(number[1])
+            zone = _zone(row.zone or usual_zone)
+            if not (said.is_numbered and row.day):
+                _check_length(row, order)
+                found[n] = _from_stamp(row.stamp, zone, order, ends=ends)
+            elif (hour := hour_number(row.time)) >= 0:
+                days[dates.parse_stamp(row.day, order).day, zone][n] = hour
             else:
-                raise ValueError(f"{quoted(row.hour)} is not the number of an hour")
+                raise ValueError(f"{quoted(row.time)} is not the number of an hour")
         except ValueError as error:
             raise Refused.at(grid.place(row.number), str(error)) from None
-    named = "".join(map(squash, headings))
-    numbers = {hour for hours in days.values() for hour in hours.values()}
-    first = _first_hour(grid, numbers, named, options) if days else 0
+    numbers = {hour_number(row.time) for row in rows}
+    first = _first_hour(grid, numbers, said, options) if days else 0
+    is_caiso = "opr" in words(f"{said.day} {said.time}")
     for (day, zone), hours in days.items():
-        midnight = datetime.combine(day, time(), zone or UTC)
-        instants: list[datetime | None]
         if zone:
-            instants = [midnight + (hour - first) * pacific.HOUR for hour in hours.values()]
+            midnight = datetime.combine(day, time(), zone)
+            instants = [
+                midnight + (hour - first) * pacific.HOUR if 0 <= hour - first < 24 else None
+                for hour in hours.values()
+            ]
         else:
-            instants = _numbered(day, list(hours.values()), first, is_caiso="oprhr" in named)
+            instants = _numbered(day, list(hours.values()), first, is_caiso=is_caiso)
         for (n, hour), instant in zip(hours.items(), instants, strict=True):
             if instant is None:
                 raise Refused.at(grid.place(rows[n].number), f"{day} has no hour {hour}")

@@ -14,7 +14,7 @@ from pydantic import BaseModel, ValidationError
 from service.base import pacific
 from service.base.errors import Problem, Refused
 from service.base.records import Placed, R, problems_of
-from service.files import dates, limits, prices, synonyms
+from service.files import dates, limits, price_layout, prices, synonyms
 from service.files.fields import Column, Converter, converter
 from service.files.formats import NoHeader, open_grid
 from service.files.grid import (
@@ -68,17 +68,23 @@ def read_table(
     table: Table[R] = Table()
 
     def recognise(grid: Grid) -> tuple[Grid, _Header]:
-        for price in {prices.GAS, prices.MARKET}.intersection(model.model_fields):
+        for price in price_layout.SOURCE.keys() & model.model_fields.keys():
             grid = prices.plain(grid, price, options, table.warnings)
         return grid, _find_header(grid, model, defaults or {})
 
+    unwanted: list[Problem] = []
     try:
         with unpack(path, name or path.name, table.warnings) as sources:
             for source in sources:
-                with open_grid(source, options, table.warnings, recognise) as (_, found):
-                    _read_rows(table, *found, model, options, defaults or {})
+                try:
+                    with open_grid(source, options, table.warnings, recognise) as (_, found):
+                        _read_rows(table, *found, model, options, defaults or {})
+                except prices.OtherPrices as other:
+                    unwanted += other.problems
     except Refused as refusal:
         table.problems += refusal.problems
+    if not table.rows:
+        table.problems += unwanted
     return table
 
 

@@ -104,6 +104,20 @@ def test_a_corrected_price_does_not_keep_the_hub_of_the_one_it_replaces(negawatt
         "All times are UTC\nstart,price\n2010-08-17 20:00,50\n",
         "Date,Hour Ending (GMT),Price\n2010-08-17,21,50\n",
         "Date,Hour,Price\n2010-08-17,13,50\n2010-08-17,14,\n",
+        "Hour Ending,LMP\n8/17/2010 14:00,50\n",
+        "Timestamp (Hour Ending),LMP\n8/17/2010 14:00,50\n",
+        "Prices by hour ending\nDate,Time,LMP\n8/17/2010,14:00,50\n",
+        "Date,Time,LMP\n8/17/2010,14:00,50\n8/17/2010,24:00,\n",
+        "Date,HE,LMP\n8/17/2010,1400,50\n",
+        "Date,Hour Ending,LMP\n8/17/2010,2:00 PM,50\n",
+        "Date,Hour Ending PST,LMP\n8/17/2010,13,50\n",
+        "Date (UTC),HE,LMP\n8/17/2010,21,50\n",
+        "All times are Pacific Standard Time\nDate,HE,LMP\n8/17/2010,13,50\n",
+        "Prices for 8/17/2010 in UTC\nstart,price\n2010-08-17 20:00,50\n",
+        "Downloaded 8/20/2010 EST\nstart,end,price\n2010-08-17 13:00,2010-08-17 13:59,50\n",
+        "start_utc,price\n2010-08-17 20:00,50\n",
+        "Date,HE,Total LMP,Congestion ($/MWh)\n2010-08-17,14,50,1\n",
+        "Date," + ",".join(f"{n}:00" for n in range(1, 25)) + "\n2010-08-17" + "," * 14 + "50\n",
         "Date," + ",".join(f"HE{n}" for n in range(1, 26)) + "\n2010-08-17" + "," * 14 + "50\n",
     ],
 )
@@ -131,6 +145,48 @@ def test_the_days_that_the_clocks_change(read, heading, day, hours):
     assert read(f"Date,{heading},Price\n" + "".join(rows)) == expected
 
 
+def test_stamps_meant_for_the_meter_files_do_not_move_hours_that_are_headed(read):
+    found = read("Date,Hour Ending,LMP\n8/17/2010,14,50\n", stamps="start")
+    assert found == [(utc("2010-08-17 20:00"), 50, None)]
+
+
+def test_hour_25_of_a_day_in_a_row_from_oasis(read):
+    hours = range(1, 26)
+    text = f"OPR_DT,{','.join(f'HE{n:02}' for n in hours)}\n2010-11-07,{','.join(map(str, hours))}"
+    assert [price for _, price, _ in read(text)] == [1, 2, 25, *range(3, 25)]
+
+
+def test_an_archive_with_a_file_for_each_part_of_the_price(tmp_path):
+    with zipfile.ZipFile(tmp_path / "oasis.zip", "w") as archive:
+        for part, usd in ("MCC", 1), ("LMP", 200), ("MCE", 199):
+            archive.writestr(f"{ord(part[2])}.csv", oasis(["N"], [(part, usd)]))
+    table = read_table(tmp_path / "oasis.zip", MarketPrice, ReadOptions())
+    assert ([row.record.usd_per_mwh for row in table.rows], table.problems) == ([200] * 4, [])
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "source"),
+    [
+        ("Date,HE,NP15 LMP\n2010-08-17,14,5\n", {"node": "SDGE"}, "NP15"),
+        ("Date,HE,SCE,SDGE\n2010-08-17,14,4,5\n", {"node": "sdge"}, "SDGE"),
+        ("Date,HE,Day-Ahead Price ($/MWh)\n2010-08-17,14,5\n", {}, None),
+        ("Node: DLAP_PGAE-APND\nDate,HE,LMP\n2010-08-17,14,5\n", {}, "DLAP_PGAE-APND"),
+        ("Date,HE,Settlement Point,Price\n2010-08-17,14,PGAE,5\n", {}, "PGAE"),
+        ("Date,Malin ($/MMBtu)\n2010-08-17,5\n", {}, "Malin"),
+        ("Date,Henry Hub ($/MMBtu),Citygate\n2010-08-17,4,5\n", {"hub": "city gate"}, "Citygate"),
+        ("period,series,value,units\n2010-08-17,RNGWHHD,5,$/MMBTU\n", {}, "Henry Hub"),
+    ],
+)
+def test_the_source_wherever_it_is_named(read, text, options, source):
+    [(_, *found)] = read(text, GasPrice if "MMB" in text else MarketPrice, **options)
+    assert found == [5, source]
+
+
+def test_gas_is_for_the_day_that_it_is_delivered(read):
+    [(day, *_)] = read("Trade date,Delivery date,Price\n8/16/2010,8/17/2010,4\n", GasPrice)
+    assert day == date(2010, 8, 17)
+
+
 def test_gas_with_its_hub_and_blank_days(read):
     text = "Date,SoCal Citygate Price ($/Dth),Henry Hub Price\n8/16/2010,.,4\n8/17/2010,4.10,4\n"
     assert "name it with --hub" in read(text.replace(" ($/Dth)", ""), GasPrice)
@@ -144,6 +200,14 @@ def test_gas_with_its_hub_and_blank_days(read):
         ("Date,Price ($/therm)\n2010-08-17,0.4\n", GasPrice, "give them in $/MMBtu"),
         ("Dollars per Thousand Cubic Feet\nDate,Price\n2010-08-17,4\n", GasPrice, "Cubic Feet"),
         ("start,price,unit\n2010-08-17 13:00,5,cents/kWh\n", MarketPrice, "give them in $/MWh"),
+        ("Date,Price ($/Ccf)\n2010-08-17,0.4\n", GasPrice, "give them in $/MMBtu"),
+        ("Date,Price,Currency\n2010-08-17,4,CAD\n", GasPrice, "are in 'CAD'"),
+        ("start,price_per_kwh\n2010-08-17 13:00,0.05\n", MarketPrice, "give them in $/MWh"),
+        ("Date,HE,Congestion ($/MWh)\n2010-08-17,14,1\n", MarketPrice, "no column for"),
+        ("Date,HE (EPT),Price\n2010-08-17,14,5\n", MarketPrice, "not a time zone"),
+        ("Times are Eastern\nDate,HE,Price\n2010-08-17,14,5\n", MarketPrice, "not a time zone"),
+        ("Date,HE,Price\n2010-08-17,23:00,5\n2010-08-18,00:00,5\n", MarketPrice, "no hour 0"),
+        ("Date,Start,End,Price\n2010-08-17,13:00,17:00,5\n", MarketPrice, "give hourly prices"),
         ("Date,Hour,Price\n2010-08-17,14,50\n", MarketPrice, "--stamps"),
         ("Date,HE,Price\n2010-08-17,25,50\n", MarketPrice, "line 2: 2010-08-17 has no hour 25"),
         ("start,tz,price\n2010-08-17 13:00,Mars,5\n", MarketPrice, "not a time zone"),
