@@ -95,7 +95,8 @@ def _annual(sheet: Sheet, net_dwr_cost: ByCase, utilities: list[Utility]) -> Non
 
 def _dispatched(sheet: Sheet, market: Market, utilities: list[Utility]) -> None:
     sheet.section("Dispatch", _SOURCE)
-    if not HOURS_IN_YEAR <= round(market.hours) <= HOURS_IN_LEAP_YEAR:
+    # A year of 365.25 days passes. One of 8,761 hours most likely ends in a row of totals.
+    if round(market.hours) not in {HOURS_IN_YEAR, HOURS_IN_YEAR + 6, HOURS_IN_LEAP_YEAR}:
         sheet.warn(
             f"the hours given stand for {market.hours:f}, not a year: "
             "set hourly.weight, unless urg_cost is for those hours alone"

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import zipfile
 
 import openpyxl
 import pytest
@@ -61,6 +62,8 @@ def test_series_come_from_a_table_and_the_dispatch_goes_to_one(negawatt, tmp_pat
         ([*ROWS, [3, 50, "", 1]], "line 4: Load: it is empty"),
         ([*ROWS, [3, 50, 1, "200", 1]], "line 4: has more cells"),
         ([*ROWS, ["Total", "x", 170, 50.5]], "line 4: Spot: "),
+        ([*ROWS, ["Total", 130, 170, 50.5]], "line 4: it is a total or a note"),
+        ([*ROWS, ["Average", 65, 85, 25.25]], "line 4: it is a total or a note"),
     ],
 )
 def test_a_bad_table_is_refused_by_line(negawatt, tmp_path, rows, cause):
@@ -68,6 +71,34 @@ def test_a_bad_table_is_refused_by_line(negawatt, tmp_path, rows, cause):
     (tmp_path / "hours.csv").write_text(as_csv(rows))
     assert cause in negawatt("calc", "crs", "in.json", "--series", "hours.csv").err
     assert "--series" in negawatt("calc", "crs", "in.json").err
+
+
+def test_headings_in_another_case_and_prices_with_a_dollar_sign(negawatt, tmp_path):
+    (tmp_path / "in.json").write_text(crs())
+    (tmp_path / "hours.csv").write_text("SPOT,load,Hydro\n$30.00,50,40\n$100.00,120,10.5\n")
+    found = values(negawatt("calc", "crs", "in.json", "--series", "hours.csv", "--json"))
+    assert found["utility.a.spot_cost.da_in"] == 8950
+
+
+def test_two_tables_in_one_file_are_refused_with_advice_that_can_be_taken(negawatt, tmp_path):
+    (tmp_path / "in.json").write_text(crs())
+    book = openpyxl.Workbook()
+    with zipfile.ZipFile(tmp_path / "two.zip", "w") as archive:
+        for name in "ab":
+            archive.writestr(f"{name}.csv", as_csv(ROWS))
+            sheet = book.create_sheet(name)
+            for row in ROWS:
+                sheet.append(row)
+    book.save(tmp_path / "two.xlsx")
+    assert "give one table" in negawatt("calc", "crs", "in.json", "--series", "two.zip").err
+    assert "save the table alone" in negawatt("calc", "crs", "in.json", "--series", "two.xlsx").err
+
+
+def test_a_year_with_one_row_too_many_is_warned_of(negawatt, tmp_path):
+    (tmp_path / "in.json").write_text(crs())
+    (tmp_path / "hours.csv").write_text(as_csv([ROWS[0], *[ROWS[1]] * 8761]))
+    ran = negawatt("calc", "crs", "in.json", "--series", "hours.csv", "--json")
+    assert "stand for 8761, not a year" in ran.err
 
 
 def test_a_year_of_three_hundred_resources(negawatt, tmp_path):
