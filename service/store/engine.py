@@ -20,7 +20,7 @@ _ADVICE = {
     "25006": "; it is read-only, as a standby is",
     "25P03": "; raise idle_in_transaction_session_timeout for negawatt's role",
     "42501": "; grant negawatt's role USAGE and CREATE on its schema, and the use of its tables",
-    "3F000": "; grant negawatt's role USAGE and CREATE on a schema in its search_path",
+    "42P07": "; another program's tables are there, so give negawatt a database of its own",
     "22P05": "; restore a backup into a database with the UTF8 encoding",
 }
 """By SQLSTATE: faults in how PostgreSQL is set up."""
@@ -59,6 +59,10 @@ def parse_url(text: str) -> sa.URL:
         hint = "write it like sqlite:///negawatt.db or postgresql://user@host/name"
         raise Refused.at("database URL", hint) from None
     if url.get_backend_name() in {"postgresql", "postgres"}:
+        if "@" in (url.host or "") or "password=" in f"{url.password} {url.database}":
+            # Part of the password would be taken for a name, and printed as one.
+            hint = "write an @ in its password as %40, and a ? before its first option"
+            raise Refused.at("database URL", hint)
         # Where it belongs, the password is hidden whenever the URL is shown.
         password = url.normalized_query.get("password", [url.password])[-1]
         plain = url.difference_update_query(["password"])

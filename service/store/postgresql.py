@@ -2,12 +2,18 @@
 
 import time
 from collections.abc import Callable, Generator
+from functools import partial
 from typing import Any
 
 import psycopg
 import sqlalchemy as sa
 
+from service.base.errors import Refused
+
 _PROBES = 3
+_LEFT_ALONE_SECONDS = 2
+_BAD_OPTION = "an option after its ? is unknown or has a bad value; write an & in one as %26"
+"""It is not named, because it may be the end of a password."""
 
 
 class _Connection(psycopg.Connection[Any]):
@@ -49,38 +55,54 @@ def keepalives(patience: int) -> str:
     return "; ".join(f"SET LOCAL tcp_{name} = {value}" for name, value in settings.items())
 
 
-def engine(url: sa.URL, patience: int, **pool: Any) -> sa.Engine:
-    step = _keepalive_seconds(patience)
-    defaults: dict[str, Any] = {
-        "connect_timeout": min(patience, 10),
-        "keepalives_idle": step,
-        "keepalives_interval": step,
-        "keepalives_count": _PROBES,
-        "client_encoding": "utf8",  # from an SQL_ASCII database, text would come as bytes
-    }
-    made = sa.create_engine(url, pool_pre_ping=True, **pool)
+class _Connector:
+    def __init__(self, patience: int) -> None:
+        step = _keepalive_seconds(patience)
+        self._patience, self._silent_until = patience, 0.0
+        self._defaults: dict[str, Any] = {
+            "connect_timeout": min(patience, 10),
+            "keepalives_idle": step,
+            "keepalives_interval": step,
+            "keepalives_count": _PROBES,
+            "client_encoding": "utf8",  # from an SQL_ASCII database, text would come as bytes
+            "prepare_threshold": None,  # a pooler in transaction mode cannot keep them
+        }
 
-    @sa.event.listens_for(made, "do_connect")
-    def connect(_: object, __: object, arguments: Any, named: dict[str, Any]) -> _Connection:
-        def plain() -> _Connection:
-            # A pooler in transaction mode cannot keep prepared statements.
-            found = _Connection.connect(*arguments, prepare_threshold=None, **defaults | named)
-            found.patience = patience
-            return found
+    def _open(self, arguments: Any, named: dict[str, Any]) -> _Connection:
+        try:
+            connection = _Connection.connect(*arguments, **self._defaults | named)
+        except psycopg.errors.ConnectionTimeout:
+            self._silent_until = time.monotonic() + _LEFT_ALONE_SECONDS
+            raise
+        except psycopg.ProgrammingError:
+            raise Refused.at("database URL", _BAD_OPTION) from None
+        connection.patience = self._patience
+        return connection
 
-        def is_alive() -> bool:
-            try:
-                with plain() as other:
-                    other.execute("SELECT 1")
-            except psycopg.OperationalError as error:
-                return "FATAL" in str(error)  # it answered, if only to say that it is full
-            return True
+    def _is_alive(self, arguments: Any, named: dict[str, Any]) -> bool:
+        try:
+            with self._open(arguments, named) as other:
+                other.execute("SELECT 1")
+        except psycopg.OperationalError as error:
+            return "FATAL" in str(error)  # it answered, if only to say that it is full
+        return True
 
-        connection = plain()
-        connection.is_alive = is_alive
+    def connect(self, _: object, __: object, arguments: Any, named: dict[str, Any]) -> _Connection:
+        # Otherwise each request in a queue would wait out the timeout in its turn.
+        if time.monotonic() < self._silent_until:
+            raise psycopg.OperationalError("it did not answer a moment ago")
+        connection = self._open(arguments, named)
+        connection.is_alive = partial(self._is_alive, arguments, named)
         if not (connection.info.parameter_status("DateStyle") or "").startswith("ISO"):
             connection.execute("SET DateStyle = ISO")  # poolers keep this one for each client
             connection.commit()
         return connection
 
+
+def engine(url: sa.URL, patience: int, **pool: Any) -> sa.Engine:
+    try:
+        made = sa.create_engine(url, pool_pre_ping=True, **pool)
+    except sa.exc.ArgumentError:
+        raise Refused.at("database URL", _BAD_OPTION) from None
+    sa.event.listen(made, "do_connect", _Connector(patience).connect)
     return made

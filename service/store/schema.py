@@ -15,6 +15,12 @@ def known_versions() -> list[str]:
 def version(connection: sa.Connection) -> str | None:
     """The stored schema's version, or None in an empty database."""
     if not sa.inspect(connection).has_table("alembic_version"):
+        # PostgreSQL hides a schema that the role may not use, with all that is in it.
+        is_postgresql = connection.dialect.name == "postgresql"
+        if is_postgresql and not connection.scalar(sa.text("SELECT current_schema()")):
+            raise Unavailable(
+                "grant negawatt's role USAGE and CREATE on a schema in its search_path"
+            )
         return None
     stored: str | None = connection.scalar(sa.text("SELECT version_num FROM alembic_version"))
     if stored is not None and stored not in known_versions():

@@ -16,11 +16,11 @@ from pathlib import Path
 import pytest
 import sqlalchemy as sa
 
-from service.base.errors import Unavailable
+from service.base.errors import Refused, Unavailable
 from service.base.settings import Settings
 from service.settlement.runtime import open_runtime
 from service.store.database import Store
-from service.store.engine import Limits
+from service.store.engine import Limits, parse_url
 from service.store.locks import job_lock
 from tests.support import postgres, worlds
 
@@ -127,20 +127,27 @@ def test_a_read_only_database_is_named(negawatt, url):
     assert (ran.code, "it is read-only" in ran.err) == (1, True)
 
 
-def test_a_missing_privilege_is_named(negawatt, url):
+@pytest.mark.parametrize(
+    ("privilege", "command"), [("CREATE", "keys create --role=billing"), ("ALL", "verify")]
+)
+def test_a_missing_privilege_is_named(negawatt, url, privilege, command):
     run(
         url,
         "CREATE ROLE {database} LOGIN PASSWORD 'x'",
-        "REVOKE CREATE ON SCHEMA public FROM PUBLIC",
+        f"REVOKE {privilege} ON SCHEMA public FROM PUBLIC",
     )
     own = sa.make_url(url).set(username=sa.make_url(url).database, password="x")
     try:
-        ran = negawatt(
-            "--database", own.render_as_string(False), "keys", "create", "--role=billing"
-        )
+        ran = negawatt("--database", own.render_as_string(False), *command.split())
     finally:
         run(url, "DROP ROLE {database}")
     assert (ran.code, "USAGE and CREATE" in ran.err) == (1, True)
+
+
+def test_another_programs_tables_are_named(negawatt, url):
+    run(url, "CREATE TABLE accounts (id int)")
+    ran = negawatt("--database", url, "keys", "create", "--role=billing")
+    assert (ran.code, "a database of its own" in ran.err) == (1, True)
 
 
 @contextmanager
@@ -189,6 +196,14 @@ def test_a_silent_server_is_given_up_and_a_slow_statement_is_not(url):
         ask(store, fall_silent)
 
 
+def test_requests_behind_one_that_met_silence_do_not_each_wait():
+    with socket.create_server(("127.0.0.1", 0)) as mute:
+        store = Store(f"postgresql://127.0.0.1:{mute.getsockname()[1]}/x", limits=BRIEF)
+        for cause in "timeout expired", "a moment ago":
+            with pytest.raises(Unavailable, match=cause), store.read():
+                pass
+
+
 def test_the_server_watches_the_host_that_holds_the_write_lock(url):
     with (
         open_runtime(
@@ -216,6 +231,26 @@ def test_a_password_in_the_query_is_not_printed(negawatt, url):
     secret = sa.make_url(url).password or "hunter2"
     ran = negawatt("--database", f"{url}?password={secret}&sslpassword={secret}", "verify")
     assert ("nothing is stored" in ran.err, secret in ran.err) == (True, False)
+
+
+@pytest.mark.parametrize(
+    "written",
+    [
+        "postgresql://me:hun@ter2@127.0.0.1/x",
+        "postgresql://127.0.0.1:1/x?password=hun@ter2",
+        "postgresql://127.0.0.1/x&password=hunter2",
+    ],
+)
+def test_a_password_that_would_pass_for_a_name_is_refused(written):
+    with pytest.raises(Refused, match="as %40") as refusal:
+        parse_url(written)
+    assert "ter2" not in str(refusal.value)
+
+
+@pytest.mark.parametrize("query", ["password=hun&ter2=", "pasword=hunter2", "connect_timeout=x"])
+def test_a_mistyped_option_is_refused(negawatt, url, query):
+    ran = negawatt("--database", f"{url}?{query}1", "verify")
+    assert (ran.code, "is unknown or has a bad" in ran.err, "ter2" in ran.err) == (1, True, False)
 
 
 def test_an_old_sqlite_is_named_at_once(negawatt, monkeypatch):
