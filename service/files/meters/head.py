@@ -9,7 +9,8 @@ from service.files.meters.header import Header
 from service.files.meters.heading import Heading
 from service.files.options import ReadOptions
 
-SAMPLE_ROWS = 320
+_SAMPLE_ROWS = 40
+_A_DAY_OF_ROWS = 320
 """More than a day of 5-minute reads."""
 
 
@@ -22,7 +23,7 @@ class Head:
 
     def __init__(self, grid: Grid, header: Header, heading: Heading, options: ReadOptions) -> None:
         self.grid, self.header, self.heading, self.options = grid, header, heading, options
-        self.sample = list(islice(self.body(), SAMPLE_ROWS // (8 if header.slots else 1)))
+        self.sample = list(islice(self.body(), _SAMPLE_ROWS))
 
     def _padded(self, cells: list[str]) -> list[str]:
         return cells + [""] * (len(self.header.cells) - len(cells))
@@ -35,3 +36,10 @@ class Head:
         splitter = Splitter(self.grid, self.header.number + 1, glancing=True)
         for block in splitter.blocks(Shape(columns)):
             yield from map(self._padded, map(block.cells, block.when.first_rows))
+
+    def a_day(self, columns: list[int]) -> list[list[str]]:
+        """Enough rows to show a whole day in these columns of times."""
+        times = {tuple(row[n] for n in columns) for row in self.sample}
+        # In time order the first rows are many meters at one time.
+        rows = self.body() if len(times) == len(self.sample) else self.distinct(columns)
+        return list(islice(rows, _A_DAY_OF_ROWS))

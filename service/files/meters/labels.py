@@ -1,8 +1,10 @@
 """What the cells beside a value say of it: its unit, direction, quality and multiplier."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from decimal import Decimal
+from itertools import islice
 from typing import NamedTuple
 
 from calculators.intervals import ESTIMATED
@@ -16,6 +18,7 @@ from service.files.options import DecimalMark, ReadOptions
 KINDS = (Role.UNIT, Role.DIRECTION, Role.KIND)
 QUALITIES = (Role.ESTIMATED, Role.FAULT, Role.VALID, Role.QUALITY, Role.NOTE)
 _OTHER_SYMBOLS = {"v", "kv", "a", "f", "c", "degf", "degc", "fahrenheit", "celsius", "m3", "gal"}
+_CODES_COUNTED = 1000
 _MAX_MULTIPLIER = 10**6
 
 
@@ -47,9 +50,9 @@ def agreed_measure(stated: Measure | None, options: ReadOptions) -> Measure:
     raise ValueError("the unit of the reads is not stated; pass --unit kwh, --unit kw or --unit wh")
 
 
-def usual_code(cells: list[str]) -> str:
+def usual_code(cells: Iterable[str]) -> str:
     """A code that we do not know means a sound read if most reads have it."""
-    usual = Counter(cells).most_common(1)
+    usual = Counter(islice(cells, _CODES_COUNTED)).most_common(1)
     return usual[0][0] if usual and codes.quality_in(usual[0][0]) is None else ""
 
 

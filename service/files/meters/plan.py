@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 from decimal import Decimal
-from itertools import chain
+from itertools import chain, islice
 
 from service.base.errors import Refused
 from service.files.grid import TOO_WIDE, Grid, quoted, width_of, words
@@ -20,7 +20,7 @@ from service.files.meters.time_plan import times_of
 from service.files.meters.times import Times
 from service.files.meters.vocabulary import VALUES, Role
 from service.files.numbers import decimal_mark
-from service.files.options import ReadOptions
+from service.files.options import DecimalMark, ReadOptions
 
 _UNIT = "[km]?wh?$"
 _SCALED = re.compile(r"(?<![a-z])[x\u00d7*] ?(\d[\d.,]*)|\b(1,?0+|0\.0*1) ?[km]?wh?\b", re.I)
@@ -131,7 +131,9 @@ class _Planner:
                 "the differences between its readings"
             )
         labels = [
-            Label(role, n, usual_code([row[n] for row in self.sample]))
+            Label(
+                role, n, usual_code(cells_in(self.head.body(), [n])) if role is Role.QUALITY else ""
+            )
             for role in (*KINDS, *QUALITIES, Role.MULTIPLIER)
             for n in header.beside(role, value)
         ]
@@ -147,17 +149,22 @@ class _Planner:
         labels += (
             Label(role, None, text) for role, text in lines if text and role not in header.roles
         )
-        mark = options.decimal or decimal_mark(
-            cells_in(self.sample, self.values), self.grid.separator, _UNIT
-        )
-        # A file that is not comma-separated may show its mark only after days.
-        shown = any(re.search("[.,]", cell) for cell in cells_in(self.sample, self.values))
-        if not (mark and shown) and not options.decimal and self.grid.separator not in (",", None):
-            mark = decimal_mark(cells_in(self.head.body(), self.values), self.grid.separator, _UNIT)
+        mark = options.decimal or self._mark()
         found = Labels(labels, self._measure(), mark, options)
         if not found.columns:
             found.traits([])  # so that what is wrong with every row is said once
         return found
+
+    def _mark(self) -> DecimalMark | None:
+        separator, cells = self.grid.separator, list(cells_in(self.sample, self.values))
+        mark = decimal_mark(cells, separator, _UNIT)
+        if not separator or (mark and any(re.search("[.,]", cell) for cell in cells)):
+            return mark
+        # It may show only after days. Between commas, a decimal comma is too rare to look far for.
+        further = islice(
+            cells_in(self.head.body(), self.values), 2000 if separator == "," else None
+        )
+        return decimal_mark(further, separator, _UNIT)
 
     def _measure(self) -> Measure | None:
         header, heading = self.header, self.heading

@@ -1,13 +1,13 @@
 """Decide what a meter table's columns of times mean."""
 
-from itertools import chain, islice
+from itertools import chain
 from zoneinfo import ZoneInfo
 
 from service.base import pacific
 from service.files import dates
 from service.files.grid import Typed, quoted
 from service.files.meters.day_clock import DayClock, day_clock
-from service.files.meters.head import SAMPLE_ROWS, Head, cells_in
+from service.files.meters.head import Head, cells_in
 from service.files.meters.header import Header
 from service.files.meters.times import Times
 from service.files.meters.vocabulary import TIMES, Role
@@ -23,10 +23,9 @@ def times_of(head: Head, values: list[int]) -> Times:
     if {"year", "month", "day"} <= header.keys and not dates.is_stamp(first_date):
         raise ValueError("the date is in three columns; give it in one, like 2010-08-17")
     dated, sample = [time] if date is None else [date, time], head.sample
-    # In time order the first rows are many meters at one time, and show no whole day.
-    in_time_order = len(sample) == SAMPLE_ROWS and sample[0][time] == sample[1][time]
-    if in_time_order and (date is not None or header.roles[time] is not Role.START):
-        sample = list(islice(head.distinct([*dated, *header.all(Role.MINUTE)]), SAMPLE_ROWS))
+    is_counted = date is not None and not all(":" in row[time] for row in sample)
+    if not header.slots and (is_counted or header.roles[time] is not Role.START):
+        sample = head.a_day([*dated, *header.all(Role.MINUTE, Role.AM_PM)])
     clock = DayClock(time) if date is None else day_clock(header, date, time, sample, options)
     texts = [clock.text(cells) for cells in sample]
     if date is None and not header.slots and not options.minutes:
@@ -55,7 +54,7 @@ def times_of(head: Head, values: list[int]) -> Times:
 def _order(head: Head, dated: list[int]) -> DateOrder | None:
     order = None
     if any(map(dates.has_either_order, set(cells_in(head.sample, dated)))):
-        rows = head.sample if head.header.utility else chain(head.sample, head.distinct(dated[:1]))
+        rows = chain(head.sample, head.distinct(dated[:1]))
         many = len(head.sample) > _A_DAY_OF_READS or bool(head.header.slots)
         order = dates.date_order(cells_in(rows, dated), head.grid.separator, intervals=many)
     return order or ("mdy" if head.header.utility else None)
