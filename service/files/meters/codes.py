@@ -44,7 +44,7 @@ _DIRECTIONS = {
 }
 _FILLERS = re.compile(r"\b(active|real|interval|energy|power|demand|usage|surplus|total)\b")
 _QUALITIES = {
-    BLANK: r"^(missing|no ?data|no ?read|null|not available)$",
+    BLANK: r"^(missing|no ?data|no ?read)$",
     BLANK | FAILED: r"\b(bad|down|fault\w*|fail\w*|error|err|stale|invalid|disabled|offline|"
     r"unreliable|not valid|missing)\b",
     ESTIMATED: r"^(e|est)$|\b(estimat|interpolat|substitut)",
@@ -95,8 +95,10 @@ def is_kind(cell: str) -> bool:
 def quality_in(cell: str) -> int | None:
     """The flags that a code of quality stands for, or None if it is not known."""
     text = re.sub(r"\b(no|not) (errors?|estimated|faults?)\b", "ok", spaced(cell))
+    if cell == "{null}":  # a building system's flag, where NULL is a database's empty cell
+        return BLANK | FAILED
     known = (flags for flags, form in _QUALITIES.items() if re.search(form, text))
-    return next(known, None) if text else 0
+    return next(known, 0 if is_gap(cell) else None)
 
 
 def is_gap(cell: str) -> bool:

@@ -1,5 +1,6 @@
 """What the cells beside a value say of it: its unit, direction, quality and multiplier."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -101,6 +102,8 @@ class Labels:
         return Traits(flags | measure.flags, measure, multiplier.as_integer_ratio(), channels)
 
     def _direction(self, role: Role, text: str) -> int:
+        if role is Role.KIND and not codes.is_kind(text):  # such as "Gen Service" or "Solar Home"
+            text = re.sub(r"(?i)\b(gen|solar|pv|production)\b", "", text)
         direction = codes.direction_in(text)
         if direction is None and role is Role.DIRECTION and text and not self.options.channel:
             raise ValueError(
@@ -142,8 +145,10 @@ def _other_quantity(role: Role, text: str) -> str:
 def _quality(label: Label, text: str) -> int:
     quality = codes.quality_in(text)
     match label.role:
-        case Role.NOTE | Role.KIND:  # "shut down for the event" marks no fault
-            return quality if quality in (BLANK, ESTIMATED) else 0
+        case Role.KIND:
+            return ESTIMATED * (quality == ESTIMATED and len(text) > 1)  # E is also electricity
+        case Role.NOTE:  # "shut down for the event" marks no fault
+            return (quality or 0) if quality in (BLANK, ESTIMATED) or " " not in text else 0
         case Role.QUALITY:
             usual = text == label.text or codes.is_kind(text)
             return SUSPECT * (not usual) if quality is None else quality

@@ -53,6 +53,8 @@ def kwh(found):
         table("time,Imported kWh,PV kWh", "{s},{v},1"),
         table("time,kWh,City", "{s},{v},Rec Center"),
         table("time,kWh,Notes", "{s},{v},Shut down for the event"),
+        table("time,kWh,Notes,Status", "{s},{v},NULL,NULL"),
+        table("time,kWh,Type", "{s},{v},Gen Service"),
         table("time,kWh,Quality", "{s},{v},192"),
     ],
 )
