@@ -4,7 +4,7 @@ from calculators.transmission.border_east_charges import start_section
 from calculators.transmission.border_east_inputs import BorderEastInput, Correction
 from calculators.transmission.interest import Account, Month, lines_of
 from calculators.transmission.true_up import reconcile
-from calculators.worksheet import Line, Sheet, total
+from calculators.worksheet import Line, Sheet, Unworkable, total
 
 
 def _correct(sheet: Sheet, correction: Correction, implemented: Month) -> Line:
@@ -35,8 +35,11 @@ def corrections(sheet: Sheet, given: BorderEastInput) -> list[Line]:
     if not given.corrections:
         return []
     start_section(sheet, given, "Corrections of earlier years", "Introduction")
-    amounts = [
-        _correct(sheet.within(f"correction.{each.name}", each.name), each, given.first_month)
-        for each in given.corrections
-    ]
+    amounts = []
+    for each in given.corrections:
+        its = sheet.within(f"correction.{each.name}", each.name)
+        try:
+            amounts.append(_correct(its, each, given.first_month))
+        except Unworkable as error:
+            raise Unworkable(f"corrections, {each.name}", str(error)) from None
     return [sheet.line("component.corrections", "One-time true-up component", total(amounts))]

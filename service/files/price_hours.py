@@ -69,7 +69,7 @@ class Said(NamedTuple):
             if place := re.search(r"\b(America|US|Europe|Etc)/[\w/+-]+", text):
                 return place[0]
             if len(fixed := set(re.findall(r"\b[pmce][sd]t\b", spaced))) == 1:
-                return fixed.pop()
+                return str(fixed.pop())
             if (other := _OTHER_CLOCK.search(spaced)) and (text not in titles or "time" in spaced):
                 return other[0]
         return ""

@@ -202,6 +202,9 @@ def test_requests_behind_one_that_met_silence_do_not_each_wait():
         for cause in "timeout expired", "a moment ago":
             with pytest.raises(Unavailable, match=cause), store.read():
                 pass
+    time.sleep(2)
+    with pytest.raises(Unavailable, match="refused"), store.read():  # so it is tried again
+        pass
 
 
 def test_the_server_watches_the_host_that_holds_the_write_lock(url):

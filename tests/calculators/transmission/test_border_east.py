@@ -142,6 +142,7 @@ def test_an_earlier_year_is_corrected_month_by_month_with_interest_to_the_new_ra
     [
         ([correction(first_month="2016-11")], "the same months"),
         ([correction(), correction() | {"name": "again"}], "both cover 2017-11"),
+        ([correction(annual_interest_rate={"2017-Q4": "0.04"})], "corrections, 2017: .* 2018-Q1"),
     ],
 )
 def test_a_correction_that_would_count_wrongly_is_refused(fixed, cause):
