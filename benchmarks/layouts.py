@@ -135,8 +135,11 @@ US_DATES = Table(
 )
 _SLOTS = [f"{n // 4:02}:{n % 4 * 15:02} kWh" for n in range(QUARTERS)]
 DAY_A_ROW = Table(
-    {"account": ("VARCHAR", "account"), "date": ("DATE", lambda start: str(start.date()))}
-    | dict.fromkeys(_SLOTS, (_KWH, "kwh")),
+    {
+        "account": ("VARCHAR", "account"),
+        "date": ("DATE", lambda start: str(start.date())),
+        **dict.fromkeys(_SLOTS, (_KWH, "kwh")),
+    },
     kwh=" + ".join(f'"{slot}"::DECIMAL(18, 3)' for slot in _SLOTS),
     reads_a_row=QUARTERS,
 )
