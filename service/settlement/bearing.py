@@ -78,7 +78,14 @@ def findings_of(snapshot: Snapshot, portfolio: Portfolio) -> list[Finding]:
     for call in portfolio.measured:
         for account, own in _read(snapshot, call, {case.account for case in cases}):
             read[account] = spans.merged(read[account] + own)
-    return [case.shown() for case in cases if spans.common(case.left, read[case.account])]
+    bearing = [case for case in cases if spans.common(case.left, read[case.account])]
+    may_see = operations.seen_by(snapshot, portfolio.participant)
+    seen = operations.numbered(snapshot, [case.id for case in bearing], may_see)
+    own_ids = {case.id for case in seen}
+    return [
+        (case if case.id in own_ids else case.withheld(read[case.account])).shown()
+        for case in bearing
+    ]
 
 
 def holds(snapshot: Snapshot, named: Sequence[Finding]) -> list[str]:

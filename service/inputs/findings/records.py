@@ -110,6 +110,12 @@ class Case:
             self, status=status, decision=None, reason=None, decided_by=None, decided_at=None
         )
 
+    def withheld(self, known: Spans) -> "Case":
+        """For one who rests on the `known` reads of another's account, and may learn no more."""
+        part = spans.common(self.left, known)
+        evidence = "the evidence is shown only to the operator and the account's holder"
+        return replace(self, evidence=evidence, reason=None, found=part, left=part)
+
     def shown(self) -> Finding:
         extent = self.left or self.found
         return Finding(

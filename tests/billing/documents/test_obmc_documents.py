@@ -12,7 +12,7 @@ import yaml
 from tests.api.test_access import ROLES, P, send, text_of
 from tests.billing.documents.test_workbook import amounts, assert_shows_what_it_computes
 from tests.support import worlds
-from tests.support.api import Api
+from tests.support.api import Api, ok
 from tests.support.circuits import across_months, led, mill, obmc, raised_level
 from tests.support.documents import exported, files, issue, paid, rows, statement_file
 from tests.support.libreoffice import recalculate
@@ -57,6 +57,27 @@ def test_a_lead_customers_export_has_only_the_loads_in_its_working(new_desk, rep
         f"mill,2010-08-{day},other_program" for day in (12, 17)
     ]
     assert rows(content, "nominations.csv") == rows(content, "gas_prices.csv") == []
+
+
+def test_a_finding_tells_a_lead_customer_no_more_than_its_working(new_desk, replay):
+    world = led()
+    world["accounts"] = [account("mill", peak_kw=2345)]
+    desk = new_desk(world | {"events": [*world["events"], event("2010-08-20 13:00", 4)]})
+    desk.load(gas_prices=[gas("2010-08-20")])
+    desk.load(reads={"mill": level("2010-08-18 03:00", "2010-08-18 20:00", 77777)})
+    theirs, own = (each.findings for each in desk.settle().statements)
+    assert [each.id for each in own] == [each.id for each in theirs] != []
+    assert {each.start.astimezone(worlds.ZONE).hour for each in theirs} == {3}
+    assert all(re.search(r"\d kW", each.evidence) for each in theirs)
+    for finding in own:
+        assert not re.search(r"\d", finding.evidence)
+        assert [(each.start, each.end) for each in finding.spans] == [
+            (worlds.when("2010-08-18 14:00"), worlds.when("2010-08-18 15:00"))
+        ]
+    assert "is open" in ok(Api(desk).participant("lead").get("/v1/statements/2010-08"))["holds"][0]
+    content = exported(desk, "lead")
+    assert "T03:00" not in files(content)["findings.json"]
+    assert replay(content) == {}  # the doubted day lifts the baseline above the load
 
 
 def test_a_lead_customer_sees_nothing_else_of_the_aggregators(new_desk):
