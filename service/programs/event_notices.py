@@ -64,18 +64,12 @@ def _tell(
     )
 
 
-def _continues(new: ShownEvent, old: ShownEvent) -> bool:
-    """As a change of level is stored: the event ends, and another takes up where it does."""
-    same = (new.program, new.product, new.circuits) == (old.program, old.product, old.circuits)
-    return same and new.start == old.ended_at
-
-
 def _tell_differences(change: Change, reader: _Reader, before: _Sight, after: _Sight) -> None:
     called = [event for key, event in after.items() if key not in before]
     for key, was in before.items():
         if not (now := after.get(key)):
             _tell(change, reader, "event.cancelled", was)
-        elif rest := next((event for event in called if _continues(event, now)), None):
+        elif rest := next((event for event in called if event.continues(now)), None):
             # "Ended" would tell a customer that it may draw its load again.
             _tell(change, reader, "event.changed", rest, continues=key)
             called.remove(rest)

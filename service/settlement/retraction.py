@@ -11,6 +11,8 @@ from service.inputs.access import keys
 from service.inputs.enrollment import ends
 from service.inputs.enrollment import operations as enrollment
 from service.inputs.enrollment.tables import enrollments, participants, payees
+from service.inputs.events import continuations
+from service.inputs.events.tables import events
 from service.inputs.notices import endpoints
 from service.inputs.notices.records import inbox_of
 from service.inputs.tariffs.book import TariffBook
@@ -69,6 +71,8 @@ def retract(change: Change, tariffs: TariffBook, request: Retraction) -> None:
     if history is enrollments:
         ends.undo_move(change, found[0])
         _check_account(change, tariffs, values["account"])
+    elif history is events:
+        continuations.undo(change, found[0])
     change.note(f"retracted {row}: {request.reason}")
 
 

@@ -78,6 +78,7 @@ REQUESTS = [
     ("POST /enroll", OPERATOR),
     (f"GET /events?{MONTH}", OWNER),
     ("POST /events", OPERATOR),
+    ("POST /events/level", OPERATOR),
     ("GET /import", OPERATOR),
     ("POST /import", OPERATOR),
     ("GET /findings?participant=harbor-foundry", OWNER),
@@ -117,6 +118,7 @@ FORMS = {
     "/elrp": {"action": "enroll", "accounts": "foundry", "enrolled_from": "2027-05-01"},
     "/events": {"action": "exclude", "account": "bay-tower", "date": "2010-05-04"}
     | {"reason": "interruption"},
+    "/events/level": {"event": "OBMC-20100826T1500", "level": "15", "start": "2010-08-26T16:00"},
     "/findings": {"decision": "accepted", "finding-1": "yes", "reason": "An outage"},
     "/uploads": {"action": "void", "account": "bay-tower", "reason": "A test"}
     | {"start": "2010-08-01", "end": "2010-08-02"},

@@ -11,6 +11,7 @@ from service.base.paging import Page, Paging
 from service.base.records import Placed
 from service.inputs.enrollment import operations as enrollment
 from service.inputs.enrollment.tables import enrollments
+from service.inputs.events import continuations
 from service.inputs.events.records import Event, Exclusion
 from service.inputs.events.tables import events, exclusions
 from service.store.change import Change, Snapshot
@@ -28,25 +29,36 @@ def find(snapshot: Snapshot, event_id: str) -> Event:
     raise NotFound(f"there is no event {event_id}")
 
 
-def end_early(change: Change, event_id: str, at: datetime | None = None) -> Event:
-    """End a begun event now, or at a stated time (Schedule CBP, Special Condition 9)."""
-    event, at = find(change, event_id), at or change.now
+def cut_short(change: Change, event: Event, at: datetime) -> Event:
     if min(at, change.now) < event.start:
-        raise Conflict(f"event {event_id} has not begun by then; cancel it instead")
+        raise Conflict(f"event {event.id} has not begun by then; cancel it instead")
     if at >= event.actual_end:
-        raise Conflict(f"event {event_id} is over by then, at {pacific.show(event.actual_end)}")
+        rest = "".join(f"; {each.id} continues it" for each in continuations.of(change, event))
+        raise Conflict(
+            f"event {event.id} is over by then, at {pacific.show(event.actual_end)}{rest}"
+        )
     ended = event.model_copy(update={"ended_at": at})
     events.put(change, [ended])
     return ended
 
 
+def end_early(change: Change, event_id: str, at: datetime | None = None) -> Event:
+    """End a begun event now, or at a stated time (Schedule CBP, Special Condition 9)."""
+    event = find(change, event_id)
+    for rest in continuations.of(change, event):
+        change.warn(f"event {rest.id}", f"it continued {event_id}, and still stands")
+    return cut_short(change, event, at or change.now)
+
+
 def cancel(change: Change, event_id: str) -> None:
-    if change.now >= find(change, event_id).start:
+    event = find(change, event_id)
+    if change.now >= event.start:
         raise Conflict(
             f"event {event_id} has begun, so it cannot be cancelled; end it early or, if it was "
             "entered in error, retract it"
         )
     events.remove(change, events.c.id == event_id)
+    continuations.undo(change, event)
 
 
 def remove_exclusion(change: Change, account: str, day: date) -> None:

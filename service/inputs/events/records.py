@@ -92,6 +92,14 @@ class Event(Record):
     def reaches(self, circuit: str) -> bool:
         return not self.circuits or circuit in self.circuits
 
+    def shares_circuit(self, other: "Event") -> bool:
+        return not self.circuits or any(map(other.reaches, self.circuits))
+
+    def continues(self, earlier: "Event") -> bool:
+        """As a change of level is stored: the event ends, and another takes up where it does."""
+        own, its = ((each.program, each.product, each.circuits) for each in (self, earlier))
+        return own == its and self.start == earlier.ended_at
+
 
 class Exclusion(Record):
     """A day that must not count toward an account's baseline."""

@@ -24,7 +24,7 @@ router = APIRouter()
 add_to_menu(35, "events", "Events", "participant", "operator")
 
 
-def _show(
+def show_events(
     request: Request,
     runtime: Runtime,
     paging: Paging,
@@ -61,7 +61,7 @@ def events_page(
     month: Month | None = None,
     participant: Whose = None,
 ) -> Response:
-    return _show(request, runtime, paging, month, participant)
+    return show_events(request, runtime, paging, month, participant)
 
 
 @router.post("/events")
@@ -101,4 +101,4 @@ def change_events(
         month = attempt.result.month
     elif isinstance(attempt.result, Exclusion):
         month = pacific.month_of(attempt.result.date)
-    return _show(request, runtime, Paging(limit=ROWS), month, attempt=attempt)
+    return show_events(request, runtime, Paging(limit=ROWS), month, attempt=attempt)

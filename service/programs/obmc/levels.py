@@ -1,6 +1,6 @@
 """Changing the level of an event under way, so that the outage goes on without a break."""
 
-from datetime import datetime, timedelta
+from datetime import datetime
 from decimal import Decimal
 from typing import Annotated
 
@@ -30,8 +30,7 @@ class LevelChange(Record):
 
 
 def _start(obmc: Obmc, event: Event, request: LevelChange, now: datetime) -> datetime:
-    ready = (request.notified_at or now) + timedelta(minutes=obmc.response_minutes)
-    start = request.start or ready + (event.start - ready) % pacific.QUARTER
+    start = request.start or lookbacks.responded_by(obmc, event, request.notified_at or now)
     if not event.start < start < event.actual_end:
         raise Conflict(
             f"the new level would start at {pacific.show(start)}, which is not within event "
@@ -49,7 +48,7 @@ def change_level(change: Change, tariffs: TariffBook, request: LevelChange) -> E
         raise Conflict(f"event {event.id} is at {plain(request.level)}% already")
     obmc = Obmc.of(tariffs.nearest(event.day))
     start = _start(obmc, event, request, change.now)
-    operations.end_early(change, event.id, start)
+    operations.cut_short(change, event, start)
     rest = validated(
         event_rules.Event,
         "event",

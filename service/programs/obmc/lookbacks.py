@@ -10,12 +10,17 @@ from service.inputs.tariffs.book import Tariff
 from service.programs.obmc.terms import Obmc
 
 
+def responded_by(obmc: Obmc, event: Event, notice: datetime) -> datetime:
+    """The first of the event's quarter hours that leaves the time to respond."""
+    ready = notice + timedelta(minutes=obmc.response_minutes)
+    return ready + (event.start - ready) % pacific.QUARTER
+
+
 def compliance_start(obmc: Obmc, event: Event) -> datetime:
     """The start, or the response time after notice if later, on a quarter hour (9.b)."""
     if not event.notified_at:
         return event.start
-    ready = event.notified_at + timedelta(minutes=obmc.response_minutes)
-    return event.start + max(0, -((event.start - ready) // pacific.QUARTER)) * pacific.QUARTER
+    return max(event.start, responded_by(obmc, event, event.notified_at))
 
 
 def for_event(tariff: Tariff, event: Event, began: datetime, *, ramping: bool) -> Lookback:
