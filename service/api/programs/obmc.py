@@ -4,7 +4,7 @@ from service.api.routing import App, Operator, Participant, Whose, new_router, p
 from service.api.writes import Write
 from service.base import pacific
 from service.base.paging import Page, whole
-from service.base.records import Placed, Record, example
+from service.base.records import Record, example
 from service.programs.event_views import Called
 from service.programs.obmc import levels, plans, ramping, standing
 from service.programs.obmc.levels import LevelChange
@@ -38,8 +38,7 @@ def list_plans(caller: Participant, runtime: App, participant: Whose = None) -> 
 @router.post("/plans")
 def record_plan(_: Operator, runtime: App, write: Write, body: NewPlan) -> Outcome:
     """Start, renew or correct a plan. Only a start or a renewal may change the election."""
-    rows = [Placed("plan", body.plan)]
-    return write.outcome(lambda change: plans.record_plans(change, runtime.tariffs, rows))
+    return write.outcome(lambda change: plans.record_plan(change, runtime.tariffs, body.plan))
 
 
 @router.post("/terminations")

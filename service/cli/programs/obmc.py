@@ -35,7 +35,9 @@ def plan(
     circuit: str,
     account: Annotated[str, typer.Option(metavar="ID", help="Its meter measures the circuit.")],
     day_of_adjustment: Annotated[bool, typer.Option("--day-of-adjustment/--no-day-of-adjustment")],
-    in_force_from: Annotated[str, typer.Option(metavar="DAY")],
+    in_force_from: Annotated[
+        str | None, typer.Option(metavar="DAY", help="Needed, unless the stored plan has no start.")
+    ] = None,
     in_force_through: AnyDay = None,
     lead_customer: Annotated[
         str | None, typer.Option(metavar="ID", help="The participant that owes the penalties.")
@@ -60,7 +62,7 @@ def plan(
         lead_customer=lead_customer,
         members=[name for name in member if name] if member else None,
     )
-    plans.record_plans(change, runtime.tariffs, [row])
+    plans.record_plan(change, runtime.tariffs, row.record)
 
 
 @app.command()

@@ -46,13 +46,15 @@ class Amendment:
         if old.billed_elsewhere:
             return
         rows = [p for p in self._every if p.circuit == plan.circuit and not p.billed_elsewhere]
-        now = {
-            event.day: next((row.day_of_adjustment for row in rows if row.meets(event)), None)
-            for event in filter(old.meets, self._begun)
-        }
-        if dropped := [day for day, elected in now.items() if elected is None]:
+        dropped, switched = [], []
+        for event in filter(old.meets, self._begun):
+            if not (meeting := [row for row in rows if row.meets(event)]):
+                dropped.append(event.day)
+            elif meeting[0].day_of_adjustment != old.day_of_adjustment:
+                switched.append(event.day)
+        if dropped:
             yield f"the plan was subject to an event on {max(dropped)}, so it cannot end earlier"
-        elif switched := [day for day, elected in now.items() if elected != old.day_of_adjustment]:
+        elif switched:
             yield f"{_ELECTION}, and it has met an event since, on {max(switched)}; {_IN_ERROR}"
 
     def _is_marked(self, plan: Plan) -> bool:
@@ -92,7 +94,11 @@ class Amendment:
 
     def _clashes(self, plan: Plan, other: Plan) -> Iterator[str]:
         if plan.overlaps(other) and plan.circuit == other.circuit:
-            yield f"circuit {plan.circuit} has another plan in force on some of these days"
+            start = f"from {other.in_force_from}" if other.in_force_from else "with no start"
+            yield (
+                f"circuit {plan.circuit} has another plan in force on some of these days, {start}; "
+                "repeat that start to correct that plan, or to give it an in_force_through"
+            )
         elif plan.billed_elsewhere or other.billed_elsewhere:
             return
         elif plan.overlaps(other) and plan.account == other.account:
@@ -133,8 +139,21 @@ class Amendment:
                 yield f"{some(both)} is on circuit {other.circuit} too"
             if wait := self._wait(plan, other):
                 yield f"{wait}; end its plan for {other.circuit} from {other.first} too"
+        yield from self._reach(plan)
         yield from self._changes(plan)
         yield from self._ending(plan)
+
+    def _reach(self, plan: Plan) -> Iterator[str]:
+        """A change meant from today on, but made to the stored row, also moves past penalties."""
+        if not (old := self.stored.get(plans.key(plan))):
+            return
+        names = "account", "lead_customer", "members"
+        changed = [name for name in names if getattr(old, name) != getattr(plan, name)]
+        if changed and (met := sum(map(old.meets, self._begun))):
+            yield (
+                f"the change of {' and '.join(changed)} reaches back over {counted(met, 'event')}, "
+                "so past amounts may change; to change it from a day, add a row from that day"
+            )
 
     def _changes(self, plan: Plan) -> Iterator[str]:
         old, previous = self.stored.get(plans.key(plan)), contract.continued(plan, self._every)

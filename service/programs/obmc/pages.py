@@ -115,12 +115,11 @@ def _page(view: View, circuit: CircuitWorking, event: CircuitEvent) -> Page:
     load.append(_periods(event, penalties, found))
     above = sum(bool(period.excess_kwh) for period in event.periods)
     fails = f"it fails above {formats.share(Obmc.of(view.tariff).failure_above)} of the MLL"
+    kind, result = "test" if event.test else "event", ", failed" if event.failed else ""
     return Page(
         f"Circuit {circuit.circuit}",
-        f"OBMC {'test' if event.test else 'event'} on {formats.day(event.start)}, "
-        f"{formats.hours(event)} · {event.level}% reduction, account {event.account}"
-        + ", failed"
-        * event.failed,
+        f"OBMC {kind} on {formats.day(event.start)}, {formats.hours(event)} · "
+        f"{event.level}% reduction, account {event.account}{result}",
         [
             Tile("Penalty", usd(sum(penalties)), f"{usd(circuit.usd_per_kwh)} for each kWh above"),
             Tile(

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pydantic import Field
 
 from service.base import pacific
-from service.base.errors import Conflict, NotFound
+from service.base.errors import Conflict, NotFound, Refused
 from service.base.records import Day, Id, Placed, Record, example
 from service.inputs.tariffs.book import TariffBook
 from service.programs.obmc.amendments import Amendment
@@ -35,6 +35,14 @@ def record_plans(change: Change, tariffs: TariffBook, rows: Sequence[Placed[Plan
         for warning in () if faults else dict.fromkeys(amendment.warnings(plan)):
             change.warn(row.place, warning)
     plans.put(change, [row.record for row in given])
+
+
+def record_plan(change: Change, tariffs: TariffBook, plan: Plan) -> None:
+    """Unlike imported history a new plan states its start, or it would reach back over events."""
+    undated = plans.c.circuit == plan.circuit, plans.c.in_force_from.is_(None)
+    if not plan.in_force_from and not plans.select(change, *undated):
+        raise Refused.at("plan", "in_force_from: Field required")
+    record_plans(change, tariffs, [Placed("plan", plan)])
 
 
 def terminate(change: Change, tariffs: TariffBook, request: Termination) -> None:

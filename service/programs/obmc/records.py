@@ -66,12 +66,11 @@ class Plan(Record):
 
 
 class NewPlan(Plan):
-    """Unlike imported history it states its start, or it would reach back over past events."""
+    """It states its start, unless it corrects a plan that was imported without one."""
 
     model_config = example(
         circuit="C-412", account="007100", day_of_adjustment=True, in_force_from="2010-06-01"
     )
-    in_force_from: Day
 
     @property
     def plan(self) -> Plan:

@@ -7,6 +7,7 @@ from service.jobs.nightly.operations import run_nightly
 from tests.support import worlds
 from tests.support.api import ok, problem
 from tests.support.circuits import led, obmc
+from tests.support.control import command
 from tests.support.documents import issue, paid
 from tests.support.reference import DAY
 from tests.support.worlds import account, level, plan
@@ -30,7 +31,8 @@ def test_without_one_the_aggregator_pays_and_is_warned(lite):
     assert "names no lead customer" in statement.warnings[0]
     assert [text for text in outcome.warnings if "names no lead customer" in text]
 
-    lite.load(obmc_plans=[plan("C-1", "mill", lead_customer="lead")])
+    [reach] = lite.load(obmc_plans=[plan("C-1", "mill", lead_customer="lead")]).warnings
+    assert "the change of lead_customer reaches back over 1 event" in reach
     totals = {each.participant: each.total for each in lite.settle().statements}
     assert totals == {"acme": 1511, "lead": -1200}
 
@@ -131,3 +133,15 @@ def test_the_command_names_and_clears_them(negawatt, lite):
     assert stored() == ("lead", ["a", "b"])
     run(*start, "--member", "")
     assert stored() == ("lead", [])
+
+
+def test_the_command_names_the_lead_customer_of_a_plan_with_no_start(negawatt, lite):
+    def run(circuit, *more):
+        terms = "--account", "mill", "--no-day-of-adjustment", "--lead-customer", "lead", *more
+        return command(negawatt, lite)("obmc", "plan", circuit, *terms)
+
+    lite.load(led() | {"obmc_plans": [plan("C-1", "mill")]})
+    assert "with no start; repeat that start" in run("C-1", "--in-force-from", "2010-06-01").err
+    assert "in_force_from: Field required" in run("C-2").err
+    assert run("C-1").code == 0
+    assert lite.amounts()["lead", "obmc_penalty", "C-1"] == -1200
