@@ -84,6 +84,12 @@ def test_a_manual_adjustment_is_in_its_programs_cost(lite):
     assert columns(report(lite).programs, "paid manual cost billed")[2] == (320, 8, 328, 328)
 
 
+def test_it_says_when_its_figures_rest_on_doubted_reads(lite):
+    settled(lite).load(reads={"press": level("2024-08-13 08:00", "2024-08-13 22:00", 77777)})
+    lite.settle(MONTH)
+    assert "Figures rest on reads with an open finding for mill." in report(lite).caveats
+
+
 def test_it_says_when_its_figures_are_not_final(lite):
     lite.clock.set("2024-08-20 09:00")
     lite.load(three_programs() | {"gas_prices": []})

@@ -2,15 +2,14 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from datetime import timedelta
 from decimal import Decimal
 from fractions import Fraction
 
 from pydantic import Field
 
 from calculators.worksheet.expressions import to_decimal
-from service.base import pacific
 from service.base.records import Instant, Number, Part, trimmed
+from service.inputs.reads import spans
 from service.programs.turnout import Delivery
 
 ZERO = Decimal("0.00")
@@ -87,12 +86,9 @@ def _known_sum(figures: Iterable[Decimal | None]) -> Decimal | None:
 
 
 def _hours(deliveries: Iterable[Delivery]) -> Fraction:
-    spans, time = sorted({(each.start, each.end) for each in deliveries}), timedelta()
-    reached = spans[0][0] if spans else None
-    for start, end in spans:
-        if reached and end > reached:
-            time, reached = time + end - max(start, reached), end
-    return Fraction(time // pacific.QUARTER, 4)
+    lasting = (each for each in deliveries if each.start < each.end)
+    settled = spans.merged(spans.around(each.start, each.end) for each in lasting)
+    return Fraction(sum(end - start for start, end in settled), 4)
 
 
 def _delivered(deliveries: Sequence[Delivery]) -> Delivered:

@@ -74,11 +74,14 @@ def _caveats(
     unsettled = [name for name, each in states.items() if not each.latest]
     stale = [name for name, each in states.items() if each.latest and each.stale]
     failed = [each for each in billing if not each.statement]
-    gaps = [e for e in billing if e.statement and e.statement.coverage.accounts_missing_data]
+    settled = [each.statement for each in billing if each.statement]
+    gaps = [each.participant for each in settled if each.coverage.accounts_missing_data]
+    doubted = [each.participant for each in settled if "open" in {f.status for f in each.findings}]
     yield from of(unsettled, "Delivery and cost are left out, as nothing is settled yet,")
     yield from of(whose(failed), "Delivery and cost are left out, as settlement failed,")
     yield from of(stale, "The statement is out of date")
-    yield from of(whose(gaps), "Missing reads count as no delivery")
+    yield from of(gaps, "Missing reads count as no delivery")
+    yield from of(doubted, "Figures rest on reads with an open finding")
     yield from of(whose([each for each in billing if each.unbilled]), "Not all is billed")
     warnings = [*survey.warnings, *survey.unsettled]
     if named:

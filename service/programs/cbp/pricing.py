@@ -25,7 +25,7 @@ from service.programs.statement_builder import StatementBuilder
 
 _ALWAYS = "general.rounding", "cbp.usd_per_kw_month", "cbp.capacity_share"
 _WITH_EVENTS = (
-    *("general.holidays", "cbp.lookback_days", "cbp.complete_hours"),
+    *("general.holidays", "cbp.lookback_days", "cbp.hours", "cbp.complete_hours"),
     *("cbp.shared_exclusions", "cbp.reduction_floor", "cbp.capacity_bands"),
     *("cbp.heat_rate_btu_per_kwh", "cbp.energy_cap"),
 )

@@ -60,7 +60,8 @@ def test_a_saturday_evening_on_paper(today):
     assert today.amounts("2027-07") == paid("626.23", "15.60")
     [statement] = today.settle("2027-07").statements
     assert "cbp.usd_per_kw_month was fixed only through 2011" in statement.warnings[0]
-    assert "cbp.weekend_baseline_days" in {each.parameter for each in statement.assumptions}
+    assumed = {each.parameter for each in statement.assumptions}
+    assert {"cbp.weekend_baseline_days", "cbp.hours"} <= assumed
 
 
 @pytest.mark.parametrize(
