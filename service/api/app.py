@@ -1,5 +1,6 @@
 """Puts the HTTP app together."""
 
+import warnings
 from collections import Counter
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, nullcontext
@@ -71,6 +72,8 @@ def create_api(runtime: Runtime, mount: Callable[[FastAPI], None], *, nightly_jo
         with scheduled(runtime) if nightly_job else nullcontext():
             yield
 
+    # FastAPI silences this false alarm as it makes a route, but records are built on first use.
+    warnings.filterwarnings("ignore", "The 'alias' attribute with value 'body'")
     app = FastAPIOffline(
         title="negawatt",
         version=version("negawatt"),
