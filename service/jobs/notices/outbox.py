@@ -1,6 +1,6 @@
 """What is due to be sent, and what an attempt leaves to do."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import NamedTuple
@@ -32,11 +32,23 @@ class Recipient:
     is_failing: bool
 
 
+def _backoff(failures: int) -> timedelta:
+    return timedelta(seconds=BACKOFF_SECONDS[min(failures, len(BACKOFF_SECONDS)) - 1])
+
+
 class Parcel(NamedTuple):
+    """A pending delivery."""
+
     notice: Notice
     topic: str
+    due_at: datetime
     failures: int
     failing_since: datetime | None
+
+    @property
+    def waiting_since(self) -> datetime:
+        """When it last failed, or else was queued."""
+        return self.due_at - _backoff(self.failures) if self.failures else self.due_at
 
 
 class Tried(NamedTuple):
@@ -47,12 +59,13 @@ class Tried(NamedTuple):
     result: str
 
     @property
-    def retry_at(self) -> datetime | None:
-        since = self.parcel.failing_since or self.at
+    def retry(self) -> Parcel | None:
+        """The parcel as the attempt leaves it, unless it is delivered or given up."""
+        failures, since = self.parcel.failures + 1, self.parcel.failing_since or self.at
         if self.delivered or self.at - since >= RETRY_FOR:
             return None
-        step = min(self.parcel.failures, len(BACKOFF_SECONDS) - 1)
-        return self.at + timedelta(seconds=BACKOFF_SECONDS[step])
+        due_at = self.at + _backoff(failures)
+        return self.parcel._replace(due_at=due_at, failures=failures, failing_since=since)
 
 
 def recipients(snapshot: Snapshot, now: datetime) -> list[Recipient]:
@@ -78,50 +91,58 @@ def recipients(snapshot: Snapshot, now: datetime) -> list[Recipient]:
     return found
 
 
-def parcels(
-    snapshot: Snapshot, endpoint: str, now: datetime, unrecorded: Collection[Tried]
-) -> list[Parcel]:
-    """Oldest first. One waits while an earlier notice on its topic waits for a retry.
-
-    So an event's call never arrives after its cancellation.
-    """
-    pending = (
+def _pending(snapshot: Snapshot, endpoint: str, unrecorded: Collection[Tried]) -> Iterator[Parcel]:
+    """Oldest first, as they will be once these attempts are recorded."""
+    query = (
         sa.select(notices, _C.due_at, _C.failures, _C.failing_since)
         .join_from(deliveries, notices)
         .where(_C.endpoint == endpoint, _C.due_at.is_not(None))
         .order_by(notices.c.serial)
     )
     tried = {each.parcel.notice.id: each for each in unrecorded if each.endpoint == endpoint}
-    found: list[Parcel] = []
-    waiting = set()
-    for row in snapshot.connection.execute(pending).all():
-        due_at, failures, since = row.due_at, row.failures, row.failing_since
-        if last := tried.get(row.id):
-            due_at, failures = last.retry_at, last.parcel.failures + 1
-            since = last.parcel.failing_since or last.at
-        if due_at and due_at > now:
-            waiting.add(row.topic)
-        elif due_at and row.topic not in waiting and len(found) < _MOST_IN_A_ROUND:
-            found.append(Parcel(Notice(**row._asdict()), row.topic, failures, since))
-    return found
+    for row in snapshot.connection.execute(query).all():
+        if row.id not in tried:
+            notice = Notice(**row._asdict())
+            yield Parcel(notice, row.topic, row.due_at, row.failures, row.failing_since)
+        elif retry := tried[row.id].retry:
+            yield retry
+
+
+def parcels(
+    snapshot: Snapshot, endpoint: str, now: datetime, unrecorded: Collection[Tried]
+) -> list[Parcel]:
+    """What to send now, oldest first. A topic keeps its order, so no call follows its cancellation.
+
+    A new notice ends the backoff of those before it on its topic, or it could wait for an hour.
+    """
+    pending = list(_pending(snapshot, endpoint, unrecorded))
+    news = {each.topic: each.due_at for each in pending if not each.failures and each.due_at <= now}
+    found, waiting = [], set()
+    for each in pending:
+        has_news = each.topic in news and news[each.topic] > each.waiting_since
+        if each.due_at > now and not has_news:
+            waiting.add(each.topic)
+        elif each.topic not in waiting:
+            found.append(each)
+    return found[:_MOST_IN_A_ROUND]
 
 
 def record(connection: sa.Connection, tried: Sequence[Tried]) -> None:
     made, states = [], []
     for each in tried:
-        parcel, at = each.parcel, each.at
+        notice, retry = each.parcel.notice.id, each.retry
         made.append(
-            {"endpoint": each.endpoint, "notice": parcel.notice.id, "at": at}
+            {"endpoint": each.endpoint, "notice": notice, "at": each.at}
             | {"delivered": each.delivered, "result": each.result}
         )
         states.append(
             {
                 "to": each.endpoint,
-                "of": parcel.notice.id,
-                "due_at": each.retry_at,
-                "delivered_at": at if each.delivered else None,
-                "failures": 0 if each.delivered else parcel.failures + 1,
-                "failing_since": None if each.delivered else parcel.failing_since or at,
+                "of": notice,
+                "delivered_at": each.at if each.delivered else None,
+                "due_at": retry.due_at if retry else None,
+                "failures": retry.failures if retry else 0,
+                "failing_since": retry.failing_since if retry else None,
             }
         )
     which = _C.endpoint == sa.bindparam("to"), _C.notice == sa.bindparam("of")

@@ -67,6 +67,21 @@ def test_a_topic_keeps_its_order_and_holds_up_no_other(desk, new_hook):
     assert statuses(desk, endpoint) == ["delivered"] * 3
 
 
+def test_a_cancellation_does_not_wait_out_the_backoff_of_its_call(lite, new_hook):
+    hook = new_hook(lite)
+    hook.status = 500
+    add(lite, hook.origin)
+    (called,) = tell(lite, "called", topic="an event")
+    deliver(lite.runtime)
+    lite.clock.now += timedelta(seconds=1)
+    (changed,) = tell(lite, "changed", topic="an event")
+    assert [deliver(lite.runtime).failed for _ in range(2)] == [1, 0]
+    lite.clock.now += timedelta(seconds=1)
+    hook.status, (cancelled,) = 200, tell(lite, "cancelled", topic="an event")
+    deliver(lite.runtime)
+    assert hook.ids == [called, called, called, changed, cancelled]
+
+
 def test_each_is_sent_once_however_many_servers_run(desk, new_hook):
     hook = new_hook(desk)
     added = [add(desk, f"{hook.origin}/{n}") for n in range(3)]
