@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from typing import get_args
 
 from fastapi import APIRouter, Request, Response
 
@@ -14,7 +13,7 @@ from service.base.wording import counted
 from service.inputs.access.callers import Caller
 from service.inputs.notices import deliveries, endpoints, feed
 from service.inputs.notices.endpoints import EndpointRequest
-from service.inputs.notices.records import TEST, Notice, NoticeType, inbox_for, inbox_of, reach_of
+from service.inputs.notices.records import READERS, Notice, inbox_for, inbox_of, reach_of, types_for
 from service.portal.door import Form
 from service.portal.pages import Cursor, allows, home_of, redirect, render, text_of, url
 from service.portal.panels import add_to_menu
@@ -26,7 +25,6 @@ router = APIRouter()
 add_to_menu(90, "notices", "Notices", "participant", "billing", "meter_feed")
 
 _ON_THE_HOME_PAGE = 4
-_TYPES = [each for each in get_args(NoticeType) if each != TEST]
 
 
 @dataclass(frozen=True)
@@ -75,7 +73,8 @@ def _show(
             page = deliveries.listing(snapshot, found.id, found.inbox, paging)
             return render(request, "endpoint.html", status, endpoint=found, page=page, **outcome)
         every = endpoints.listing(snapshot, reach_of(caller))
-    facts = {"types": _TYPES, "can_mail": bool(runtime.settings.smtp_url)}
+    types = list(READERS) if caller.role == "operator" else types_for(caller.role)
+    facts = {"types": types, "can_mail": bool(runtime.settings.smtp_url)}
     return render(request, "endpoints.html", status, endpoints=every, **facts, **outcome)
 
 

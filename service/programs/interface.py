@@ -77,6 +77,15 @@ class Kind(NamedTuple):
     """Capacity, Energy or Charges, where a month is shown in brief."""
 
 
+class Seen(NamedTuple):
+    """A participant, and an event that it is subject to."""
+
+    participant: str
+    event: Event
+    circuits: tuple[str, ...] = ()
+    """Of those that the event names, the ones that it may know of."""
+
+
 class Portion(NamedTuple):
     """A part of a line, and the weights by which a stated rule splits it among accounts."""
 
@@ -159,10 +168,10 @@ class Program(ABC, Generic[S, R]):
         return ()
 
     @abstractmethod
-    def seen_by(
-        self, snapshot: Snapshot, participant: str, events: Sequence[Event]
-    ) -> Mapping[Event, tuple[str, ...]]:
-        """Those that it was subject to, each with the circuits named that it may know of."""
+    def audience(
+        self, snapshot: Snapshot, events: Sequence[Event], only: str | None
+    ) -> Iterable[Seen]:
+        """Who is subject to each event: every such participant, or `only` that one."""
 
     def check_accounts(
         self, change: Change, tariffs: TariffBook, accounts: Collection[str]

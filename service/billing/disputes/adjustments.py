@@ -11,7 +11,7 @@ import sqlalchemy as sa
 from service.base.errors import Conflict, NotFound, Refused
 from service.base.paging import Page, Paging, Serial
 from service.base.wording import usd
-from service.billing import ledger, payables
+from service.billing import ledger, notices, payables
 from service.billing.disputes import operations as disputes
 from service.billing.disputes import targets
 from service.billing.disputes.records import Closure, Dispute, ManualAdjustment, NewAdjustment
@@ -129,6 +129,7 @@ def enter(runtime: Runtime, change: Change, number: int, new: NewAdjustment) -> 
     change.note(f"entry {entry}: {usd(new.amount)} to {invoice.participant} for {invoice.month}")
     if holds:
         change.note(f"it awaits approval: {'; '.join(holds)}")
+        notices.adjustment_waiting(change, find(change, entry))
     else:
         _issue(runtime, change, find(change, entry))
     return find(change, entry)

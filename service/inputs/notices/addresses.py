@@ -53,7 +53,7 @@ def _check(origin: Origin, addresses: Iterable[Address], listed: Sequence[Listed
 
 def target_of(url: str, listed: Sequence[Listed]) -> Target:
     """All that can be checked without a look-up."""
-    if not re.fullmatch(r"[!-~]+", url) or "\\" in url:
+    if not re.fullmatch(r"[!-~]*", url) or "\\" in url:
         raise NotAllowed("write it in ASCII, with no spaces or backslashes")
     try:
         origin, parts = Origin.of(url), urlsplit(url)

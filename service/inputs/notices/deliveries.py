@@ -1,6 +1,7 @@
 """The outbox as changes and owners see it. jobs/notices works it off."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from datetime import timedelta
 from typing import Literal
 
@@ -45,9 +46,11 @@ class Delivery(BaseModel):
     attempts: list[Attempt]
 
 
-def queue(change: Change, endpoint: str, notice: str) -> None:
-    row = {"endpoint": endpoint, "notice": notice, "due_at": change.now}
-    change.connection.execute(deliveries.insert(), row | _AFRESH)
+def queue(change: Change, wanted: Sequence[tuple[str, str]]) -> None:
+    """Given pairs of an endpoint's id and a notice's."""
+    rows = [{"endpoint": to, "notice": notice, "due_at": change.now} for to, notice in wanted]
+    if rows:
+        change.connection.execute(deliveries.insert().values(_AFRESH), rows)
 
 
 def listing(snapshot: Snapshot, endpoint: str, inbox: str, paging: Paging) -> Page[Delivery]:
@@ -78,7 +81,7 @@ def replay(change: Change, endpoint: str, inbox: str, notice: str | None) -> int
     if not change.connection.scalar(sa.select(known)):
         raise NotFound(f"there is no notice {notice} for this endpoint")
     if not change.connection.execute(again.where(_C.notice == notice)).rowcount:
-        queue(change, endpoint, notice)
+        queue(change, [(endpoint, notice)])
     return 1
 
 

@@ -13,10 +13,10 @@ from service.base.errors import Conflict, NotFound, Refused
 from service.base.origins import is_mailbox, listed_in
 from service.base.records import Id, Instant, Record, example
 from service.base.settings import Settings
-from service.base.wording import counted
+from service.base.wording import counted, some
 from service.inputs.access.callers import Role
 from service.inputs.notices import addresses, deliveries, recording, tables
-from service.inputs.notices.records import TEST, NoticeType, inbox_of
+from service.inputs.notices.records import TEST, NoticeType, inbox_of, owner_of, types_for
 from service.inputs.notices.tables import endpoints, notices
 from service.store.change import Change, Snapshot
 
@@ -84,10 +84,9 @@ def listing(
     found = []
     query = endpoints.select().where(*where).order_by(_C.inbox, _C.created_at, _C.id)
     for row in snapshot.connection.execute(query):
-        role, _, participant = row.inbox.partition(":")
-        owner = {"role": role, "participant": participant or None}
+        role, participant = owner_of(row.inbox)
         undelivered = {"pending": counts[row.id][False], "failed": counts[row.id][True]}
-        found.append(Endpoint(**row._asdict(), **owner, **undelivered))
+        found.append(Endpoint(**row._asdict(), role=role, participant=participant, **undelivered))
     return found
 
 
@@ -117,6 +116,14 @@ def _kind_of(address: str, settings: Settings) -> tuple[EndpointKind, str]:
     return "webhook", target.origin.host
 
 
+def _check_types(inbox: str, types: list[NoticeType]) -> None:
+    """Or its owner would wait for notices that never come."""
+    role, _ = owner_of(inbox)
+    if never := set(types).difference(types_for(role)):
+        cause = f"the role {role} is never sent {some(never)}; it gets {', '.join(types_for(role))}"
+        raise Refused.at("types", cause)
+
+
 def _new_secret() -> str:
     return f"whsec_{base64.b64encode(secrets.token_bytes(32)).decode()}"
 
@@ -127,8 +134,10 @@ def add(
     """It gets the notices recorded from now on."""
     address = request.address.strip()
     kind, logged = _kind_of(address, settings)
+    _check_types(inbox, request.types)
     others = listing(change, inbox)
-    if same := [each.id for each in others if each.address == address]:
+    compared = str.lower if kind == "email" else str
+    if same := [each.id for each in others if compared(each.address) == compared(address)]:
         raise Conflict(f"that address is endpoint {same[0]} already")
     if len(others) >= MOST_IN_AN_INBOX:
         raise Conflict(f"there are {len(others)} endpoints already, which is the limit; remove one")
@@ -170,8 +179,8 @@ def send_test(change: Change, endpoint: Endpoint) -> Queued:
     summary, data = "This is a test of your notices from negawatt.", {"endpoint": endpoint.id}
     # A topic of its own, so that it does not wait behind an earlier test that failed.
     topic = f"test {secrets.token_hex(8)}"
-    notice = recording.store(change, [inbox], TEST, summary, topic, data)[inbox]
-    deliveries.queue(change, endpoint.id, notice)
+    (notice,) = recording.store(change, [recording.Draft(inbox, TEST, summary, topic, data)])
+    deliveries.queue(change, [(endpoint.id, notice)])
     return Queued(queued=1, notice=notice)
 
 

@@ -1,6 +1,6 @@
 """A notice, and whose it is."""
 
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 from pydantic import BaseModel, Field
 
@@ -22,10 +22,26 @@ NoticeType = Literal[
     "invoice.issued",
     "dispute.received",
     "dispute.answered",
+    "adjustment.waiting",
     "nightly.failed",
     "endpoint.test",
 ]
 TEST: NoticeType = "endpoint.test"
+READERS: dict[NoticeType, tuple[Role, ...]] = {
+    "event.called": ("participant", "operator"),
+    "event.changed": ("participant", "operator"),
+    "event.ended": ("participant", "operator"),
+    "event.cancelled": ("participant", "operator"),
+    "nominations.due": ("participant", "operator"),
+    "reads.missing": ("participant", "meter_feed", "operator"),
+    "reads.doubtful": ("participant", "meter_feed", "operator"),
+    "statement.held": ("participant", "billing", "operator"),
+    "invoice.issued": ("participant", "billing", "operator"),
+    "dispute.received": ("operator",),
+    "dispute.answered": ("participant", "billing"),
+    "adjustment.waiting": ("operator",),
+    "nightly.failed": ("operator",),
+}
 
 
 class Notice(BaseModel):
@@ -39,9 +55,18 @@ class Notice(BaseModel):
     data: dict[str, Any] = Field(description="Its fields depend on the type.")
 
 
+def types_for(role: Role) -> list[NoticeType]:
+    return [kind for kind, readers in READERS.items() if role in readers]
+
+
 def inbox_of(role: Role, participant: str | None = None) -> str:
     """Each participant has an inbox, and so has each other role. Its keys all share it."""
     return f"{role}:{participant}" if role == "participant" else role
+
+
+def owner_of(inbox: str) -> tuple[Role, str | None]:
+    role, _, participant = inbox.partition(":")
+    return cast(Role, role), participant or None
 
 
 def inbox_named(snapshot: Snapshot, role: Role | None, participant: str | None) -> str:

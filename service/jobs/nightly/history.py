@@ -97,7 +97,7 @@ def finish(
     if status == "failed":
         run_failed(change, run_id, summary)
     elif failed := [item for item in items if item.outcome == "failed"]:
-        run_failed(change, run_id, "; ".join(map(str, failed)))
+        run_failed(change, run_id, "; ".join(sorted(map(str, failed))))
     return find(change, run_id)
 
 

@@ -11,7 +11,6 @@ def run_failed(change: Change, run_id: int, cause: str) -> None:
         change,
         "nightly.failed",
         f"The nightly run failed: {cause.removesuffix('.')}.",
-        to=["operator"],
         topic=f"nightly {pacific.day_of(change.now)}",
         data={"run": run_id},
         once=True,

@@ -4,7 +4,6 @@ import logging
 
 from service.base.errors import Unavailable
 from service.inputs.notices import deliveries
-from service.programs import event_notices
 from service.programs.registry import PROGRAMS
 from service.settlement.runtime import Runtime
 
@@ -16,7 +15,6 @@ def remind(runtime: Runtime, actor: str) -> None:
         with runtime.store.write(actor, "reminders") as change:
             for program in PROGRAMS:
                 program.remind(change, runtime.tariffs)
-            event_notices.tell_latecomers(change)
             deliveries.forget_old_attempts(change)
     except Unavailable:
         raise

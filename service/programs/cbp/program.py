@@ -1,5 +1,6 @@
 """CBP, as the rest of the service sees it."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 import sqlalchemy as sa
@@ -27,7 +28,7 @@ from service.programs.cbp.reminders import remind
 from service.programs.cbp.results import ProductWorking
 from service.programs.cbp.tables import nominations
 from service.programs.cbp.terms import Cbp
-from service.programs.interface import InputTable, Kind, Program
+from service.programs.interface import InputTable, Kind, Program, Seen
 from service.programs.statement_builder import StatementBuilder
 from service.store.change import Snapshot
 
@@ -67,14 +68,18 @@ class CapacityBidding(Program[NominatedProduct, ProductWorking]):
             "only a CBP event has a product": not is_own and event.product,
         }
 
-    def seen_by(
-        self, snapshot: Snapshot, participant: str, events: Sequence[Event]
-    ) -> dict[Event, tuple[str, ...]]:
+    def audience(
+        self, snapshot: Snapshot, events: Sequence[Event], only: str | None
+    ) -> Iterator[Seen]:
         c = nominations.c
-        own = c.participant == participant, c.month.in_({event.month for event in events})
-        query = sa.select(c.month, c.product).distinct().where(nominations.in_force(snapshot), *own)
-        taken = {tuple(row) for row in snapshot.connection.execute(query)}
-        return {event: () for event in events if (event.month, event.product) in taken}
+        where = [nominations.in_force(snapshot), c.month.in_({event.month for event in events})]
+        where += [c.participant == only] if only else []
+        query = sa.select(c.participant, c.month, c.product).distinct().where(*where)
+        nominators = defaultdict(list)
+        for participant, month, product in snapshot.connection.execute(query):
+            nominators[month, product].append(participant)
+        for event in events:
+            yield from (Seen(each, event) for each in nominators[event.month, event.product])
 
     def months(self, snapshot: Snapshot) -> Iterator[str]:
         return snapshot.connection.scalars(sa.select(nominations.c.month).distinct())

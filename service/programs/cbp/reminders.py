@@ -47,7 +47,7 @@ def remind(change: Change, tariffs: TariffBook) -> None:
                 data=facts | {"participants": [participant]},
                 once=True,
             )
-        if idle and not recording.told(change, topic, "operator"):
+        if idle and not recording.last_told(change, topic, "operator"):
             recording.record(
                 change,
                 "nominations.due",

@@ -17,7 +17,7 @@ from service.programs.elrp import lookbacks
 from service.programs.elrp.roll import Roll
 from service.programs.elrp.tables import enrolled, overlaps
 from service.programs.elrp.terms import NAME, Elrp
-from service.programs.interface import Fact, Subject
+from service.programs.interface import Fact, Seen, Subject
 from service.programs.month_inputs import MonthInputs
 from service.store.change import Snapshot
 
@@ -148,10 +148,7 @@ def exclude(exclusions: Exclusions, events: Sequence[Event]) -> None:
         exclusions.add(own, alike)
 
 
-def seen_by(
-    snapshot: Snapshot, participant: str, events: Sequence[Event]
-) -> dict[Event, tuple[str, ...]]:
-    if not events:
-        return {}
-    roll = Roll(snapshot, (event.day for event in events), holdings.c.participant == participant)
-    return {event: () for event in events if roll.on(event.day)}
+def audience(snapshot: Snapshot, events: Sequence[Event], only: str | None) -> list[Seen]:
+    whose = [holdings.c.participant == only] if only else []
+    roll = Roll(snapshot, (event.day for event in events), *whose)
+    return [Seen(participant, event) for event in events for participant in roll.on(event.day)]

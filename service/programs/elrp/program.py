@@ -34,7 +34,7 @@ class EmergencyLoadReduction(Program[EnrolledAccounts, ElrpWorking]):
 
     event_faults = staticmethod(events.faults)
     event_warnings = staticmethod(events.warnings)
-    seen_by = staticmethod(groups.seen_by)
+    audience = staticmethod(groups.audience)
     check_accounts = staticmethod(enrolling.check_accounts)
     exclude = staticmethod(groups.exclude)
     gather = staticmethod(groups.gather)

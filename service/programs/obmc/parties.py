@@ -10,6 +10,7 @@ from typing import NamedTuple
 from service.baselines.exclusions import Cause, Exclusions
 from service.inputs.enrollment import operations as enrollment
 from service.inputs.events.records import Event
+from service.programs.interface import Seen
 from service.programs.obmc.records import Plan
 from service.programs.obmc.tables import plans
 from service.programs.obmc.terms import Obmc
@@ -59,14 +60,14 @@ def exclude(exclusions: Exclusions, events: Sequence[Event]) -> None:
             exclusions.add(causes, [account])
 
 
-def seen_by(
-    snapshot: Snapshot, participant: str, events: Sequence[Event]
-) -> dict[Event, tuple[str, ...]]:
+def audience(snapshot: Snapshot, events: Sequence[Event], only: str | None) -> Iterator[Seen]:
     """Whoever holds an account on the circuit sees the event. Only its customer sees its name."""
-    circuits: dict[Event, set[str]] = defaultdict(set)
+    own: dict[tuple[str, Event], set[str]] = defaultdict(set)
     for plan, event, holders in met(snapshot, events):
-        if participant == (plan.lead_customer or holders.get(plan.account)):
-            circuits[event].add(plan.circuit)
-        elif participant in holders.values():
-            circuits.setdefault(event, set())
-    return {event: tuple(names.intersection(event.circuits)) for event, names in circuits.items()}
+        for holder in holders.values():
+            own.setdefault((holder, event), set())
+        if customer := plan.lead_customer or holders.get(plan.account):
+            own[customer, event].add(plan.circuit)
+    for (participant, event), circuits in own.items():
+        if only in {None, participant}:
+            yield Seen(participant, event, tuple(sorted(circuits.intersection(event.circuits))))

@@ -41,7 +41,7 @@ class MandatoryCurtailment(Program[Circuit, CircuitWorking]):
     )
 
     event_faults = staticmethod(events.faults)
-    seen_by = staticmethod(parties.seen_by)
+    audience = staticmethod(parties.audience)
     exclude = staticmethod(parties.exclude)
     gather = staticmethod(circuits.gather)
     price = staticmethod(pricing.add_circuit)

@@ -4,9 +4,10 @@ from datetime import date
 
 import pytest
 
-from service.base.errors import Conflict
+from service.base.errors import Conflict, Refused
+from service.billing.disputes import adjustments
 from service.billing.disputes import operations as disputes
-from service.billing.disputes.records import Closure, NewDispute
+from service.billing.disputes.records import Closure, NewAdjustment, NewDispute
 from service.billing.review import operations as review
 from service.jobs.nightly import history, work
 from service.jobs.nightly.operations import run_nightly
@@ -140,6 +141,27 @@ def test_each_side_of_a_dispute_is_told_what_the_other_wrote(desk):
     ]
 
 
+def test_only_the_operator_is_told_of_an_adjustment_that_awaits_approval(lite):
+    lite.load(worlds.simple())
+    night(lite, "2010-09-10 03:00")
+    for amount in ("5", "-2000"):
+        with lite.store.write("test", "enter") as change:
+            new = NewAdjustment(kind="energy", amount=amount, reason="Agreed")
+            adjustments.enter(lite.runtime, change, 1, new)
+    (told,) = inbox(lite, kind="adjustment.waiting")
+    assert told.summary == (
+        "Entry 2, a manual adjustment for August 2010 of $2,000.00 owed by acme, awaits approval: "
+        "it is a large adjustment: $2,000.00, to a month settled at $1,535.00."
+    )
+    assert (told.data["entry"], told.data["invoice"], told.data["amount"]) == (2, 1, "-2000.00")
+    assert said(lite, "acme", "adjustment") == said(lite, "billing", "adjustment") == []
+
+
+def test_an_endpoint_cannot_ask_for_a_type_that_its_inbox_never_gets(lite):
+    with pytest.raises(Refused, match=r"billing is never sent event\.called; it gets statement"):
+        add(lite, "https://hooks.test/in", "billing", types=["invoice.issued", "event.called"])
+
+
 def test_a_participant_with_an_endpoint_is_not_removed_for_its_name_to_be_taken(lite):
     lite.load(participants=[{"participant": "acme", "participant_type": "direct"}])
     add(lite, "https://hooks.test/in", "participant:acme")
@@ -169,3 +191,14 @@ def test_a_nightly_run_that_fails_in_part_in_whole_or_by_dying(desk, monkeypatch
         (5, "The nightly run failed: its process ended, and the next run carries on."),
     ]
     assert said(desk, "acme") == said(desk, "billing") == []
+
+
+def test_the_same_failures_in_another_order_are_one_cause(lite):
+    failed = [
+        history.Item(month="2010-08", participant=who, outcome="failed", reason="no gas price")
+        for who in ("acme", "rival")
+    ]
+    for items in (failed, failed[::-1]):
+        with lite.store.write("test", "a run") as change:
+            history.finish(change, history.begin(change, "manual"), "partial", "2 failed", items)
+    assert len(inbox(lite, kind="nightly.failed")) == 1

@@ -78,6 +78,8 @@ def test_an_elrp_event_is_told_to_those_with_an_account_in_it(lite):
     call(lite, "2024-07-10 16:00", 3, "ELRP")
     assert said(lite, "labs") == ["ELRP event called: Wed Jul 10, 16:00 to 19:00."]
     assert said(lite, "acme") == []
+    lite.load(elrp_enrollments=[{"account": "store"}])
+    assert said(lite, "acme") == said(lite, "labs")
 
 
 def test_a_new_level_is_a_change_and_not_an_end(lite):
@@ -89,16 +91,53 @@ def test_a_new_level_is_a_change_and_not_an_end(lite):
         change_level(change, lite.runtime.tariffs, request)
     _, changed = inbox(lite, "acme")
     assert (changed.type, changed.data["continues"]) == ("event.changed", first)
-    assert changed.summary == "OBMC event changed: Thu Sep 2, 14:30 to 17:00, level 15%."
+    told = "OBMC event continues without a break: Thu Sep 2, 14:30 to 17:00, level 15%."
+    assert changed.summary == told
 
 
-def test_one_who_becomes_subject_to_a_called_event_is_told_that_night(lite):
+def test_an_end_that_is_still_to_come_or_on_another_day_is_told_as_such(lite):
     portfolio(lite)
-    call(lite, "2010-09-02 13:00", 1, "OBMC", level=5)
-    lite.load(accounts=[account("lab", "late")], obmc_plans=[plan("C-2", "lab")])
-    for time in ("2010-09-02 03:00", "2010-09-02 04:00"):
-        night(lite, time)
-        assert [len(inbox(lite, who, "event")) for who in ("late", "acme", "operator")] == [1, 1, 1]
+    called = call(lite, "2010-09-02 20:00", 6, "OBMC", level=5)
+    lite.clock.set("2010-09-02 21:00")
+    with lite.store.write("test", "end") as change:
+        events.end_early(change, called, worlds.when("2010-09-02 23:00"))
+    assert said(lite, "acme") == [
+        "OBMC event called: Thu Sep 2, 20:00 to Fri Sep 3, 02:00, level 5%.",
+        "OBMC event will end early: Thu Sep 2, 20:00 to 23:00, level 5%.",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("program", "terms", "joining"),
+    [
+        ("CBP", {}, {"nominations": [nomination("lab", month="2010-09")]}),
+        ("OBMC", {"level": 5}, {"obmc_plans": [plan("C-2", "lab")]}),
+        ("CPP", {}, {"accounts": [account("lab", "late", cpp_d=True)]}),
+    ],
+)
+def test_one_who_becomes_subject_to_a_called_event_is_told_at_once(desk, program, terms, joining):
+    portfolio(desk)
+    desk.load(accounts=[account("lab", "late")])
+    call(desk, "2010-09-02 13:00", 2, program, **terms)
+    assert inbox(desk, "late") == []
+    others = [inbox(desk, who) for who in ("acme", "rival", "operator")]
+    desk.load(**joining)
+    assert [each.type for each in inbox(desk, "late")] == ["event.called"]
+    assert [inbox(desk, who) for who in ("acme", "rival", "operator")] == others
+
+
+def test_one_who_ceases_to_be_subject_is_told_and_told_again_on_returning(lite):
+    portfolio(lite)
+    call(lite, "2010-09-02 13:00", 2)
+    for product in ("DA-2-6", "DA-1-4"):
+        lite.load(nominations=[nomination("store", product=product, month="2010-09")])
+    hours = "Thu Sep 2, 13:00 to 15:00."
+    assert [(each.type, each.summary) for each in inbox(lite, "acme")] == [
+        ("event.called", f"CBP DA-1-4 event called: {hours}"),
+        ("event.cancelled", f"CBP DA-1-4 event no longer applies to you: {hours}"),
+        ("event.called", f"CBP DA-1-4 event called: {hours}"),
+    ]
+    assert len(inbox(lite, "operator")) == 1
 
 
 def test_no_notice_is_left_by_a_dry_run_a_refusal_or_history(desk):
