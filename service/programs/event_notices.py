@@ -27,9 +27,9 @@ _Sight = dict[str, ShownEvent]
 
 def _sights(snapshot: Snapshot, called: Sequence[Event]) -> dict[str | None, _Sight]:
     """Each participant's, and under None the operator's."""
-    shown = {None: event_views.seen(snapshot, called, None)}
-    shown |= event_views.by_participant(snapshot, called)
-    return {reader: {each.event: each for each in own} for reader, own in shown.items()}
+    everything = event_views.seen(snapshot, called, None)
+    shown = [(None, everything), *event_views.by_participant(snapshot, called).items()]
+    return {reader: {each.event: each for each in own} for reader, own in shown}
 
 
 def _summary(event: ShownEvent, what: str) -> str:

@@ -45,7 +45,7 @@ def is_history(change: Change, day: date) -> bool:
 def last_told(snapshot: Snapshot, topic: str, inbox: str) -> str | None:
     """The summary of the inbox's latest notice on the topic."""
     query = sa.select(_C.summary).where(_C.inbox == inbox, _C.topic == topic)
-    return snapshot.connection.scalar(query.order_by(_C.serial.desc()).limit(1))
+    return snapshot.connection.scalars(query.order_by(_C.serial.desc()).limit(1)).first()
 
 
 def _one_line(text: str) -> str:
