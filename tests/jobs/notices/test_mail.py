@@ -117,3 +117,9 @@ def test_a_bad_setting_is_named_without_its_password(settings, message):
     with pytest.raises(Refused, match=message) as refusal:
         load_settings(**settings)
     assert "hu" not in str(refusal.value)
+
+
+def test_an_address_is_not_added_twice_in_another_case(lite, box):
+    endpoint = use(lite, box)
+    with pytest.raises(Conflict, match=f"is endpoint {endpoint.id} already"):
+        add(lite, "Ops@Acme.test")
