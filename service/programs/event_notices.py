@@ -62,11 +62,17 @@ def _differences(
 ) -> Iterator[Draft]:
     """`standing` has the ids of the events that are still called, for whomever."""
     called = [event for key, event in after.items() if key not in before]
+    kept = {key: was for key, was in before.items() if key in after}
     for key, was in before.items():
-        if not (event := after.get(key)):
-            what = "no longer applies to you" if key in standing else "cancelled"
-            yield _draft(reader, "event.cancelled", what, was)
-        elif rest := next((each for each in called if each.continues(event)), None):
+        if key in kept:
+            continue
+        what = "no longer applies to you" if key in standing else "cancelled"
+        if any(was.continues(each) and each != after[each.event] for each in kept.values()):
+            what = "goes on at its earlier level, in place of"
+        yield _draft(reader, "event.cancelled", what, was)
+    for key, was in kept.items():
+        event = after[key]
+        if rest := next((each for each in called if each.continues(event)), None):
             # "Ended" would tell a customer that it may draw its load again.
             yield _draft(reader, "event.changed", "continues without a break", rest, continues=key)
             called.remove(rest)

@@ -94,6 +94,14 @@ def test_a_new_level_is_a_change_and_not_an_end(lite):
     told = "OBMC event continues without a break: Thu Sep 2, 14:30 to 17:00, level 15%."
     assert changed.summary == told
 
+    with lite.store.write("test", "undo") as change:
+        events.cancel(change, changed.data["event"])
+    assert said(lite, "acme")[2:] == [
+        "OBMC event goes on at its earlier level, in place of: "
+        "Thu Sep 2, 14:30 to 17:00, level 15%.",
+        "OBMC event changed: Thu Sep 2, 13:00 to 17:00, level 5%.",
+    ]
+
 
 def test_an_end_that_is_still_to_come_or_on_another_day_is_told_as_such(lite):
     portfolio(lite)
