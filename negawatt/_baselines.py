@@ -1,16 +1,18 @@
 """Baselines and back-tests as frames."""
 
 from collections.abc import Iterable, Mapping
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from negawatt._frames import PathLike, meter_file, read_options, warn
 from service.analysis.backtest import operations
 from service.analysis.backtest.scores import Backtest, Question, Score, clock_hours
 from service.base import pacific
+from service.base.errors import Refused
 from service.base.records import validated
 from service.base.settings import load_settings
 from service.programs.registry import tariff_files
@@ -38,10 +40,12 @@ def baseline(
     Returns a row for each account and hour, with `account`, `start`, `baseline_kwh` and
     `load_kwh`. A figure is NaN where there are too few days, or a read is missing.
     """
-    asked = _question(method=[method], hours=hours, day=day, exclude=exclude)
+    asked = _question([method], hours, exclude, None, day=day)
+    if asked.day is None:
+        raise Refused.at("day", "it is required")
     found = _run(reads, asked, options)
     warn(found.warnings)
-    starts = [pacific.at_hour(asked.day or date.min, hour) for hour in clock_hours(asked.hours)]
+    starts = [pacific.at_hour(asked.day, hour) for hour in clock_hours(asked.hours)]
     rows = [
         (score.account, pacific.local(start), *figures)
         for score in found.results
@@ -73,20 +77,39 @@ def backtest(
     Returns a row for each account and method, with the fields of the command's JSON: `account`,
     `method`, `days`, `bias`, `rrmse`, `error_kw`, `error_share` and others.
     """
-    days = {"day": day, "since": since, "until": until}
-    found = _run(reads, _question(hours, exclude, method=_listed(method), kw=kw, **days), options)
+    asked = _question(_listed(method), hours, exclude, kw, day=day, since=since, until=until)
+    found = _run(reads, asked, options)
     warn(found.warnings)
     frame = pd.DataFrame(map(dict, found.results), columns=list(Score.model_fields))
-    return frame.astype(dict.fromkeys(_FLOATS, float)).drop(columns=[] if day else _BY_HOUR)
+    return frame.astype(dict.fromkeys(_FLOATS, float)).drop(columns=[] if asked.day else _BY_HOUR)
 
 
-def _listed(given: Day | Iterable[Day]) -> list[Day]:
-    return [given] if isinstance(given, Day) else list(given)
+def _listed(given: object) -> list[object]:
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 
-def _question(hours: Hours, exclude: Day | Iterable[Day], **more: Any) -> Question:
-    text = "-".join(map(str, hours)) if isinstance(hours, tuple | list) else hours
-    return validated(Question, "", hours=text, exclude=_listed(exclude), **more).record
+def _day(name: str, given: object) -> object:
+    """A timestamp stands for its day. `Question` checks anything else."""
+    if not isinstance(given, datetime | np.datetime64):
+        return given
+    if pd.isna(moment := pd.Timestamp(given)):
+        raise Refused.at(name, "NaT is not a day")
+    # Midnight UTC may be a mere date, or the start of an event at 5 PM on the day before.
+    if moment.tzinfo and (here := pacific.day_of(moment)) != moment.date():
+        raise Refused.at(
+            name, f"{moment} is on {here} in Pacific time; give the date that you mean"
+        )
+    return moment.date()
+
+
+def _question(
+    method: list[object], hours: Hours, exclude: object, kw: object, **days: object
+) -> Question:
+    fields = {name: _day(name, given) for name, given in days.items()}
+    fields["exclude"] = [_day("exclude", given) for given in _listed(exclude)]
+    fields["hours"] = "-".join(map(str, hours)) if isinstance(hours, tuple | list) else hours
+    fields["kw"] = round(kw, 3) if isinstance(kw, float) else kw
+    return validated(Question, "", method=method, **fields).record
 
 
 def _run(reads: pd.DataFrame | PathLike, asked: Question, options: Mapping[str, Any]) -> Backtest:

@@ -36,7 +36,9 @@ def folder_of(frames: Mapping[str, pd.DataFrame]) -> Iterator[Path]:
         yield Path(directory)
 
 
-def _write(frame: pd.DataFrame, stem: Path) -> None:
+def _write(frame: pd.DataFrame | pd.Series, stem: Path) -> None:
+    if isinstance(frame, pd.Series):
+        frame = frame.to_frame("value" if frame.name is None else frame.name)
     if not isinstance(frame, pd.DataFrame):
         raise Refused.at(stem.name, f"it must be a DataFrame, not a {type(frame).__name__}")
     if isinstance(frame.index, pd.DatetimeIndex) and not frame.index.name:

@@ -12,7 +12,7 @@ from pydantic_core import to_json
 
 from negawatt._frames import PathLike, folder_of, read_options, warn
 from service.analysis.rate_calculators import operations
-from service.base.errors import Problem, refuse_if_any
+from service.base.errors import Problem, Refused, refuse_if_any
 from service.base.records import check_month
 from service.base.settings import load_settings
 from service.settlement.folder import scratch_runtime
@@ -21,7 +21,7 @@ from service.settlement.operations import cutoff, settle_month
 
 
 def settle(
-    month: str, inputs: PathLike | Mapping[str, pd.DataFrame], **options: Any
+    month: str | pd.Period, inputs: PathLike | Mapping[str, pd.DataFrame], **options: Any
 ) -> pd.DataFrame:
     """Settle a month such as "2010-08", storing nothing, as `negawatt settle --from` does.
 
@@ -31,7 +31,7 @@ def settle(
     Returns a row for each line, with `participant`, `kind`, `subject`, `description` and `amount`.
     If any participant cannot be settled it raises, so that a sum never silently lacks one.
     """
-    check_month(month)
+    month = check_month(str(month))
     with ExitStack() as stack:
         if isinstance(inputs, Mapping):
             known = [*MODELS, "reads"]
@@ -62,7 +62,11 @@ def calculate(name: str, inputs: PathLike | Mapping[str, Any]) -> pd.DataFrame:
     and the `number` that formulas refer to.
     """
     if isinstance(inputs, str | os.PathLike):
-        sheet = operations.run(name, Path(inputs).read_bytes(), Path(inputs).name)
+        try:
+            content = Path(inputs).read_bytes()
+        except OSError as error:
+            raise Refused.at(str(inputs), f"cannot be read: {error.strerror}") from None
+        sheet = operations.run(name, content, Path(inputs).name)
     else:
         sheet = operations.run(name, to_json(inputs, fallback=_plain))
     warn(sheet.warnings)

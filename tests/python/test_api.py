@@ -68,6 +68,36 @@ def test_a_frame_of_kw_by_time():
     assert found["baseline_kwh"].tolist() == [33.333] * 4
 
 
+def test_a_series_of_reads():
+    times = pd.date_range("2010-07-06", "2010-08-01", freq="15min", inclusive="left")
+    for series, told in (pd.Series(8, times, name="kW"), {}), (pd.Series(8, times), {"unit": "kw"}):
+        found = negawatt.baseline(series, "2010-07-30", account="site", **told)
+        assert found["baseline_kwh"].tolist() == [8] * 4
+
+
+def test_timestamps_stand_for_their_days_unless_the_zone_leaves_doubt(folder):
+    def days(exclude):
+        return negawatt.backtest(folder / "reads.csv", "cbp", exclude=exclude, kw=100 / 3)["days"][
+            0
+        ]
+
+    starts = pd.Series(pd.to_datetime(["2010-08-17 13:00"]))
+    in_utc = starts.dt.tz_localize("America/Los_Angeles").dt.tz_convert("UTC")
+    assert [days(each) for each in ((), starts, starts.to_numpy(), in_utc)] == [13, 12, 12, 12]
+    with pytest.raises(negawatt.NegawattError, match=r"exclude: .* is on 2010-08-17 in Pacific"):
+        days(in_utc + pd.Timedelta(hours=4))
+    with pytest.raises(negawatt.NegawattError, match="exclude: NaT"):
+        days([pd.NaT])
+
+
+def test_a_month_may_be_a_period_and_a_missing_file_is_refused(folder):
+    assert negawatt.settle(pd.Period("2010-08"), folder)["amount"].sum() == Decimal("1535.00")
+    with pytest.raises(negawatt.NegawattError, match="is not a month"):
+        negawatt.settle(pd.Timestamp("2010-08-17"), folder)
+    with pytest.raises(negawatt.NegawattError, match=r"absent\.yaml: cannot be read"):
+        negawatt.calculate("tac", "absent.yaml")
+
+
 def test_a_folder_and_its_frames_settle_to_exact_money(folder, frames):
     lines = negawatt.settle("2010-08", folder)
     assert lines["amount"].tolist() == [Decimal("1511.00"), Decimal("24.00")]
