@@ -7,15 +7,18 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from service.base.errors import Refused
+from service.base.errors import Problem, Refused
 from service.cli import console, context
-from service.cli.reader_options import with_reader_options
+from service.cli.reader_options import flag, with_reader_options
 from service.files.options import ReadOptions
 
 if TYPE_CHECKING:
+    from contextlib import AbstractContextManager
+
     from pydantic import BaseModel
 
     from service.programs.report import Page
+    from service.settlement.runtime import Runtime
 
 CsvFlag = Annotated[bool, typer.Option("--csv", help="Print CSV.")]
 
@@ -33,6 +36,17 @@ def show(document: "BaseModel", page: "Page", warnings: Sequence[str], *, as_jso
 def one_format(*, as_json: bool, as_csv: bool) -> None:
     if as_json and as_csv:
         raise Refused.at("--csv", "give it or --json, not both")
+
+
+def stored_or_folder(
+    folder: Path | None, options: ReadOptions
+) -> "AbstractContextManager[Runtime]":
+    """The readers' flags would otherwise be ignored, where no file is read."""
+    if folder is None and (given := options.model_dump(exclude_defaults=True)):
+        raise Refused(
+            Problem(flag(field), "it is for reading files; add --from") for field in given
+        )
+    return context.stored_or_scratch(folder, options)
 
 
 def print_bytes(content: bytes) -> None:
@@ -65,6 +79,10 @@ def backtest(
         str | None, typer.Option(metavar="N", help="A nomination to set the error against.")
     ] = None,
     participant: context.AnyParticipant = None,
+    account: Annotated[
+        str | None,
+        typer.Option(metavar="ID", help="Only this account. It also names a file's one meter."),
+    ] = None,
     folder: context.FromFolder = None,
     as_json: console.JsonFlag = False,
 ) -> None:
@@ -85,23 +103,19 @@ def backtest(
     if file and (participant or folder):
         raise Refused.at(file.name, "a file is tested alone, without --participant or --from")
     if file:
+        options = validated(ReadOptions, "", **options.model_dump() | {"account": account}).record
         tariffs = tariff_files.load(context.settings().config_dir)
         with console.progress() as progress:
             found = operations.of_file(tariffs, file, options, asked, progress=progress)
     else:
-        # Here --account chooses what to test, and must not rename a folder's meter files.
-        only, reading = (
-            filter(None, [options.account]),
-            options.model_copy(update={"account": None}),
-        )
         with (
-            context.stored_or_scratch(folder, reading) as runtime,
+            stored_or_folder(folder, options) as runtime,
             runtime.store.read() as snapshot,
             console.progress() as progress,
         ):
             if participant:
                 enrollment.participant(snapshot, participant)
-            accounts = enrolled_accounts(snapshot, participant, list(only))
+            accounts = enrolled_accounts(snapshot, participant, [account] if account else [])
             found = operations.of_stored(
                 snapshot, runtime.tariffs, participant, accounts, asked, progress
             )

@@ -1,6 +1,7 @@
 """The flags that every command that reads files shares."""
 
 from collections.abc import Callable
+from inspect import signature
 from typing import Annotated, Any
 
 import typer
@@ -26,13 +27,13 @@ _METAVARS = {
 }
 
 
-def _flag(field: str) -> str:
+def flag(field: str) -> str:
     return "--meter" if field == "meters" else f"--{field.replace('_', '-')}"
 
 
 def _annotation(field: str) -> Any:
     option = typer.Option(
-        _flag(field),
+        flag(field),
         metavar=_METAVARS.get(field, "NAME"),
         help=ReadOptions.model_fields[field].description,
         rich_help_panel="When a file does not say",
@@ -58,19 +59,22 @@ def _options(flags: dict[str, Any]) -> ReadOptions:
     except ValidationError as error:
         faults = (problem.message.partition(": ") for problem in problems_of(error, ""))
         raise Refused(
-            Problem(_flag(field.split(".")[0]), cause) for field, _, cause in faults
+            Problem(flag(field.split(".")[0]), cause) for field, _, cause in faults
         ) from None
 
 
 def with_reader_options(command: Callable[..., None]) -> Callable[..., None]:
     """Replace a command's `options: ReadOptions` parameter with a flag for each field.
 
-    Goes below `@app.command()`.
+    Goes below `@app.command()`. A field that the command has a parameter for is left to it.
     """
+    fields = [
+        name for name in ReadOptions.model_fields if name not in signature(command).parameters
+    ]
 
     def run(**arguments: Any) -> None:
-        flags = {field: arguments.pop(field) for field in ReadOptions.model_fields}
+        flags = {field: arguments.pop(field) for field in fields}
         command(**arguments, options=_options(flags))
 
-    flags = {field: (_annotation(field), None) for field in ReadOptions.model_fields}
+    flags = {field: (_annotation(field), None) for field in fields}
     return with_flags(command, run, {"options"}, **flags)

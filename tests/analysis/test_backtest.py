@@ -197,3 +197,34 @@ def test_the_command_tests_a_folder(negawatt, tmp_path):
     world["events"].append(event("2010-08-18 13:00", 4))
     ran = negawatt("backtest", "--from", worlds.write(world, tmp_path), "--account", "store")
     assert ran.out.split("cbp", 1)[1].split()[:3] == ["22", "+0.0%", "0.0%"]
+
+
+@pytest.mark.parametrize(
+    ("day", "cause"),
+    [
+        ("2010-09-02", "the participant did not hold these on any day tested"),
+        ("2010-08-17", "the day is not scored, as it had an event or is excluded"),
+        ("2010-07-21", "under some method there are too few days for a baseline"),
+        ("2010-08-24", "the day is not scored, as reads are missing in its hours"),
+    ],
+)
+def test_a_day_without_a_score_says_why(lite, day, cause):
+    world = moved_store()
+    del world["reads"]["store"][worlds.when("2010-08-24 15:00")]
+    lite.load(world)
+    found = Api(lite).participant("acme").get(f"/v1/backtests?method=cbp&account=store&day={day}")
+    assert ok(found)["warnings"] == [f"{cause}: store"]
+
+
+def test_account_chooses_among_a_files_several(negawatt, tmp_path):
+    reads = {"a": rising(), "b": level("2010-07-06", "2010-08-24", 40)}
+    asked = "backtest", worlds.write({"reads": reads}, tmp_path) / "reads.csv", "--method", "cbp"
+    [found] = negawatt(*asked, "--account", "b", "--json").json["results"]
+    assert (found["account"], found["load_kw"]) == ("b", "40.000")
+    assert "it has no account c, only a, b" in negawatt(*asked, "--account", "c").err
+
+
+@pytest.mark.parametrize("words", ["backtest", "advice 2010-09", "what-if 2010-08"])
+def test_a_readers_flag_is_refused_where_no_file_is_read(negawatt, words):
+    ran = negawatt(*words.split(), "--participant", "acme", "--unit", "kw")
+    assert (ran.code, ran.err) == (1, "error: --unit: it is for reading files; add --from\n")

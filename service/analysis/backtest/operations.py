@@ -7,7 +7,9 @@ from service.analysis.backtest import methods
 from service.analysis.backtest.scores import Backtest, Question, backtest
 from service.analysis.backtest.sources import FromFile, FromStore
 from service.analysis.cbp.history import latest_offers
+from service.base.errors import Refused
 from service.base.progress import Progress, silent
+from service.base.wording import some
 from service.files.meters import open_meter_file
 from service.files.options import ReadOptions
 from service.inputs.tariffs.book import TariffBook
@@ -22,11 +24,28 @@ def of_file(
     name: str | None = None,
     progress: Progress = silent,
 ) -> Backtest:
+    """`options.account` names a file's one meter, or chooses one of its several accounts."""
     methods.named(asked.method)  # a misspelt one is refused before a long read
-    with open_meter_file(path, options, name=name, progress=progress) as file:
-        source = FromFile(file.batches())
+
+    def read(options: ReadOptions) -> tuple[FromFile, Sequence[str]]:
+        with open_meter_file(path, options, name=name, progress=progress) as file:
+            return FromFile(file.batches()), file.report.warnings
+
+    try:
+        source, warnings = read(options)
+    except Refused as refusal:
+        if not options.account:
+            raise
+        try:
+            source, warnings = read(options.model_copy(update={"account": None}))
+        except Refused:
+            raise refusal from None
+        if options.account not in source.accounts:
+            cause = f"it has no account {options.account}, only {some(source.accounts)}"
+            raise Refused.at(name or path.name, cause) from None
+        source.accounts = [options.account]
     found = backtest(tariffs, source, asked, progress=progress)
-    return found.model_copy(update={"warnings": [*file.report.warnings, *found.warnings]})
+    return found.model_copy(update={"warnings": [*warnings, *found.warnings]})
 
 
 def of_stored(

@@ -28,8 +28,10 @@ class Trial(NamedTuple):
     method: Method
     rows: slice
     estimate: Estimate
+    withheld: NDArray[np.bool_]
+    """For each account: the reader did not hold it that day."""
     counts: NDArray[np.bool_]
-    """For each account: it has a baseline and every read, and had no real event."""
+    """For each account: it is not withheld, has a baseline and every read, and had no event."""
 
 
 def is_workday(tariffs: TariffBook, day: date) -> bool:
@@ -75,7 +77,7 @@ def replay(
                     found = estimate(lookback, accounts, barred, loads, adjusted=method.adjusted)
                     if withheld.any():
                         found.baseline_wh[withheld] = found.load_wh[withheld] = NO_LOAD
-                    yield Trial(day, method, rows, found, found.is_whole & is_open)
+                    yield Trial(day, method, rows, found, withheld, found.is_whole & is_open)
             progress(f"testing {year}", start + len(accounts), len(source.accounts))
 
 

@@ -1,9 +1,11 @@
 """A back-test: what is asked, and each account's bias and error under each method."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
+from itertools import compress
 from typing import Annotated, Self
 
 import numpy as np
@@ -99,8 +101,10 @@ def backtest(
     days = _days(tariffs, source, asked)
     sums = {method.name: np.zeros((len(_SUMS), len(source.accounts))) for method in chosen}
     by_hour: dict[tuple[str, str], dict[str, list[Decimal | None]]] = {}
+    never_held = np.full(len(source.accounts), bool(days))
     for trial in replay.replay(tariffs, source, chosen, days, hours, asked.exclude, progress):
         sums[trial.method.name][:, trial.rows] += _sums(trial)
+        never_held[trial.rows] &= trial.withheld
         if asked.day:
             for account, *own in zip(source.accounts[trial.rows], *trial.estimate, strict=True):
                 baseline_kwh, load_kwh = ([kwh(wh) for wh in each] for each in own)
@@ -119,7 +123,7 @@ def backtest(
         for name, own in listed.items()
     ]
     sources = {method.name: method.source for method in chosen}
-    warnings = list(_warnings(results, asked, days))
+    warnings = list(_warnings(results, asked, days, set(compress(source.accounts, never_held))))
     return Backtest(hours=asked.hours, sources=sources, results=results, warnings=warnings)
 
 
@@ -160,17 +164,33 @@ def _figures(sums: Sequence[float], hours: int, nominated_kw: Decimal | None) ->
     return figures
 
 
-def _warnings(results: Sequence[Score], asked: Question, days: Sequence[date]) -> Iterator[str]:
+def _why_untested(score: Score) -> str:
+    if score.baseline_kwh is None or score.load_kwh is None:
+        return (
+            "under some method no day was tested, for want of an ordinary day with all its reads "
+            "and enough before it"
+        )
+    if None in score.baseline_kwh:
+        return "under some method there are too few days for a baseline"
+    if None in score.load_kwh:
+        return "the day is not scored, as reads are missing in its hours"
+    return "the day is not scored, as it had an event or is excluded"
+
+
+def _warnings(
+    results: Sequence[Score], asked: Question, days: Sequence[date], never_held: set[str]
+) -> Iterator[str]:
     if not days:
         among = " among the days asked for" if asked.since or asked.until else ""
         yield f"nothing was tested: no non-holiday weekday from May to October has reads{among}"
-    elif asked.day:
-        if lacking := {each.account for each in results if None in (each.baseline_kwh or ())}:
-            yield f"under some method there are too few days for a baseline: {some(lacking)}"
-    elif untested := {each.account for each in results if not each.days}:
-        yield (
-            "under some method no day was tested, for want of an ordinary day with all its reads "
-            f"and enough before it: {some(untested)}"
-        )
+        return
+    untested = defaultdict(set)
+    for score in results:
+        if score.account in never_held:
+            untested["the participant did not hold these on any day tested"].add(score.account)
+        elif not score.days:
+            untested[_why_untested(score)].add(score.account)
+    for cause, accounts in untested.items():
+        yield f"{cause}: {some(accounts)}"
     if exporting := {each.account for each in results if each.days and each.rrmse is None}:
         yield f"the mean load is not positive, so the error is given in kW only: {some(exporting)}"

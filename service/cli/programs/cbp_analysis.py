@@ -17,6 +17,9 @@ def what_if(
     product: Annotated[
         str | None, typer.Option(metavar="ID", help="Change only this product's accounts.")
     ] = None,
+    account: Annotated[
+        str | None, typer.Option(metavar="ID", help="Change only this account.")
+    ] = None,
     kw: Annotated[
         str | None, typer.Option(metavar="N", help="Their total kW. 0 withdraws them.")
     ] = None,
@@ -36,14 +39,10 @@ def what_if(
     from service.base.records import validated
 
     changed = {"kw": kw, "to_product": to_product, "day_of_adjustment": adjust}
-    edit = validated(
-        operations.Edit, "", product=product, account=options.account, **changed
-    ).record
-    reading = options.model_copy(update={"account": None})
-    with context.stored_or_scratch(folder, reading) as runtime:
-        found = operations.what_if(
-            runtime, participant, month, [edit] if edit.model_fields_set else []
-        )
+    edit = validated(operations.Edit, "", product=product, account=account, **changed).record
+    with analysis.stored_or_folder(folder, options) as runtime:
+        edits = [edit] if edit.model_fields_set else []
+        found = operations.what_if(runtime, participant, month, edits)
     analysis.show(found, pages.what_if_page(found), found.warnings, as_json=as_json)
 
 
@@ -61,7 +60,7 @@ def advice(
     from service.analysis.cbp.advice import advise
 
     analysis.one_format(as_json=as_json, as_csv=as_csv)
-    with context.stored_or_scratch(folder, options) as runtime, runtime.store.read() as snapshot:
+    with analysis.stored_or_folder(folder, options) as runtime, runtime.store.read() as snapshot:
         found = advise(runtime, snapshot, participant, month)
     if as_csv:
         analysis.print_bytes(found.as_csv())
