@@ -25,6 +25,7 @@ from service.programs.report import (
 )
 
 _LINES = "Line", ">As nominated", ">Would have been", ">Difference"
+_POINTS = "kW", ">Payment", "Note"
 _PRODUCTS = (
     *("Product", ">Nominate kW", ">Expected payment", ">In a poor month", ">Chance of a penalty"),
     *(">Past mean kW", ">Event hours assumed"),
@@ -41,12 +42,11 @@ _ESTIMATES = (
 
 
 def what_if_page(found: WhatIf) -> Page:
-    def row(name: str, actual: Decimal, amount: Decimal) -> dict[str, Cell]:
-        figures = name, usd(actual), usd(amount), moved(amount - actual)
-        return dict(zip((each.lstrip(">") for each in _LINES), figures, strict=True))
+    def row(name: str, actual: Decimal, amount: Decimal) -> Row:
+        return _row(_LINES, name, usd(actual), usd(amount), moved(amount - actual))
 
-    rows = [Row(row(f"{n.title}, {n.subject}", n.actual, n.amount)) for n in found.lines]
-    lines = Table("Lines", rows, _LINES, _LINES, row("Total", found.actual, found.total))
+    rows = [row(f"{n.title}, {n.subject}", n.actual, n.amount) for n in found.lines]
+    lines = Table("Lines", rows, _LINES, _LINES, row("Total", found.actual, found.total).cells)
     tiles = [
         Tile("Would have been", usd(found.total)),
         Tile("As nominated", usd(found.actual), "from today's inputs"),
@@ -78,17 +78,12 @@ def _curve(curve: Curve) -> Section:
     rows = []
     for _, point in sorted(shown.items()):
         names = ", ".join(name.lower() for name, marked in marks.items() if marked == point)
-        cells: dict[str, Cell] = {
-            "kW": short(point.kw),
-            "Payment": Money(point.payment),
-            "Note": names,
-        }
+        cells = _row(_POINTS, short(point.kw), Money(point.payment), names).cells
         rows.append(Row(cells, "marked" if names else ""))
-    headings = "kW", ">Payment", "Note"
     chart = PaymentChart(
         [(point.kw, point.payment) for point in curve.points],
         {name: (point.kw, point.payment) for name, point in marks.items()},
-        Table(f"Payments of {curve.product}", rows, headings, headings),
+        Table(f"Payments of {curve.product}", rows, _POINTS, _POINTS),
     )
     return Section(f"{curve.product}: payment against nomination", [Text(finding), chart])
 

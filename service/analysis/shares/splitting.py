@@ -85,10 +85,8 @@ def _apportioned(
 
 def _split(snapshot: Snapshot, version: Version) -> tuple[_Split, list[str]]:
     """Each line by account, from the inputs that the version read, and the rules applied."""
-    statement, basis = (
-        versions.statement_of(snapshot, version),
-        versions.basis_of(snapshot, version),
-    )
+    statement = versions.statement_of(snapshot, version)
+    basis = versions.basis_of(snapshot, version)
     split: _Split = {}
     rules: list[str] = []
     subjects = portfolio_of(snapshot, basis).by_program

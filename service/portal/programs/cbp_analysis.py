@@ -73,16 +73,13 @@ def advice(
     is_open = pacific.day_of(runtime.store.clock()) <= nominating.deadline(runtime.tariffs, month)
     has_kw = any(each.kw is not None for each in found.accounts)
     sheet = {"participant": found.participant, "month": month}
+    filled_form = url("/nominations", **sheet, advised="yes") + "#list"
+    next_step = "Put this in the nomination form", filled_form
     return screen.show(
         "analysis.html",
         pages.advice_page(found),
         found.warnings,
         trail=[("Nominations", url("/nominations", **sheet))],
         has_csv=has_kw,
-        next_step=is_open
-        and has_kw
-        and (
-            "Put this in the nomination form",
-            url("/nominations", **sheet, advised="yes") + "#list",
-        ),
+        next_step=next_step if is_open and has_kw else None,
     )
