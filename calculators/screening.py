@@ -100,9 +100,9 @@ class Limits(NamedTuple):
 @kernel
 def _verdict(
     level: Levels, row: int, top_w: int, usual: NDArray[np.int64], limits: Limits
-) -> tuple[int, int, int]:
+) -> tuple[int, int, int, int]:
     mean, peak, times = level.mean[row], level.peak[row], limits.times
-    high = low = drawing = spiked = means = peaks = 0
+    high = low = drawing = spiked = means = peaks = bases = 0
     for other in usual:
         its_mean, its_peak = level.mean[other], level.peak[other]
         high += mean > times * its_mean and peak > times * its_peak
@@ -110,8 +110,8 @@ def _verdict(
         closed = 0 < level.lowest[other] < level.lowest[row] * times**0.5
         low += times * mean < its_mean and times * peak < its_peak and not closed
         drawing += level.lowest[other] > 0
-        spiked += top_w > limits.spike_times * its_peak
-        means, peaks = means + its_mean, peaks + its_peak
+        spiked += top_w > limits.spike_times * its_peak or peak > times * its_peak
+        means, peaks, bases = means + its_mean, peaks + its_peak, bases + level.lowest[other]
     enough, means, peaks = limits.agreeing * len(usual), means // len(usual), peaks // len(usual)
     verdict = SPIKED if spiked >= enough and top_w - peaks > limits.least_w else USUAL
     if level.hours[row] >= _WHOLE_HOURS and peak:
@@ -119,7 +119,7 @@ def _verdict(
             verdict = HIGH if high > low else LOW
         elif level.highest[row] <= 0 and drawing >= enough:
             verdict = REVERSED
-    return verdict, means, peaks
+    return verdict, means, peaks, bases // len(usual) if drawing >= enough else 0
 
 
 @kernel
@@ -132,12 +132,12 @@ def against_usual(
     doubted: NDArray[np.bool_],
     limits: Limits,
 ) -> NDArray[np.int64]:
-    """For each day that is not `stored`: its verdict, and the usual mean and peak.
+    """For each day that is not `stored`: its verdict, and the usual mean, peak and base load.
 
     Each stretch of `rows` between `bounds` holds one account's like days. The usual is the
     latest of them that did not stand out, so a lasting change is flagged for as long as it lasts.
     """
-    out = np.zeros((3, len(rows)), np.int64)
+    out = np.zeros((4, len(rows)), np.int64)
     trusted = (level.hours >= _WHOLE_HOURS) & (level.peak > 0) & ~doubted
     usual = np.zeros(limits.like_days, np.int64)
     for group in range(len(bounds) - 1):
@@ -149,7 +149,7 @@ def against_usual(
         for row in own:
             if not stored[row] and count >= _FIRST_DAYS - 1:
                 found = _verdict(level, row, top_w[row], usual[:count], limits)
-                out[0, row], out[1, row], out[2, row] = found
+                out[0, row], out[1, row], out[2, row], out[3, row] = found
             if trusted[row] and out[0, row] <= USUAL and count >= _FIRST_DAYS:
                 usual[count % len(usual)], count = row, count + 1
     return out

@@ -20,8 +20,8 @@ checks.scale:
   - effective: 2010-05-01
     standing: assumed
     source: >-
-      A day's mean and peak at 3 times the usual or a third of it, or one read at 5 times the
-      usual peak, if that differs by 10 kW
+      A day's mean and peak at 3 times the usual or a third of it, or an hour at 3 times the
+      usual peak or one read at 5 times, if that differs by 10 kW
     value: {times: 3, spike_times: 5, least_kw: 10}
 
 checks.stated_peak:
@@ -36,7 +36,7 @@ checks.sentinels:
     standing: assumed
     source: >-
       Values that meter systems write for no read, in the file's unit
-    value: [-99999, -32768, -32767, -9999, -999, 9999, 32767, 65535, 99999, 999999]
+    value: [-99999, -32768, -32767, -9999, -999, -99, -1, 9999, 32767, 65535, 99999, 999999]
 
 checks.running_total:
   - effective: 2010-05-01
@@ -60,11 +60,20 @@ checks.zeros:
       hour
     value: {hours: 1, usual_runs: 3, usual_share: 0.2}
 
+checks.dropout:
+  - effective: 2010-05-01
+    standing: assumed
+    source: >-
+      A read under a tenth of the usual base load, unless that is as common as usual zeros are.
+      A low day whose peak is within 1.5 times its lowest hour is on standby
+    value: {times: 10, level_within: 1.5}
+
 checks.shutdown:
   - effective: 2010-05-01
     standing: assumed
     source: >-
-      Zeros that meet an account's event, and begin and end this near it, are taken as a shutdown
+      An idle run that meets an account's event is taken as a shutdown if it begins at most so long
+      before the event's day, and ends at most so long after the event
     value: {hours_before: 6, hours_after: 18}
 
 checks.correction:

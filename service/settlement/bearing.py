@@ -12,7 +12,7 @@ from service.baselines import measure
 from service.baselines.calls import Call
 from service.baselines.lookback import NO_TIME
 from service.inputs.findings import operations
-from service.inputs.findings.records import Case, Finding
+from service.inputs.findings.records import IDLE, Case, Finding
 from service.inputs.findings.tables import findings
 from service.inputs.findings.thresholds import Checks
 from service.inputs.reads import spans
@@ -42,15 +42,19 @@ def _read(snapshot: Snapshot, call: Call, accounts: set[str]) -> Iterator[tuple[
             yield call.accounts[place], list(zip(starts.tolist(), ends.tolist(), strict=True))
 
 
-def _shutdowns(portfolio: Portfolio, zeros: Sequence[Case]) -> set[int]:
-    """Those runs of zeros that are no more than a site closing for its event."""
-    margin, runs = Checks.of(portfolio.tariff).shutdown, operations.left_of(zeros)
+def _shutdowns(portfolio: Portfolio, cases: Sequence[Case]) -> set[int]:
+    """Those idle runs that are no more than a site closing for its event."""
+    margin = Checks.of(portfolio.tariff).shutdown
+    undecided = [case for case in cases if not case.decision]
+    # A drop that goes on as a change of scale was the start of that change.
+    runs = operations.left_of(case for case in undecided if case.kind in {*IDLE, "scale"})
     events, near = defaultdict(list), defaultdict(list)
     for call in portfolio.measured:
         start, end = spans.around(call.event.start, call.event.actual_end)
+        midnight = spans.quarter_of(pacific.midnight(pacific.day_of(call.event.start)))
         for account in runs.keys() & call.accounts:
             events[account].append((start, end))
-            near[account].append((start - 4 * margin.hours_before, end + 4 * margin.hours_after))
+            near[account].append((midnight - 4 * margin.hours_before, end + 4 * margin.hours_after))
     excused = {
         account: [
             run
@@ -60,7 +64,8 @@ def _shutdowns(portfolio: Portfolio, zeros: Sequence[Case]) -> set[int]:
         ]
         for account, own in runs.items()
     }
-    return {case.id for case in zeros if not spans.without(case.left, excused[case.account])}
+    idle = (case for case in undecided if case.kind in IDLE)
+    return {case.id for case in idle if not spans.without(case.left, excused[case.account])}
 
 
 def findings_of(snapshot: Snapshot, portfolio: Portfolio) -> list[Finding]:
@@ -72,7 +77,7 @@ def findings_of(snapshot: Snapshot, portfolio: Portfolio) -> list[Finding]:
     accounts = portfolio.metered_accounts
     if not (cases := operations.on(snapshot, accounts, span[0], span[1] + after, operations.LIVE)):
         return []
-    closed = _shutdowns(portfolio, [c for c in cases if c.kind == "zeros" and not c.decision])
+    closed = _shutdowns(portfolio, cases)
     cases = [case for case in cases if case.id not in closed]
     read: dict[str, Spans] = defaultdict(list)
     for call in portfolio.measured:

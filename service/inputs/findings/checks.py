@@ -7,21 +7,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from calculators import screening
-from calculators.intervals import CONTINUES, NO_READ
+from calculators.intervals import NO_READ
 from service.base import pacific
 from service.files.read_days import SLOTS
-from service.inputs.findings.screen import Screen, Suspicion
-from service.inputs.reads import series, spans
-from service.inputs.reads.spans import Mask
+from service.inputs.findings import idle
+from service.inputs.findings.screen import Screen, Suspicion, kw
+from service.inputs.reads import series
 
 _SLOT = np.arange(SLOTS)
 _WEEK = 7
 _PER_UNIT = 1_000_000, 250_000, 1_000
 """Millionths of a kWh in a quarter hour's 1 kWh, 1 kW or 1 Wh."""
-
-
-def _kw(watts: float) -> str:
-    return f"{watts / 1000:,.{0 if abs(watts) >= 100_000 else 1}f} kW"
 
 
 def _kwh(micro_kwh: float) -> str:
@@ -103,13 +99,13 @@ def _scale(screen: Screen) -> Iterator[Suspicion]:
     def evidence(row: int) -> str:
         what = "exports" if found.verdict[row] == screening.REVERSED else "averages"
         return (
-            f"{screen.day(row)} {what} {_kw(found.level.mean[row])}, where like days "
-            f"average {_kw(found.usual_mean_w[row])}"
+            f"{screen.day(row)} {what} {kw(found.level.mean[row])}, where like days "
+            f"average {kw(found.usual_mean_w[row])}"
         )
 
     changed = (found.verdict > screening.USUAL) & (found.verdict != screening.SPIKED)
-    changed &= (found.verdict != screening.LOW) | (found.unusual_zeros == 0)  # left to that check
-    return screen.whole("scale", changed, evidence)
+    is_idle = (found.verdict == screening.LOW) & (found.unusual_zeros > 0) | idle.on_standby(screen)
+    return screen.whole("scale", changed & ~is_idle, evidence)
 
 
 def _stated_peak(screen: Screen) -> Iterator[Suspicion]:
@@ -118,7 +114,7 @@ def _stated_peak(screen: Screen) -> Iterator[Suspicion]:
     yield from screen.above(
         "over_peak",
         np.where(peak_w > 0, peak_w * float(limits.over_times), np.inf),
-        lambda row: f"they reach {_kw(screen.top_w[row])}, against {_kw(peak_w[row])} stated",
+        lambda row: f"they reach {kw(screen.top_w[row])}, against {kw(peak_w[row])} stated",
     )
     firsts = np.searchsorted(days.account_index, np.arange(len(days.accounts)))
     top_w = np.maximum.reduceat(screen.top_w, firsts)[days.account_index]
@@ -127,20 +123,20 @@ def _stated_peak(screen: Screen) -> Iterator[Suspicion]:
     yield from screen.whole(
         "scale",
         under & is_week & ~screen.compared.has_history,
-        lambda row: f"no read is above {_kw(top_w[row])}; its stated peak is {_kw(peak_w[row])}",
+        lambda row: f"no read is above {kw(top_w[row])}; its stated peak is {kw(peak_w[row])}",
     )
 
 
 def _spikes(screen: Screen) -> Iterator[Suspicion]:
-    found, times = screen.compared, float(screen.limits.scale.spike_times)
+    found, times = screen.compared, float(screen.limits.scale.times)
     # One high day among the usual ones can lift their mean above what most of them allow.
     limit_w = np.minimum(times * found.usual_peak_w, screen.top_w - 1)
     return screen.above(
         "spike",
         np.where(found.verdict == screening.SPIKED, limit_w, np.inf),
         lambda row: (
-            f"it reaches {_kw(screen.top_w[row])}, where like days peak at "
-            f"{_kw(found.usual_peak_w[row])}"
+            f"it reaches {kw(screen.top_w[row])}, where like days peak at "
+            f"{kw(found.usual_peak_w[row])}"
         ),
     )
 
@@ -170,30 +166,6 @@ def _read_lengths(screen: Screen) -> Iterator[Suspicion]:
     )
 
 
-def _zeros(screen: Screen) -> Iterator[Suspicion]:
-    days, found = screen.days, screen.compared
-    if not found.unusual_zeros.any():
-        return
-
-    def slots(bits: NDArray[np.int32]) -> Mask:
-        return np.repeat(bits[:, None] >> np.arange(SLOTS // 4, dtype=np.int32) & 1 > 0, 4, axis=1)
-
-    is_zero = (days.micro_kwh == 0) & ((days.flags & CONTINUES == 0) | slots(found.level.zeros))
-    unusual = spans.of_mask(days, slots(found.unusual_zeros))
-    runs = spans.of_mask(days, is_zero & (found.level.zeros > 0)[:, None])
-    least = 4 * screen.limits.zeros.hours
-    flagged = {
-        account: [
-            run
-            for run in runs.get(account, ())
-            if sum(end - start for start, end in spans.common([run], own)) >= least
-        ]
-        for account, own in unusual.items()
-    }
-    evidence = "every read is zero, at hours when the account is not usually idle"
-    yield Suspicion("zeros", spans.mask_of(days, flagged) & screen.given, lambda _: evidence)
-
-
 def _enrollment(screen: Screen) -> Iterator[Suspicion]:
     days = screen.days
     ends = np.array([screen.roster.last_day(name).toordinal() for name in days.accounts])
@@ -214,7 +186,8 @@ _CHECKS = (
     _stated_peak,
     _spikes,
     _read_lengths,
-    _zeros,
+    idle.zeros,
+    idle.dropouts,
     _enrollment,
 )
 """The most telling first, as a read is put under one finding only."""

@@ -13,7 +13,7 @@ from service.files.read_days import ReadDays
 from service.inputs.enrollment.roster import Roster
 from service.inputs.findings import operations
 from service.inputs.findings.checks import suspicions
-from service.inputs.findings.records import Case, Kind
+from service.inputs.findings.records import IDLE, Case, Kind
 from service.inputs.findings.screen import Screen, Suspicion
 from service.inputs.findings.tables import findings
 from service.inputs.findings.thresholds import Checks
@@ -157,8 +157,8 @@ class Review:
         names = (days.accounts[index] for index in days.account_index[rows].tolist())
         row_of = dict(zip(zip(names, days.day[rows].tolist(), strict=True), rows, strict=True))
         for account, own in spans.of_mask(days, mask).items():
-            # Each run of zeros stands alone, as one of them may be a shutdown for an event.
-            for part in spans.clusters(own, 0 if suspicion.kind == "zeros" else _DAY):
+            # Each idle run stands alone, as one of them may be a shutdown for an event.
+            for part in spans.clusters(own, 0 if suspicion.kind in IDLE else _DAY):
                 row = row_of[account, spans.days_of(part)[0].toordinal()]
                 self._raise(suspicion.kind, account, part, suspicion.evidence(int(row)))
 

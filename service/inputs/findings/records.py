@@ -21,6 +21,7 @@ Kind = Literal[
     "spike",
     "length",
     "zeros",
+    "dropout",
     "enrollment",
     "meter",
     "stamps",
@@ -37,12 +38,15 @@ TITLES: dict[Kind, str] = {
     "spike": "a spike",
     "length": "a doubtful read length",
     "zeros": "a run of zeros",
+    "dropout": "a drop to almost no load",
     "enrollment": "reads after the enrollment ended",
     "meter": "reads outside the meter's dates",
     "stamps": "stamps that look like ends",
     "total": "a stated total that disagrees",
     "quality": "reads marked failed or not actual",
 }
+IDLE: set[Kind] = {"zeros", "dropout"}
+"""The kinds that a shutdown for an event raises."""
 Decision = Literal["accepted", "rejected"]
 Status = Literal["open", "accepted", "rejected", "corrected", "voided", "withdrawn"]
 

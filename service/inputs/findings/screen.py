@@ -22,12 +22,39 @@ from service.inputs.tariffs.book import Tariff
 from service.store.change import Change
 
 
+def kw(power_w: float) -> str:
+    return f"{power_w / 1000:,.{0 if abs(power_w) >= 100_000 else 1}f} kW"
+
+
 @dataclass(frozen=True)
 class Suspicion:
     kind: Kind
     mask: Mask
     evidence: Callable[[int], str]
     """For a row that has a flag."""
+
+
+def watts(days: ReadDays, rows: NDArray[np.intp]) -> NDArray[np.float64]:
+    """Each read's mean power, in its first slot. The other slots are NaN."""
+    reads = days.micro_kwh[rows]
+    continues = np.pad(days.flags[rows] & CONTINUES > 0, ((0, 0), (0, 3)))
+    quarters, running = np.ones(reads.shape, np.int64), np.ones(reads.shape, np.bool_)
+    for later in 1, 2, 3:
+        running &= continues[:, later : later + SLOTS]
+        quarters += running
+    return np.where((reads == NO_READ) | continues[:, :SLOTS], np.nan, reads / (250 * quarters))
+
+
+def over(days: ReadDays, rows: NDArray[np.intp], limit_w: NDArray[np.float64]) -> Mask:
+    """The reads of these rows that pass their day's limit, either way.
+
+    Where a third of a day's reads do, the rest are as likely to be wrong.
+    """
+    power, mask = np.abs(watts(days, rows)), np.zeros(days.flags.shape, np.bool_)
+    high, known = power > limit_w[rows, None], ~np.isnan(power)
+    much = 3 * high.sum(axis=1) >= known.sum(axis=1)
+    mask[rows] = high | known & much[:, None]
+    return mask
 
 
 @dataclass
@@ -48,7 +75,7 @@ class Screen:
         self.shape = shape = screening.shapes(self.days.micro_kwh, self.days.flags)
         self.top_w = np.maximum(shape.highest, -shape.lowest) // 250
         if len(mixed := np.flatnonzero(shape.longer)):
-            self.top_w[mixed] = self._watts(mixed).max(axis=1)
+            self.top_w[mixed] = np.nanmax(np.abs(watts(self.days, mixed)), axis=1)
 
     def whole(
         self, kind: Kind, rows: NDArray[np.bool_], evidence: Callable[[int], str]
@@ -60,19 +87,7 @@ class Screen:
         self, kind: Kind, limit_w: NDArray[np.float64], evidence: Callable[[int], str]
     ) -> Iterator[Suspicion]:
         if len(rows := np.flatnonzero(self.top_w > limit_w)):
-            mask = np.zeros_like(self.given)
-            mask[rows] = self._watts(rows) > limit_w[rows, None]
-            yield Suspicion(kind, mask & self.given, evidence)
-
-    def _watts(self, rows: NDArray[np.intp]) -> NDArray[np.int64]:
-        """Each read's mean power, either way, in its first slot."""
-        reads = self.days.micro_kwh[rows]
-        continues = np.pad(self.days.flags[rows] & CONTINUES > 0, ((0, 0), (0, 3)))
-        quarters, running = np.ones(reads.shape, np.int64), np.ones(reads.shape, np.bool_)
-        for later in 1, 2, 3:
-            running &= continues[:, later : later + SLOTS]
-            quarters += running
-        return np.abs(np.where(reads == NO_READ, 0, reads)) // (250 * quarters)
+            yield Suspicion(kind, over(self.days, rows, limit_w) & self.given, evidence)
 
     def day(self, row: int) -> date:
         return date.fromordinal(self.days.day[row])

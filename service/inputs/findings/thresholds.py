@@ -34,6 +34,11 @@ class Zeros(Record):
     usual_share: Share
 
 
+class Dropout(Record):
+    times: Times
+    level_within: Times
+
+
 class Shutdown(Record):
     hours_before: Count
     hours_after: Count
@@ -60,5 +65,6 @@ class Checks(Parameters):
     running_total: Rising
     lone_reads: Annotated[int, Field(ge=1, le=100)]
     zeros: Zeros
+    dropout: Dropout
     shutdown: Shutdown
     correction: Correction

@@ -101,9 +101,10 @@ class Compared:
             float(scale.spike_times),
             1000.0 * scale.least_kw,
         )
-        self.verdict, self.usual_mean_w, self.usual_peak_w = screening.against_usual(
+        found = screening.against_usual(
             alike, _bounds(group[alike]), level, tops, stored, doubted, bars
-        )[:, new]
+        )
+        self.verdict, self.usual_mean_w, self.usual_peak_w, self.usual_base_w = found[:, new]
         self.unusual_zeros = screening.unusual_zeros(
             _bounds(account), workday, level, zeros.usual_runs, float(zeros.usual_share)
         )[new]

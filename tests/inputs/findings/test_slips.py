@@ -72,6 +72,16 @@ SLIPS = {
     "sentinel": (lambda: GOOD | {when("2010-08-17 14:00"): -9999}, "sentinel"),
     "one read": (lambda: GOOD | {when("2010-08-11 14:00"): 1000}, "over_peak"),
     "unmarked zeros": (lambda: on(*AFTERNOONS[0], lambda _: 0), "zeros"),
+    "three zeros": (lambda: on("2010-08-12 14:00", "2010-08-12 14:45", lambda _: 0), "dropout"),
+    "multiplier lost at noon": (
+        lambda: on("2010-08-17 12:00", "2010-09-01", lambda kwh: kwh / 40),
+        "dropout",
+    ),
+    "minus one for none": (lambda: on(*EVENT, lambda _: -1), "sentinel"),
+    "sign reversed at noon": (lambda: on("2010-08-17 12:00", "2010-08-18", lambda k: -k), "scale"),
+    "the event day in dials": (lambda: on("2010-08-17", "2010-08-18", lambda k: k / 40), "scale"),
+    "all kW as kWh": (lambda: {at: kwh * 4 for at, kwh in GOOD.items()}, "over_peak"),
+    "dead for three days": (lambda: on("2010-08-16", "2010-08-19", lambda _: 0), "zeros"),
     "dead from the event on": (lambda: on(EVENT[0], "2010-09-01", lambda _: 0), "zeros"),
 }
 
@@ -192,9 +202,13 @@ def test_reads_after_the_enrollment(lite, tmp_path):
     assert site.billed() == RIGHT
 
 
-@pytest.mark.parametrize("closed", [EVENT, ("2010-08-17 11:30", "2010-08-18 07:00")])
-def test_a_site_that_shuts_down_for_its_event_is_paid(site, closed):
-    site.upload(on(*closed, lambda _: 0))
+@pytest.mark.parametrize("standby", [0, 2])
+@pytest.mark.parametrize(
+    "closed",
+    [EVENT, ("2010-08-17 11:30", "2010-08-18 07:00"), ("2010-08-16 19:00", "2010-08-18 07:00")],
+)
+def test_a_site_that_shuts_down_for_its_event_is_paid(site, closed, standby):
+    site.upload(on(*closed, lambda _: standby))
     assert site.billed() == Decimal("1547.00")  # all of the capacity, and 150 kW x 4 h x 0.06
 
 
@@ -215,6 +229,22 @@ def test_nights_and_weekends_at_zero_are_usual(site):
     for day in by_day(series)[28:35]:
         site.upload(day)
     assert (site.findings(), site.billed()) == ([], RIGHT)
+
+
+def test_a_load_that_cycles_off_is_usual(site):
+    series = {at: 0 if (at.hour, at.minute) == (10, 15) else kwh for at, kwh in GOOD.items()}
+    site.upload({at: kwh for at, kwh in series.items() if at < when("2010-08-16")})
+    for day in by_day(series)[32:35]:
+        site.upload(day)
+    assert (site.findings(), site.billed()) == ([], RIGHT)
+
+
+def test_an_afternoon_in_kw_with_no_stated_peak(lite, tmp_path):
+    site = Site(lite, tmp_path)
+    site.upload(on(*AFTERNOONS[1], lambda kwh: kwh * 4))
+    assert (site.kinds(), site.state().status) == ({"spike"}, "held")
+    site.decide("rejected")
+    assert site.billed() == RIGHT
 
 
 def test_a_steady_load_is_no_fault(site):
