@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,12 +11,25 @@ from service.analysis.cbp.history import Kw, PastEvent
 
 FEWEST_EVENTS = 3
 FEWEST_DAYS = 5
+Rows = NDArray[np.bool_]
 
 
 def _mean(values: Kw) -> Kw:
     """Over the last axis, of the figures that are there. 0 where none is."""
     count = np.isfinite(values).sum(axis=-1)
     return np.asarray(np.nansum(values, axis=-1) / np.maximum(count, 1))
+
+
+def _about_mean(values: Kw) -> Kw:
+    """Over the last axis, and 0 where there is no figure."""
+    return np.nan_to_num(values - _mean(values)[..., None])
+
+
+class Total(NamedTuple):
+    """Some accounts' mean reduction in past events, and its standard error."""
+
+    mean_kw: float
+    doubt_kw: float
 
 
 @dataclass(frozen=True)
@@ -25,6 +39,8 @@ class Records:
     adjusted: NDArray[np.bool_]
     events: NDArray[np.int64]
     days: NDArray[np.int64]
+    event_kw: Kw
+    """By account and past event, the mean of its hours."""
     mean_kw: Kw
     reductions_kw: Sequence[Kw]
     """For each past event, by account and hour."""
@@ -34,8 +50,42 @@ class Records:
     """The root mean square: without the adjustment, then with it."""
 
     @property
-    def suffice(self) -> NDArray[np.bool_]:
+    def suffice(self) -> Rows:
         return (self.events >= FEWEST_EVENTS) & (self.days >= FEWEST_DAYS)
+
+    def doubt_kw(self, rows: Rows, *, together: bool) -> Kw:
+        """The standard error of each of these accounts' means, or of their sum.
+
+        Each mean rests on that account's own number of events, which vary at least as much as
+        ordinary days do. Adding up by event and by day keeps what the accounts' errors share.
+        """
+        events, days = self.events[rows, None], self.days[rows, None]
+        by_event = _about_mean(self.event_kw[rows]) / np.sqrt(events * (events - 1))
+        by_day = _about_mean(self.errors_kw[rows].mean(axis=2)) / np.sqrt(events * days)
+        if together:
+            by_event, by_day = by_event.sum(axis=0), by_day.sum(axis=0)
+        variance = np.maximum((by_event**2).sum(axis=-1), (by_day**2).sum(axis=-1))
+        return np.asarray(np.sqrt(variance))
+
+    def chance_kw(self, rows: Rows) -> float:
+        """The mean reduction that these accounts could show together with nothing cut.
+
+        It is two standard errors, on top of what a baseline that runs high shows on any day.
+        """
+        bias_kw = _mean(self.errors_kw[rows].mean(axis=2)).sum()
+        return float(max(bias_kw, 0) + 2 * self.doubt_kw(rows, together=True))
+
+    def deliverable(self, rows: Rows) -> Total:
+        """What these accounts can deliver once those with a negative mean are left out.
+
+        Such a mean still counts against the total, unless it is beyond chance. Of accounts that
+        never cut, half seem to, and only the other half offsets their luck.
+        """
+        counted = rows.copy()
+        # Three standard errors rather than two, since each of many accounts is put to the test.
+        counted[rows] = self.mean_kw[rows] >= -3 * self.doubt_kw(rows, together=False)
+        doubt_kw = self.doubt_kw(counted, together=True)
+        return Total(float(self.mean_kw[counted].sum()), float(doubt_kw))
 
 
 def records(past: Sequence[PastEvent], errors_kw: Kw, elected: NDArray[np.bool_]) -> Records:
@@ -52,6 +102,7 @@ def records(past: Sequence[PastEvent], errors_kw: Kw, elected: NDArray[np.bool_]
         adjusted,
         np.isfinite(by_event[chosen]).sum(axis=1),
         days,
+        by_event[chosen],
         _mean(by_event[chosen]),
         [event.reduction_kw[chosen] for event in past],
         errors_kw[chosen],

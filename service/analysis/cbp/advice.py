@@ -3,19 +3,16 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
-from statistics import fmean, median_high
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import Field
 
-from calculators import cbp
 from calculators.limits import MAX_ACCOUNT_KW, MAX_PRODUCT_KW
 from calculators.units import unscaled
 from service.analysis.backtest.sources import enrolled_accounts
 from service.analysis.cbp import history
-from service.analysis.cbp.accounts import FEWEST_DAYS, FEWEST_EVENTS, Records, records
-from service.analysis.cbp.forecast import Months, Prospect
+from service.analysis.cbp.accounts import FEWEST_DAYS, FEWEST_EVENTS, Records, Rows, records
+from service.analysis.cbp.forecast import Months, prospect_of
 from service.analysis.cbp.history import PastEvent
 from service.base import pacific
 from service.base.errors import Refused
@@ -83,6 +80,11 @@ def _rounded(figure: float, places: int = 3) -> Decimal:
     return unscaled(round(figure * 10**places), places)
 
 
+def _down_to_a_tenth(kw: history.Kw) -> history.Kw:
+    """Rounded first, so that 99.9999999 is 100."""
+    return np.floor(np.round(kw * 10, 6)) / 10
+
+
 def advise(runtime: Runtime, snapshot: Snapshot, participant: str, month: str) -> Advice:
     """From what happened before the month, so a past month's advice can be judged by it."""
     tariffs, first = runtime.tariffs, pacific.first_day(month)
@@ -116,10 +118,8 @@ def advise(runtime: Runtime, snapshot: Snapshot, participant: str, month: str) -
 
 def _held(snapshot: Snapshot, participant: str, month: str) -> dict[str, list[Enrollment]]:
     """The accounts that it holds all month, in order, with their enrollments in it."""
-    names, span = (
-        enrolled_accounts(snapshot, participant),
-        (pacific.first_day(month), pacific.last_day(month)),
-    )
+    names = enrolled_accounts(snapshot, participant)
+    span = pacific.first_day(month), pacific.last_day(month)
     histories = enrollment.held_by(snapshot, participant, names)
     return {
         name: enrollment.during(histories[name], *span)
@@ -134,39 +134,12 @@ def _most_kw(enrollments: Sequence[Enrollment]) -> float:
 
 def _hours(past: Sequence[PastEvent]) -> range:
     """Those that were called most often."""
-    starts = (each.priced.event.hours for each in past)
-    spans = Counter((pacific.local(hours[0]).hour, len(hours)) for hours in starts)
-    return next((range(at, at + count) for (at, count), _ in spans.most_common(1)), _USUAL_HOURS)
-
-
-def _prospect(
-    terms: Cbp,
-    usd_per_kw: float,
-    past: Sequence[PastEvent],
-    known: Records,
-    rows: NDArray[np.bool_],
-) -> Prospect:
-    """An account that missed an event or a day is taken to have done as usual in it."""
-    departures = [each[rows] - known.mean_kw[rows, None] for each in known.reductions_kw]
-    met = [n for n, each in enumerate(departures) if np.isfinite(each).any()]
-    events, errors_kw = [past[n].priced for n in met], known.errors_kw[rows]
-    prices, premiums = [0.0], [0.0]
-    if priced := [each for each in events if each.usd_per_mmbtu is not None]:
-        prices, premiums = [], []
-    for event in priced:
-        price = cbp.energy_price(event.usd_per_mmbtu or Decimal(0), terms.heat_rate_btu_per_kwh)
-        prices.append(float(price))
-        premiums += (max(float((usd or 0) / Decimal(1000) - price), 0) for usd in event.usd_per_mwh)
-    a_month = median_high(Counter(each.event.month for each in events).values())
-    return Prospect(
-        float(known.mean_kw[rows].sum()),
-        [np.nansum(departures[n], axis=0) for n in met],
-        np.nansum(errors_kw, axis=0)[np.isfinite(errors_kw).any(axis=(0, 2))],
-        max(min(a_month, terms.event_limits.hours_a_month // errors_kw.shape[2]), 1),
-        usd_per_kw,
-        fmean(prices),
-        fmean(premiums) * terms.energy_shortfall,
-    )
+    called = (each.priced.event.hours for each in past)
+    spans = Counter((pacific.local(hours[0]).hour, len(hours)) for hours in called)
+    if not spans:
+        return _USUAL_HOURS
+    [((first, count), _)] = spans.most_common(1)
+    return range(first, first + count)
 
 
 def _product(
@@ -175,7 +148,7 @@ def _product(
     usd_per_kw: float,
     past: Sequence[PastEvent],
     known: Records,
-    own: NDArray[np.bool_],
+    own: Rows,
     most_kw: history.Kw,
 ) -> tuple[ProductAdvice, history.Kw]:
     """With the kW of each of its `own` accounts, by their mean reductions."""
@@ -183,27 +156,28 @@ def _product(
     if not own.any():
         return ProductAdvice(product=product, note=_TOO_LITTLE), nothing
     # Judged on them all: of accounts that never cut, half would seem to by chance.
-    together = _prospect(terms, usd_per_kw, past, known, own)
-    if together.mean_kw <= 2 * together.doubt_kw:
-        note = "its accounts' past reductions cannot be told from chance"
-        mean_kw = _rounded(together.mean_kw)
-        return ProductAdvice(
-            product=product, kw=Decimal(0), mean_reduction_kw=mean_kw, note=note
-        ), nothing
-    prospect = _prospect(terms, usd_per_kw, past, known, cutting)
+    mean_kw, chance_kw = float(known.mean_kw[own].sum()), known.chance_kw(own)
+    none = ProductAdvice(product=product, kw=Decimal(0), mean_reduction_kw=_rounded(mean_kw))
+    if mean_kw <= chance_kw:
+        note = (
+            "its accounts' past reductions cannot be told from chance: they average "
+            f"{mean_kw:,.1f} kW, and baseline error alone could show {chance_kw:,.1f}. A smaller "
+            "cut may be real, but the reads cannot show it"
+        )
+        return none.model_copy(update={"note": note}), nothing
+    prospect = prospect_of(terms, usd_per_kw, past, known, cutting, known.deliverable(own))
     months = Months(terms, prospect)
-    each_kw = known.mean_kw * cutting * min(months.best().kw, MAX_PRODUCT_KW) / prospect.mean_kw
-    each_kw = np.floor(np.round(np.minimum(each_kw, most_kw)[own] * 10, 6)) / 10
+    weights = known.mean_kw * cutting
+    each_kw = weights * min(months.best().kw, MAX_PRODUCT_KW) / weights.sum()
+    each_kw = _down_to_a_tenth(np.minimum(each_kw, most_kw)[own])
     outlook = months.at(float(each_kw.sum()))
     if outlook.expected_usd <= 0 or not outlook.kw:
-        return ProductAdvice(
-            product=product, kw=Decimal(0), note="no kW is expected to pay"
-        ), nothing
+        return none.model_copy(update={"note": "no kW is expected to pay"}), nothing
     advice = ProductAdvice(
         product=product,
         accounts=np.count_nonzero(each_kw),
         kw=_rounded(outlook.kw, 1),
-        mean_reduction_kw=_rounded(prospect.mean_kw),
+        mean_reduction_kw=_rounded(prospect.total.mean_kw),
         assumed_event_hours=prospect.events * prospect.errors_kw.shape[1],
         expected_payment=_rounded(outlook.expected_usd, 2),
         low_payment=_rounded(outlook.low_usd, 2),

@@ -7,15 +7,20 @@ from the mean, shrunk by the part of it that baseline error already accounts for
 These are estimates, so they are floats. The bands and the energy cap are the settling kernels'.
 """
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from decimal import Decimal
+from statistics import fmean, median_high
 from typing import NamedTuple
 
 import numpy as np
 
 from calculators import cbp
-from service.analysis.cbp.history import Kw
+from service.analysis.cbp.accounts import Records, Rows, Total
+from service.analysis.cbp.history import Kw, PastEvent
 from service.programs.cbp.pricing import bands_of
+from service.programs.cbp.products import PricedEvent
 from service.programs.cbp.terms import Cbp
 
 _MONTHS = 1000
@@ -26,7 +31,7 @@ _STEPS = 100
 class Prospect:
     """What is known of a product's accounts together, and of the month ahead."""
 
-    mean_kw: float
+    total: Total
     departures_kw: Sequence[Kw]
     """For each past event, by hour."""
     errors_kw: Kw
@@ -37,12 +42,41 @@ class Prospect:
     usd_per_kwh: float
     shortfall_usd_per_kwh: float
 
-    @property
-    def doubt_kw(self) -> float:
-        """The standard error of the mean. Events vary at least as much as ordinary days do."""
-        of_events = np.std([each.mean() for each in self.departures_kw], ddof=1)
-        of_days = self.errors_kw.mean(axis=1).std()
-        return float(max(of_events, of_days) / np.sqrt(len(self.departures_kw)))
+
+def prospect_of(
+    terms: Cbp,
+    usd_per_kw: float,
+    past: Sequence[PastEvent],
+    known: Records,
+    rows: Rows,
+    total: Total,
+) -> Prospect:
+    """An account that missed an event or a day is taken to have done as usual in it."""
+    departures = [each[rows] - known.mean_kw[rows, None] for each in known.reductions_kw]
+    met = [n for n, each in enumerate(departures) if np.isfinite(each).any()]
+    events, errors_kw = [past[n].priced for n in met], known.errors_kw[rows]
+    usual_events = median_high(Counter(each.event.month for each in events).values())
+    most_events = terms.event_limits.hours_a_month // errors_kw.shape[2]
+    return Prospect(
+        total,
+        [np.nansum(departures[n], axis=0) for n in met],
+        np.nansum(errors_kw, axis=0)[np.isfinite(errors_kw).any(axis=(0, 2))],
+        max(min(usual_events, most_events), 1),
+        usd_per_kw,
+        *_mean_prices(terms, events),
+    )
+
+
+def _mean_prices(terms: Cbp, events: Sequence[PricedEvent]) -> tuple[float, float]:
+    """What a kWh delivered has earned, and what a kWh short has cost."""
+    prices, premiums = [], []
+    for event in events:
+        if event.usd_per_mmbtu is not None:
+            price = cbp.energy_price(event.usd_per_mmbtu, terms.heat_rate_btu_per_kwh)
+            prices.append(float(price))
+            market = (float(usd or 0) / 1000 for usd in event.usd_per_mwh)
+            premiums += [max(usd_per_kwh - float(price), 0) for usd_per_kwh in market]
+    return fmean(prices or [0]), fmean(premiums or [0]) * terms.energy_shortfall
 
 
 class Outlook(NamedTuple):
@@ -66,7 +100,8 @@ class Months:
         if spread := (departures**2).mean():
             unbiased = spread * len(departures) / (len(departures) - 1)
             departures *= np.sqrt(max(unbiased - errors.var(), 0) / spread)
-        kw = prospect.mean_kw + prospect.doubt_kw * draw.standard_normal((_MONTHS, 1, 1))
+        mean_kw, doubt_kw = prospect.total
+        kw = mean_kw + doubt_kw * draw.standard_normal((_MONTHS, 1, 1))
         kw = kw + draw.choice(errors, shape) + draw.choice(departures, shape)
         self._reduction_wh = cbp.delivered(np.rint(kw * 1000).astype(np.int64).ravel())
 
@@ -83,5 +118,6 @@ class Months:
 
     def best(self) -> Outlook:
         """Never more than the accounts have delivered on average, whatever the bands forgive."""
-        tried = (self.at(self._prospect.mean_kw * n / _STEPS) for n in range(1, _STEPS + 1))
+        most_kw = self._prospect.total.mean_kw
+        tried = (self.at(most_kw * n / _STEPS) for n in range(1, _STEPS + 1))
         return max(tried, key=lambda outlook: outlook.expected_usd)

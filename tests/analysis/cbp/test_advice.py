@@ -77,6 +77,41 @@ def test_noise_is_not_nominated(lite):
     assert "cannot be told from chance" in advice.products[0].note
 
 
+def test_a_baseline_that_runs_high_is_not_taken_for_a_cut(lite):
+    """Afternoons fall by 2 kW a day, so every day seems some 16 kW under its baseline."""
+    falling = site(
+        [0] * 3, afternoon_kw=lambda day: 2 * (date(2010, 9, 1) - date.fromisoformat(day)).days
+    )
+    [product] = advice_on(lite, august(a=falling)).products
+    assert (product.mean_reduction_kw > 15, product.kw) == (True, 0)
+
+
+def test_idle_sites_luck_is_not_added_to_a_real_cut(lite):
+    """Two sites never cut. By chance one seemed to by 20 kW, and the other to rise by as much."""
+    lucky, unlucky = site([50, -10, 20]), site([-50, 10, -20])
+    advice = advice_on(lite, august(a=site([100] * 3), lucky=lucky, unlucky=unlucky))
+    assert advice.products[0].mean_reduction_kw == 100
+    assert 0 < advice.products[0].kw <= 100
+    assert advice.accounts[2].kw == 0
+
+
+def test_a_site_that_surely_rises_is_left_out_at_no_cost(lite):
+    advice = advice_on(lite, august(a=site([100] * 3), rising=site([-30] * 3)))
+    assert [each.kw for each in advice.accounts] == [100, 0]
+
+
+def test_a_newcomers_few_events_are_not_vouched_for_by_an_old_sites_many(lite):
+    """Its 10, 30 and 80 kW have a standard error of 20.8, whatever a flat site did in June."""
+    world = august(new=site([10, 30, 80]), old=level("2010-05-01", "2010-09-01", 400))
+    june = [f"2010-06-{day}" for day in (15, 16, 17, 22, 23, 24)]
+    world["nominations"].append(nomination("old", 50, month="2010-06"))
+    world["events"] += [event(f"{day} 14:00", 4) for day in june]
+    advice = advice_on(lite, world)
+    assert [each.events for each in advice.accounts] == [3, 9]
+    assert advice.products[0].kw == 0
+    assert "average 40.0 kW, and baseline error alone could show 41.6" in advice.products[0].note
+
+
 def test_too_little_history_is_said(lite):
     advice = advice_on(lite, august(2, a=site([100, 100, 0])))
     assert (advice.products[0].kw, advice.accounts[0].kw, advice.accounts[0].events) == (
