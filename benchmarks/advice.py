@@ -4,6 +4,8 @@ python -m benchmarks.advice FILE[,OPTION=VALUE...] ...
 
 Every building is nominated alone, once for each depth of cut and each seed. Each month's advice
 sees only the months before it, and is then paid as that month's events would have paid it.
+
+The bands pay for baseline error too, so each building is also tried with no cut at all.
 """
 
 import argparse
@@ -31,6 +33,7 @@ from service.settlement.runtime import Runtime
 
 DEPTHS = 0.1, 0.2, 0.4
 """The usual cut, as a share of the building's mean load in the event hours."""
+NO_CUT = 0.0
 SPREAD = 0.15
 """Of each event's cut about the usual one."""
 EVENTS_A_MONTH = 3
@@ -38,7 +41,8 @@ HOURS = range(14, 18)
 PRODUCT = "DA-1-4"
 _HEADING = (
     "| | Months | Advised 0 | Advice earned | It expected | The mean earned "
-    "| Penalty months | It expected | The mean's |\n|---" + "|--:" * 8 + "|"
+    "| Of that, when advised 0 | With no cut "
+    "| Penalty months | It expected | The mean's |\n|---" + "|--:" * 10 + "|"
 )
 
 
@@ -62,9 +66,9 @@ def _write(folder: Path, reads: pd.DataFrame, days: list[date], draw: np.random.
     day, in_hours = reads["start"].dt.date, reads["start"].dt.hour.isin(HOURS)
     # A building that exports at these hours still has load to cut.
     usual_kwh = reads.loc[in_hours & day.map(lambda d: 5 <= d.month <= 10), "kwh"].abs().mean()
-    names, months = list(map(str, DEPTHS)), sorted({pacific.month_of(each) for each in days})
-    cut = []
-    for name, depth in zip(names, DEPTHS, strict=True):
+    names = {str(depth): depth for depth in (*DEPTHS, NO_CUT)}
+    months, cut = sorted({pacific.month_of(each) for each in days}), []
+    for name, depth in names.items():
         shares = dict(zip(days, depth * draw.normal(1, SPREAD, len(days)), strict=True))
         kwh = reads["kwh"] - usual_kwh * day.map(shares).fillna(0) * in_hours
         cut.append(reads.assign(account=name, kwh=kwh.round(6)))
@@ -85,7 +89,7 @@ def _write(folder: Path, reads: pd.DataFrame, days: list[date], draw: np.random.
     return float(usual_kwh / ((reads["end"] - reads["start"]).median() / pacific.HOUR))
 
 
-def _paid(curve: Curve, kw: np.ndarray) -> np.ndarray:
+def _paid(curve: Curve, kw: np.ndarray | float) -> np.ndarray:
     """Past its last corner, the line goes straight on."""
     x, y = np.array([(point.kw, point.payment) for point in curve.points], float).T
     slope = (y[-1] - y[-2]) / (x[-1] - x[-2])
@@ -99,6 +103,13 @@ class _Month(NamedTuple):
     curve: Curve
     least_kw: float
     """The month's lowest reduction in an hour."""
+    uncut_usd: float
+    """Where 0 kW is advised, what the mean would have been paid had nothing been cut."""
+
+
+def _curve(runtime: Runtime, name: str, month: str, adjusted: bool) -> Curve:
+    [curve] = what_if(runtime, name, month, [Edit(day_of_adjustment=adjusted)]).products
+    return curve
 
 
 def _month(runtime: Runtime, name: str, month: str) -> _Month | None:
@@ -110,14 +121,25 @@ def _month(runtime: Runtime, name: str, month: str) -> _Month | None:
     [account], events = advice.accounts, [e for e in past if e.priced.event.month == month]
     if account.kw is None or not events:
         return None
-    [curve] = what_if(
-        runtime, name, month, [Edit(day_of_adjustment=account.day_of_adjustment)]
-    ).products
-    least_kw = min(each.reduction_kw[int(account.day_of_adjustment)].min() for each in events)
+    [product], adjusted = advice.products, account.day_of_adjustment
+    least_kw = min(each.reduction_kw[int(adjusted)].min() for each in events)
     least_kw *= len(events) == EVENTS_A_MONTH  # one without reads counts as zero
-    return _Month(
-        advice.products[0], max(float(account.mean_reduction_kw or 0), 0), curve, least_kw
-    )
+    mean_kw, uncut_usd = max(float(account.mean_reduction_kw or 0), 0), 0.0
+    if mean_kw and not product.kw:
+        uncut_usd = float(_paid(_curve(runtime, str(NO_CUT), month, adjusted), mean_kw))
+    return _Month(product, mean_kw, _curve(runtime, name, month, adjusted), least_kw, uncut_usd)
+
+
+def _uncut(runtime: Runtime, months: Sequence[str]) -> dict[str, float]:
+    """How often each would nominate a building that never cuts."""
+    with runtime.store.read() as snapshot:
+        accounts = [advise(runtime, snapshot, str(NO_CUT), each).accounts[0] for each in months]
+    known = [each for each in accounts if each.kw is not None]
+    return {
+        "uncut months": len(known),
+        "uncut advised": sum(bool(each.kw) for each in known),
+        "uncut mean": sum((each.mean_reduction_kw or 0) > 0 for each in known),
+    }
 
 
 def _totals(months: Sequence[_Month], cut_kw: float) -> dict[str, float]:
@@ -125,9 +147,11 @@ def _totals(months: Sequence[_Month], cut_kw: float) -> dict[str, float]:
     corners = np.array([float(point.kw) for each in months for point in each.curve.points])
     usd = {
         "best": np.sum([_paid(each.curve, corners) for each in months], axis=0).max(),
-        "advice": sum(_paid(each.curve, np.array(float(each.advice.kw or 0))) for each in months),
-        "mean": sum(_paid(each.curve, np.array(each.mean_kw)) for each in months),
+        "advice": sum(_paid(each.curve, float(each.advice.kw or 0)) for each in months),
+        "mean": sum(_paid(each.curve, each.mean_kw) for each in months),
         "expected": sum(float(each.advice.expected_payment or 0) for each in months),
+        "forgone": sum(_paid(each.curve, each.mean_kw) for each in months if not each.advice.kw),
+        "luck": sum(each.uncut_usd for each in months),
     }
     advised = [(each, float(each.advice.kw)) for each in months if each.advice.kw]
     return {name: float(total) / cut_kw for name, total in usd.items()} | {
@@ -150,13 +174,15 @@ def _trials(reads: pd.DataFrame, seed: int) -> Iterator[dict[str, float]]:
         for depth in DEPTHS:
             if months := [found for each in later if (found := _month(runtime, str(depth), each))]:
                 yield {"depth": depth, **_totals(months, usual_kw * depth)}
+        yield _uncut(runtime, later)
 
 
 def _row(name: str, trials: pd.DataFrame) -> str:
     total = trials.sum(numeric_only=True)
     best, months = total["best"], total["months"]
     counts = f"{months:.0f}", f"{months - total['advised']:.0f}"
-    shares = [total[key] / best if best else np.nan for key in ("advice", "expected", "mean")]
+    earned = "advice", "expected", "mean", "forgone", "luck"
+    shares = [total[key] / best if best else np.nan for key in earned]
     shares += [total[key] / months for key in ("penalties", "chance", "mean penalties")]
     return f"| {' | '.join([name, *counts, *(f'{share:.0%}' for share in shares)])} |"
 
@@ -165,23 +191,29 @@ def main() -> None:
     parser = argparse.ArgumentParser("python -m benchmarks.advice", description=__doc__)
     parser.add_argument("files", nargs="+", metavar="FILE[,OPTION=VALUE...]")
     parser.add_argument("--seeds", type=int, default=4, metavar="N")
+    parser.add_argument("--first-seed", type=int, default=0, metavar="N")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", UserWarning)  # real files have gaps
     trials = pd.DataFrame(
         {"file": Path(file.partition(",")[0]).name, **totals}
         for file in arguments.files
         for reads in _buildings(file)
-        for seed in range(arguments.seeds)
+        for seed in range(arguments.first_seed, arguments.first_seed + arguments.seeds)
         for totals in _trials(reads, seed)
     )
-    if trials.empty:
+    if "depth" not in trials:
         parser.error("no building has two months of the season, with a baseline in the first")
     print(_HEADING)
-    for name, own in trials.groupby("file", sort=False):
+    for name, own in trials.dropna(subset="depth").groupby("file", sort=False):
         print(_row(str(name), own))
     for depth, own in trials.groupby("depth"):
         print(_row(f"Cuts of {depth:.0%}", own))
     print(_row("All", trials))
+    months, advised, mean = trials[["uncut months", "uncut advised", "uncut mean"]].sum()
+    print(
+        f"\nOf {months:.0f} months with no cut, advice nominated in {advised:.0f} "
+        f"and the mean in {mean:.0f}."
+    )
 
 
 if __name__ == "__main__":
