@@ -10,7 +10,6 @@ These are estimates, so they are floats. The bands and the energy cap are the se
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 from statistics import fmean, median_high
 from typing import NamedTuple
 
