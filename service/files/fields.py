@@ -75,6 +75,12 @@ def parse_id(cell: str) -> str:
         if int(whole[1]) > 2**53:
             raise ValueError(f"the id {cell} has more digits than a float keeps; save it as text")
         return whole[1]
+    # No language has a word of accented letters alone, but Cyrillic or Greek looks so.
+    if not cell.isascii() and re.search(r"\b[\xc0-\xff]{4,}\b", cell):
+        raise ValueError(
+            f"{quoted(cell)} is text in another encoding; save the file as UTF-8, or pass "
+            "--encoding, such as cp1251"
+        )
     return composed(unguarded(str(cell)))
 
 

@@ -3,12 +3,11 @@
 import re
 from collections.abc import Callable
 
-from service.files.grid import quoted, squash, words
+from service.files.grid import squash, words
 from service.files.meters import codes
-from service.files.meters.header import Header
-from service.files.meters.reads import MEASURES, NET, RECEIVED, Measure
+from service.files.meters.head import Head
+from service.files.meters.reads import MEASURES, NET, RECEIVED
 from service.files.meters.vocabulary import Role
-from service.files.options import ReadOptions
 
 _AT_THE_METER = re.compile(rf"\b({codes.IMPORTED}|{codes.EXPORTED})\b")
 _GRID = re.compile(r"\bgrid\b")
@@ -20,15 +19,9 @@ _MINUTES = re.compile(r"\b(5|15|30|60) ?min\b")
 
 
 class Choice:
-    def __init__(self, header: Header, sample: list[list[str]], options: ReadOptions) -> None:
-        self._header, self._sample, self._options = header, sample, options
-
-    def measure(self, column: int) -> Measure | None:
-        """By its heading, or else by a unit in or beside its first cells."""
-        near = [column, *self._header.beside(Role.UNIT, column)]
-        cells = (row[n] for row in self._sample[:10] for n in near if row[n][-1:].isalpha())
-        found = map(codes.measure_in, (self._header.cells[column], *cells))
-        return next(filter(None, found), None)
+    def __init__(self, head: Head) -> None:
+        self._header, self._sample, self._options = head.header, head.sample, head.options
+        self._measure, self._names = head.measure, head.header.names
 
     def columns(self) -> list[int]:
         """The column of reads, and then any of received energy that is to be taken from it."""
@@ -54,8 +47,8 @@ class Choice:
 
     def _rivals(self, value: int) -> list[int]:
         alike = self._header.all(Role.VALUE, Role.DELIVERED)
-        measure = self.measure(value)
-        return [n for n in alike if n != value and measure and self.measure(n) == measure]
+        measure = self._measure(value)
+        return [n for n in alike if n != value and measure and self._measure(n) == measure]
 
     def _words(self, *columns: int) -> set[str]:
         return {word for n in columns for word in words(self._header.cells[n])}
@@ -75,7 +68,7 @@ class Choice:
         foreign = self._words(*self._rivals(value)) - self._words(value) - _COMMON_WORDS
         return _narrowed(
             [n for n in sent if not foreign & self._words(n)],
-            lambda n: self.measure(n) == self.measure(value),
+            lambda n: self._measure(n) == self._measure(value),
             lambda n: self._says(n, _AT_THE_METER) == at_the_meter,
         )
 
@@ -87,9 +80,6 @@ class Choice:
 
     def _says(self, column: int, pattern: re.Pattern[str]) -> bool:
         return bool(pattern.search(_MINUTES.sub("", codes.spaced(self._header.cells[column]))))
-
-    def _names(self, columns: list[int]) -> str:
-        return ", ".join(quoted(self._header.cells[n]) for n in columns[:12])
 
     def _named(self) -> int:
         names, asked = self._header.cells, self._options.column or ""
@@ -122,8 +112,8 @@ class Choice:
             columns,
             lambda n: not all(row[n][:1].isalpha() for row in self._sample),
             lambda n: not codes.other_commodity(header.cells[n]),
-            lambda n: bool(options.unit) and self.measure(n) == MEASURES[options.unit or ""],
-            lambda n: self.measure(n) in [MEASURES[unit] for unit in ("kwh", "wh", "mwh")],
+            lambda n: bool(options.unit) and self._measure(n) == MEASURES[options.unit or ""],
+            lambda n: self._measure(n) in [MEASURES[unit] for unit in ("kwh", "wh", "mwh")],
             lambda n: not self._says(n, _PARTIAL),
             lambda n: has_exports and self._says(n, _AT_THE_METER),
             lambda n: self._says(n, _GRID),

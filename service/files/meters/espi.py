@@ -72,9 +72,8 @@ def _accounts(blocks: dict[int, Series], intake: Intake) -> dict[str, int]:
 def _local_epochs(links: Links, intake: Intake) -> ZoneInfo | None:
     """The zone to read the times in, if the feed's own is 0 and the options name one."""
     part, zone = intake.parts[-1], intake.options.tz
-    offsets = {
-        e.facts.get("LocalTimeParameters/tzOffset") for e in links.of_kind["LocalTimeParameters"]
-    }
+    times = links.of_kind["LocalTimeParameters"]
+    offsets = {entry.facts.get("LocalTimeParameters/tzOffset") for entry in times}
     if offsets == {"0"} and not zone:
         intake.warnings.append(
             f"{part.name}: its time zone offset is 0, so its times may be local time and not UTC "
@@ -125,9 +124,8 @@ class _Converter:
         accounts, block_start, usual_seconds, usual_quality = self._facts[:, readings["entry"]]
         seconds = np.where(readings["seconds"], readings["seconds"], usual_seconds)
         untimed = readings["start"] < 0
-        starts = np.where(
-            untimed, block_start - (readings["start"] + 1) * seconds, readings["start"]
-        )
+        in_turn = block_start - (readings["start"] + 1) * seconds
+        starts = np.where(untimed, in_turn, readings["start"])
         intervals = np.zeros((len(readings), 3), np.int32)
         intervals[:, 1] = seconds // 60
         given = readings["quality"] > 0
@@ -151,9 +149,8 @@ class _Converter:
             try:
                 located[n] = self._locate(second)
             except ValueError as error:
-                self._fault(
-                    readings[(entries == n) & (intervals[:, 2] != figures.LEFT_OUT)], str(error)
-                )
+                kept = intervals[:, 2] != figures.LEFT_OUT
+                self._fault(readings[kept & (entries == n)], str(error))
         intervals[:, 0] = located[entries, 0]
         intervals[:, 2] |= located[entries, 1]
         return intervals

@@ -19,6 +19,7 @@ from service.files.meters import clock, regular
 from service.files.meters.espi import read_espi
 from service.files.meters.header import find_header
 from service.files.meters.intake import Intake, NotElectricity
+from service.files.meters.log import AsFiled, Log
 from service.files.meters.merging import RECEIVED_ONLY
 from service.files.meters.naming import Setting
 from service.files.meters.reads import Reads, join
@@ -26,7 +27,7 @@ from service.files.meters.report import MeterReport, report_of
 from service.files.meters.spool import Extents, Spool
 from service.files.meters.table import TableReader
 from service.files.meters.threads import in_order
-from service.files.meters.tidy import AsFiled, Tidier
+from service.files.meters.tidy import tidy
 from service.files.options import ReadOptions
 from service.files.read_days import ReadDays
 from service.files.sources import Source, unpack
@@ -60,13 +61,13 @@ class MeterFile:
         summaries = []
         unloaded: list[int] = []
         as_filed: dict[int, AsFiled] = {}
-        for done, (tidier, summary) in enumerate(in_order(self._summary, self._loads), 1):
-            for problem in tidier.log.problems:
+        for done, (log, summary) in enumerate(in_order(self._summary, self._loads), 1):
+            for problem in log.problems:
                 intake.fault(problem)
-            intake.findings.merge(tidier.log.findings)
-            intake.doubts += tidier.log.doubts
-            unloaded += tidier.log.received_only
-            as_filed |= tidier.as_filed
+            intake.findings.merge(log.findings)
+            intake.doubts += log.doubts
+            unloaded += log.received_only
+            as_filed |= log.as_filed
             summaries.append(summary)
             if intake.spool.size > _LARGE:
                 intake.progress(f"Checking {name}", done, len(self._loads))
@@ -75,7 +76,7 @@ class MeterFile:
             raise Refused.at(name, f"{RECEIVED_ONLY}; give it with the energy delivered")
         return report_of(name, intake, summaries, as_filed)
 
-    def _regular(self, extents: Extents, tidier: Tidier) -> tuple[Reads, NDArray[np.int64]]:
+    def _regular(self, extents: Extents, log: Log) -> tuple[Reads, NDArray[np.int64]]:
         reads, bounds = self._intake.spool.load(extents)
         if (group := int(extents[0, 0])) in self._already_regular:
             return reads, bounds
@@ -87,15 +88,15 @@ class MeterFile:
             self._already_regular.add(group)
             return reads, bounds
         accounts = zip(np.split(reads, bounds[1:-1]), ready, strict=True)
-        parts = [own if is_ready else tidier.tidy(own) for own, is_ready in accounts]
+        parts = [own if is_ready else tidy(log, own) for own, is_ready in accounts]
         return join(parts), np.unique(np.cumsum([0, *map(len, parts)]))
 
-    def _summary(self, extents: Extents) -> tuple[Tidier, NDArray[np.void]]:
-        tidier = Tidier(self._intake)
-        reads, bounds = self._regular(extents, tidier)
+    def _summary(self, extents: Extents) -> tuple[Log, NDArray[np.void]]:
+        log = Log(self._intake)
+        reads, bounds = self._regular(extents, log)
         summaries = np.zeros(len(bounds) - 1, regular.SUMMARY)
         regular.summarise(reads, bounds, summaries)
-        return tidier, summaries
+        return log, summaries
 
     def _first_packed(self, extents: Extents) -> Iterator[ReadDays]:
         """Packs one batch now, which is usually all. Sparse days could fill memory."""
@@ -103,7 +104,7 @@ class MeterFile:
         return chain(list(islice(batches, 1)), batches)
 
     def _packed(self, extents: Extents) -> Iterator[ReadDays]:
-        reads, _ = self._regular(extents, Tidier(self._intake))
+        reads, _ = self._regular(extents, Log(self._intake))
         firsts, days = regular.day_bounds(reads, clock.midnights())
         for at in range(0, len(days), _BATCH_DAYS):
             some, bounds = days[at : at + _BATCH_DAYS], firsts[at : at + _BATCH_DAYS + 1]

@@ -16,7 +16,7 @@ class Finding(Enum):
     GAPS = "gaps in the reads"
     BLANK = "blank or NaN values, which are gaps and not zero"
     NO_VALUES = "accounts with no value at all"
-    PARTIAL = "quarter hours that lack one of their 5-minute reads, and so are gaps"
+    PARTIAL = "quarter hours that lack one of their 5-minute reads or a minute, and so are gaps"
     DUPLICATE = "repeated identical reads, each counted once"
     ESTIMATED = "estimated reads"
     SPIKES = f"spikes of over {SPIKE_RATIO} times the account's usual read"

@@ -5,8 +5,11 @@ from itertools import islice
 
 from service.files.grid import Grid
 from service.files.meters.blocks import Shape, Splitter
+from service.files.meters.codes import measure_in
 from service.files.meters.header import Header
 from service.files.meters.heading import Heading
+from service.files.meters.reads import Measure
+from service.files.meters.vocabulary import Role
 from service.files.options import ReadOptions
 
 _SAMPLE_ROWS = 40
@@ -30,6 +33,12 @@ class Head:
 
     def body(self) -> Iterator[list[str]]:
         return (self._padded(cells) for n, cells in self.grid.rows() if n > self.header.number)
+
+    def measure(self, column: int) -> Measure | None:
+        """By its heading, or else by a unit in or beside its first cells."""
+        near = cells_in(self.sample[:10], [column, *self.header.beside(Role.UNIT, column)])
+        texts = self.header.cells[column], *(cell for cell in near if cell[-1:].isalpha())
+        return next(filter(None, map(measure_in, texts)), None)
 
     def distinct(self, columns: list[int]) -> Iterator[list[str]]:
         """The rows at which these columns have new cells."""

@@ -8,19 +8,10 @@ from itertools import islice, pairwise
 from service.files import dates, limits
 from service.files.formats import NoHeader
 from service.files.grid import Grid, Row, quoted, squash, words
-from service.files.meters.codes import (
-    OTHER_QUANTITY,
-    direction_in,
-    is_gap,
-    is_kind,
-    measure_in,
-    parse_length,
-    quality_in,
-    spaced,
-)
+from service.files.meters import codes
 from service.files.meters.heading import Heading
 from service.files.meters.slots import SLOT_MINUTES, slots_in
-from service.files.meters.vocabulary import SITE, TIMES, UTILITIES, VALUES, Role, role_of
+from service.files.meters.vocabulary import LAYOUTS, SITE, TIMES, VALUES, Layout, Role, role_of
 from service.files.options import ReadOptions
 
 _BY_CONTENT = (*VALUES, Role.UNKNOWN, Role.UNIT)
@@ -67,11 +58,19 @@ class Header:
         return {squash(cell) for cell in self.cells}
 
     @cached_property
-    def utility(self) -> str | None:
-        for name, patterns in UTILITIES:
-            if all(any(re.fullmatch(each, key) for key in self.keys) for each in patterns.split()):
-                return name
-        return None
+    def layout(self) -> Layout:
+        def has(pattern: str) -> bool:
+            return any(re.fullmatch(pattern, key) for key in self.keys)
+
+        return next(known for known in LAYOUTS if all(map(has, known.headings.split())))
+
+    def names(self, columns: list[int]) -> str:
+        return ", ".join(quoted(self.cells[n]) for n in columns[:12])
+
+    def renamed(self, names: dict[int, str]) -> "Header":
+        cells = [names.get(n, cell) for n, cell in enumerate(self.cells)]
+        roles = [role_of(names[n]) if n in names else role for n, role in enumerate(self.roles)]
+        return replace(self, cells=cells, roles=roles)
 
 
 def find_header(grid: Grid, options: ReadOptions) -> tuple[Header, Heading]:
@@ -81,14 +80,13 @@ def find_header(grid: Grid, options: ReadOptions) -> tuple[Header, Heading]:
             raise NoHeader.at(grid.place(number), f"has over {limits.MAX_COLUMNS:,} columns")
     if header := _named_header(top, options) or _unnamed_header(top):
         heading = Heading()
-        for number, cells in top:
-            if number < header.number + (not header.named) and not heading.take(cells):
-                heading.titles += filter(None, cells)
-        for number, cells in [row for row in top if row[0] < header.number][-1:]:
-            header = _with_directions(header, cells) if number == header.number - 1 else header
-        for row in [row for row in top if row[0] > header.number][:1]:
-            header = _with_units(header, *row)
-        return _by_content(header, [row for row in top if row[0] > header.number]), heading
+        above = [cells for number, cells in top if number < header.number + (not header.named)]
+        titles = [cells for cells in above if not heading.take(cells)]
+        heading.take_titles([cell for cells in titles for cell in cells if cell])
+        header = _with_directions(header, dict(top).get(header.number - 1, []))
+        if below := [row for row in top if row[0] > header.number]:
+            header = _with_units(header, *below[0])
+        return _by_content(header, [cells for n, cells in below if n > header.number]), heading
     number, cells = max(top, key=lambda row: sum(map(bool, row[1])), default=(0, []))
     has = ", ".join(quoted(cell) for cell in cells[:8] if cell) or "nothing"
     raise NoHeader.at(
@@ -124,11 +122,11 @@ def _unnamed_header(top: list[Row]) -> Header | None:
     return None
 
 
-def _by_content(header: Header, below: list[Row]) -> Header:
+def _by_content(header: Header, below: list[list[str]]) -> Header:
     """Set aside columns that only sound like times, such as "Rate period", and find the ids."""
 
     def column(n: int) -> list[str]:
-        return [cells[n] for _, cells in below if n < len(cells) and cells[n]]
+        return [cells[n] for cells in below if n < len(cells) and cells[n]]
 
     fit = {n: max(map(_time_likeness, column(n)), default=0) for n in header.all(*TIMES)}
     roles = list(header.roles)
@@ -154,23 +152,23 @@ def _by_content(header: Header, below: list[Row]) -> Header:
 
 def _role_by_cells(name: str, role: Role, cells: set[str]) -> Role:
     """A column of words holds no reads, whatever it is called, and may say what they are."""
-    cells = {cell for cell in cells if not is_gap(cell)}
+    cells = {cell for cell in cells if not codes.is_gap(cell)}
     if role is Role.UNIT:
         return Role.VALUE if any("." in c and _FIGURE.fullmatch(c) for c in cells) else role
     if "estimated" in words(name) and not any(map(_FIGURE.fullmatch, cells)):
         return Role.ESTIMATED
     if not cells or any(re.match(r"[-+(.#\d]", cell) for cell in cells):
         return role
-    if all(map(is_kind, cells)) or cells == {"D", "R"}:
+    if all(map(codes.is_kind, cells)) or cells == {"D", "R"}:
         return Role.KIND
-    if all(len(cell) > 1 and quality_in(cell) is not None for cell in cells):
+    if all(len(cell) > 1 and codes.quality_in(cell) is not None for cell in cells):
         return Role.QUALITY
     return role
 
 
 def _is_length(heading: str, cells: list[str]) -> bool:
     try:
-        lengths = set(map(parse_length, cells)) - {0}
+        lengths = set(map(codes.parse_length, cells)) - {0}
     except ValueError:
         return False
     return len(lengths) == 1 and bool(re.match("interval|period", squash(heading)))
@@ -178,39 +176,33 @@ def _is_length(heading: str, cells: list[str]) -> bool:
 
 def _time_likeness(cell: str) -> int:
     """2 for a date or a clock time, 1 for what may be an hour's number."""
-    return (
-        2
-        if ":" in cell or dates.is_stamp(cell)
-        else int(cell.removeprefix("HE").strip()[:1].isdigit())
-    )
+    if ":" in cell or dates.is_stamp(cell):
+        return 2
+    return int(cell.removeprefix("HE").strip()[:1].isdigit())
 
 
 def _with_directions(header: Header, above: list[str]) -> Header:
     """Take in a row above that says which columns are delivered and which received."""
-    cells, roles = list(header.cells), list(header.roles)
-    for n in header.all(Role.VALUE) if len(above) == len(cells) and not above[0] else ():
-        if is_kind(above[n]) and direction_in(above[n]) is not None:
-            cells[n] = f"{above[n]} {cells[n]}"
-            roles[n] = role_of(cells[n])
-    return replace(header, cells=cells, roles=roles)
+    if len(above) != len(header.cells) or above[0]:
+        return header
+    kinds = [n for n in header.all(Role.VALUE) if codes.is_kind(above[n])]
+    directed = [n for n in kinds if codes.direction_in(above[n]) is not None]
+    return header.renamed({n: f"{above[n]} {header.cells[n]}" for n in directed})
 
 
 def _with_units(header: Header, number: int, below: list[str]) -> Header:
     """Take in a second row that holds only units."""
-    if header.slots or not header.named or any(re.search(r"\d", cell) for cell in below):
+    is_units = any(map(codes.measure_in, below)) and not re.search(r"\d", "".join(below))
+    if header.slots or not header.named or not is_units:
         return header
-    cells = list(header.cells)
+    names = {}
     for n in header.all(*VALUES, Role.UNKNOWN):
-        if n < len(below) and (measure_in(below[n]) or is_kind(below[n])):
-            if measure_in(cells[n]) not in (None, measure_in(below[n])):
+        if n < len(below) and (codes.measure_in(below[n]) or codes.is_kind(below[n])):
+            if not (own := codes.measure_in(header.cells[n])):
+                names[n] = f"{header.cells[n]} ({below[n]})"
+            elif own != codes.measure_in(below[n]):
                 return header
-            cells[n] += "" if measure_in(cells[n]) else f" ({below[n]})"
-    if any(map(measure_in, below)):
-        roles = [role_of(cell) for cell in cells]
-        changed = zip(header.roles, roles, header.cells, cells, strict=True)
-        roles = [old if name == with_unit else new for old, new, name, with_unit in changed]
-        return replace(header, number=number, cells=cells, roles=roles)
-    return header
+    return replace(header.renamed(names), number=number)
 
 
 def header_in(number: int, cells: list[str], options: ReadOptions) -> Header | None:
@@ -219,12 +211,12 @@ def header_in(number: int, cells: list[str], options: ReadOptions) -> Header | N
     slots, minutes = slots_in(cells, options)
     if slots:
         roles = [Role.IGNORED if n in slots else role for n, role in enumerate(roles)]
-        dated = any(role in roles for role in TIMES)
-        return Header(number, cells, roles, slots, minutes) if dated else None
-    if not any(role in roles for role in TIMES) or any(map(_is_data, cells)):
+        return Header(number, cells, roles, slots, minutes) if set(roles) & set(TIMES) else None
+    is_keyed = [cell.endswith(":") for cell in cells if cell] == [True, False]
+    if is_keyed or not set(roles) & set(TIMES) or any(map(_is_data, cells)):
         return None
     unknown = [cell for cell, role in zip(cells, roles, strict=True) if role is Role.UNKNOWN]
-    measures = any(role in roles for role in VALUES) or OTHER_QUANTITY.search(spaced(cells[-1]))
+    measures = set(roles) & set(VALUES) or codes.OTHER_QUANTITY.search(codes.spaced(cells[-1]))
     if measures or (unknown and not any(":" in c for c in unknown)):
         return Header(number, cells, roles)
     return None
@@ -247,7 +239,7 @@ def _header_for(number: int, cells: list[str]) -> Header | None:
     elif rest and ":" in rest[0]:
         roles[-1:] = [Role.DATE, Role.STAMP]
     figures = [n for n in range(len(roles), len(cells)) if _FIGURE.fullmatch(cells[n])]
-    if not figures and not (len(cells) == len(roles) + 1 and is_gap(cells[-1])):
+    if not figures and not (len(cells) == len(roles) + 1 and codes.is_gap(cells[-1])):
         return None
     names = [f"column {n + 1}" for n in range(len(cells))]
     if minutes := SLOT_MINUTES.get(len(cells) - len(roles)):

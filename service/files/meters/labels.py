@@ -3,8 +3,9 @@
 import re
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from decimal import Decimal
+from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
 
@@ -64,21 +65,19 @@ class Labels:
     """That of a row that states none."""
     mark: DecimalMark | None
     options: ReadOptions
-    _known: dict[tuple[str, ...], Traits] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self._known = lru_cache(10_000)(self._traits)
 
     @property
     def columns(self) -> list[int]:
         return [label.column for label in self.labels if label.column is not None]
 
     def traits(self, cells: list[str]) -> Traits:
-        texts = tuple(text if n is None else cells[n] for _, n, text in self.labels)
-        if texts not in self._known:
-            if len(self._known) > 10_000:
-                self._known.clear()
-            self._known[texts] = self._traits(list(zip(self.labels, texts, strict=True)))
-        return self._known[texts]
+        return self._known(tuple(text if n is None else cells[n] for _, n, text in self.labels))
 
-    def _traits(self, said: list[tuple[Label, str]]) -> Traits:
+    def _traits(self, texts: tuple[str, ...]) -> Traits:
+        said = list(zip(self.labels, texts, strict=True))
         channels = frozenset(text for label, text in said if label.role in KINDS[1:] and text)
         wanted = self.options.channel
         if wanted and channels and squash(wanted) not in map(squash, channels):
@@ -116,9 +115,8 @@ class Labels:
         if not text or self.options.multiplier == "ignore":
             return Decimal(1)
         primary, _, secondary = text.partition(":")  # a transformer's ratio, such as 200:5
-        multiplier = parse_number(primary, self.mark) / (
-            parse_number(secondary or "1", "point") or -1
-        )
+        divisor = parse_number(secondary or "1", "point")
+        multiplier = parse_number(primary, self.mark) / divisor if divisor else Decimal()
         if not 0 < multiplier <= _MAX_MULTIPLIER or multiplier != round(multiplier, 6):
             raise ValueError(f"{quoted(text)} is not a meter's multiplier")
         if multiplier != 1 and not self.options.multiplier:

@@ -1,6 +1,7 @@
 """What is found in the accounts that one thread is given."""
 
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,11 +11,22 @@ from service.files.doubts import Doubt, DoubtKind
 from service.files.meters import clock
 from service.files.meters.findings import Finding, Findings
 from service.files.meters.intake import Intake
-from service.files.meters.reads import (
-    Reads,
-)
+from service.files.meters.reads import Reads
 
 _MANY_RUNS = 50
+
+
+class BadRead(Exception):
+    """Raised with the read's line and the cause."""
+
+
+class AsFiled(NamedTuple):
+    """An account's totals before its shorter reads were summed into quarters."""
+
+    intervals: int
+    micro_kwh: int
+    first_start: int
+    minutes: int = 15
 
 
 class Log:
@@ -26,6 +38,7 @@ class Log:
         self.findings = Findings()
         self.doubts: list[Doubt] = []
         self.received_only: list[int] = []
+        self.as_filed: dict[int, AsFiled] = {}
 
     @property
     def name(self) -> str:

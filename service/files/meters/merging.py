@@ -8,7 +8,7 @@ from service.files import limits
 from service.files.grid import quoted
 from service.files.meters import clock
 from service.files.meters.findings import Finding
-from service.files.meters.log import Log
+from service.files.meters.log import BadRead, Log
 from service.files.meters.reads import (
     BLANK,
     NET,
@@ -25,7 +25,6 @@ from service.files.meters.reads import (
     pick,
 )
 from service.files.meters.registers import differences, is_running_total
-from service.files.meters.repeated import BadRead
 
 RECEIVED_ONLY = "holds only the energy received by the grid, which is not a load"
 

@@ -5,6 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from service.files.meters import clock
+from service.files.meters.log import BadRead
 from service.files.meters.reads import (
     BLANK,
     FIRST_IF_ALONE,
@@ -20,10 +21,6 @@ from service.files.options import RepeatedHour
 _SERIES = RECEIVED | NET | POWER
 _ENOUGH_STEPS = 12
 """To tell a shuffled file from one in order."""
-
-
-class BadRead(Exception):
-    """Raised with the read's line and the cause."""
 
 
 def resolve_repeated(reads: Reads, choice: RepeatedHour | None) -> None:

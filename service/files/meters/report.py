@@ -14,9 +14,9 @@ from service.files.doubts import Doubt, DoubtKind
 from service.files.meters import clock
 from service.files.meters.findings import Finding
 from service.files.meters.intake import Intake
+from service.files.meters.log import AsFiled
 from service.files.meters.reads import EXACT, kwh_of
 from service.files.meters.regular import SUMMARY
-from service.files.meters.tidy import AsFiled
 
 Figure = Annotated[Decimal, AS_TEXT]
 
@@ -61,7 +61,7 @@ def _account(name: str, summary: dict[str, int], as_filed: AsFiled | None) -> Ac
     first, end = summary["first_start"], summary["last_end"]
     filed = as_filed or AsFiled(summary["intervals"], summary["micro_kwh"], first)
     longer = {30: summary["half_hourly"], 60: summary["hourly"]}
-    lengths = {5 if as_filed else 15: filed.intervals - sum(longer.values())} | longer
+    lengths = {filed.minutes: filed.intervals - sum(longer.values())} | longer
     return AccountReads(
         account=name,
         intervals=filed.intervals,

@@ -1,6 +1,5 @@
 """Read a meter table: work out each distinct spelling once, then convert whole columns."""
 
-import re
 from array import array
 from collections.abc import Callable, Hashable
 from decimal import Decimal
@@ -57,7 +56,7 @@ class TableReader:
     def __init__(self, grid: Grid, header: Header, heading: Heading, intake: Intake) -> None:
         self._grid, self._intake, self._heading = grid, intake, heading
         self._plans: dict[tuple[str, ...], Plan] = {}
-        format = f"{header.utility} {grid.format}" if header.utility else grid.format
+        format = f"{header.layout.name} {grid.format}".strip()
         format += ", a row for each day" if header.slots else ""
         self._part = intake.begin(grid.name, grid.row_word, format)
         self._part.plain = {"start", "kwh"} <= header.keys
@@ -217,7 +216,7 @@ class TableReader:
     def _other_row(self, number: int, cells: list[str]) -> Header | None:
         """Deal with a row that gave no read: another header, a heading, a total or a fault."""
         plan, place = self._plan, self._grid.place(number)
-        header, value, dated = plan.header, plan.shape.values[0], plan.times.dated
+        header, value, dated = plan.header, plan.shape.values[0], plan.times.spelling.dated
         if not any(map(squash, cells)):  # such as a rule of dashes
             return None
         # With two cells it may be a heading, such as "Reading Start,8/3/2010".
@@ -225,18 +224,16 @@ class TableReader:
             if another := self._another_header(number, cells):
                 return another
             if is_total(cells, value):
-                if (
-                    len(plan.flows) == 1
-                    and value < len(cells)
-                    and not re.match("(?i)sub", cells[0])
-                ):
+                is_subtotal = cells[0].lower().startswith("sub")
+                if len(plan.flows) == 1 and value < len(cells) and not is_subtotal:
                     self._state_total("rows", cells[value])
                 else:
                     self._intake.findings.note(Finding.NOTES, place)
                 return None
-            if header.utility and self._heading.take(cells):
+            if header.layout.name and self._heading.take(cells):
                 return None
-            if is_note(cells) or (header.utility and cells[0][:1].isalpha() and not any(cells[1:])):
+            is_prose = cells[0][:1].isalpha() and not any(cells[1:])
+            if is_note(cells) or (header.layout.name and is_prose):
                 self._intake.findings.note(Finding.NOTES, place)
                 return None
         try:

@@ -1,48 +1,43 @@
 """Decide what a meter table's columns of times mean."""
 
+import re
+from dataclasses import replace
 from itertools import chain
 from zoneinfo import ZoneInfo
 
 from service.base import pacific
 from service.files import dates
-from service.files.grid import Typed, quoted
-from service.files.meters.day_clock import DayClock, day_clock
-from service.files.meters.head import Head, cells_in
+from service.files.grid import Typed, quoted, words
+from service.files.meters.head import Head
 from service.files.meters.header import Header
-from service.files.meters.times import Times
+from service.files.meters.slots import SLOT_MINUTES
+from service.files.meters.times import Spelling, Times, is_count, seconds_in
 from service.files.meters.vocabulary import TIMES, Role
 from service.files.options import DateOrder
 
 _A_DAY_OF_READS = 24
+_LAST_HOUR = 23 * 3600
+_HOUR = re.compile(r"hour|\bh[be]\b")
+_IN_PARTS = "each hold part of the time; give it in one column, like 13:15"
 
 
 def times_of(head: Head, values: list[int]) -> Times:
     header, heading, options = head.header, head.heading, head.options
-    date, time, end = _time_columns(header)
-    first_date = next(cells_in(head.sample, [time if date is None else date]), "")
-    if {"year", "month", "day"} <= header.keys and not dates.is_stamp(first_date):
-        raise ValueError("the date is in three columns; give it in one, like 2010-08-17")
-    dated, sample = [time] if date is None else [date, time], head.sample
-    is_counted = date is not None and not all(":" in row[time] for row in sample)
-    if not header.slots and (is_counted or header.roles[time] is not Role.START):
-        sample = head.a_day([*dated, *header.all(Role.MINUTE, Role.AM_PM)])
-    clock = DayClock(time) if date is None else day_clock(header, date, time, sample, options)
-    texts = [clock.text(cells) for cells in sample]
-    if date is None and not header.slots and not options.minutes:
+    spelling, rows = _spelling(head)
+    texts = [spelling.time_in(row) for row in rows]
+    if not spelling.date and not options.minutes:
         _check_timed(texts)
-    names = [header.cells[n] for n in dated]
+    names = [header.cells[n] for n in (*spelling.date, spelling.time)]
     zone = dates.zone_in(" ".join(names)) or (
         ZoneInfo(options.tz) if options.tz else heading.zone(names)
     )
     return Times(
-        date=date,
-        clock=clock,
-        end=end,
-        stamps=_stamps(head, time, texts),
+        spelling,
+        stamps="start" if header.slots else _stamps(head, spelling.time, texts),
         zone=zone or pacific.PACIFIC,
         zone_given=bool(options.tz),
         zone_column=header.one(Role.ZONE),
-        order=options.date_order or _order(head, dated),
+        order=options.date_order or _order(head, spelling),
         length=heading.get("length"),
         length_unit=heading.get("length_unit"),
         length_column=next(iter(header.beside(Role.LENGTH, values[0])), None),
@@ -51,20 +46,93 @@ def times_of(head: Head, values: list[int]) -> Times:
     )
 
 
-def _order(head: Head, dated: list[int]) -> DateOrder | None:
+def _time_columns(header: Header) -> tuple[int | None, int, int | None]:
+    """The columns of dates (if times may lack them), of times, and of ends beside starts."""
+    date, end_date = header.one(Role.DATE), header.one(Role.END_DATE)
+    start = header.one(Role.START) if header.all(Role.START) else header.one(Role.STAMP)
+    end = header.one(Role.END)
+    if header.slots:
+        day = header.all(Role.DATE, *TIMES)[0]
+        return day, day, None
+    if start is not None:
+        return end_date if date is None else date, start, end
+    if end is not None:
+        return date if end_date is None else end_date, end, None
+    return None, header.all(Role.DATE, Role.END_DATE)[0], None if date is None else end_date
+
+
+def _spelling(head: Head) -> tuple[Spelling, list[list[str]]]:
+    """How the rows write their times, and the rows that showed it."""
+    header, rows = head.header, head.sample
+    date, time, end = _time_columns(header)
+    dated = [] if date is None else [date]
+    year_and_month = header.all(Role.YEAR)[:1] + header.all(Role.MONTH)[:1]
+    if dated and len(year_and_month) == 2 and not any(dates.is_stamp(r[dated[0]]) for r in rows):
+        dated = year_and_month + dated
+    spelling = Spelling(tuple(dated), time, end, packed_date=header.layout.packed_date)
+    if header.slots:
+        return spelling, rows
+    is_counted = dated and not all(":" in row[time] for row in rows)
+    if is_counted or header.roles[time] is not Role.START:
+        rows = head.a_day([*dated, time, *header.all(Role.MINUTE, Role.AM_PM)])
+    if not dated:
+        return spelling, rows
+    reads = [row for row in rows if dates.is_stamp(spelling.date_in(row))]
+    spelling = _counting(head, spelling, [spelling.time_in(row) for row in reads])
+    spelling = replace(spelling, am_pm=header.one(Role.AM_PM))
+    seconds = [seconds_in(spelling.time_in(row)) for row in reads]
+    may_be_ends = header.roles[time] is not Role.START and head.options.stamps != "start"
+    if may_be_ends and 0 in seconds and (at := seconds.index(0)):
+        same_day = spelling.date_in(reads[at]) == spelling.date_in(reads[at - 1])
+        closes = same_day and (seconds[at - 1] or 0) >= _LAST_HOUR
+        spelling = replace(spelling, closes_at_midnight=closes)
+    return spelling, rows
+
+
+def _counting(head: Head, spelling: Spelling, cells: list[str]) -> Spelling:
+    """What a column of bare numbers counts: hours, intervals, or 130 for 01:30."""
+    if not cells or not all(map(is_count, cells)):
+        return spelling
+    header, counts = head.header, list(map(int, cells))
+    name, role = header.cells[spelling.time], header.roles[spelling.time]
+    if header.all(Role.MINUTE):
+        return replace(spelling, minute=header.one(Role.MINUTE))
+    if len(both := header.all(role)) > 1:
+        raise ValueError(f"{header.names(both[:2])} {_IN_PARTS}")
+    if all(count % 5 == 0 for count in counts) and max(map(len, cells)) > 2:
+        return replace(spelling, packed_time=True)
+    hours = [n for n in header.all(*TIMES) if _HOUR.search(" ".join(words(header.cells[n])))]
+    says_hours = spelling.time in hours or "time" in name.lower()
+    if says_hours or (max(counts) <= 24 and role is not Role.STAMP):
+        return replace(spelling, minutes=60)
+    if hours and max(counts) <= 12:  # intervals that are numbered within each hour
+        raise ValueError(f"{header.names([hours[0], spelling.time])} {_IN_PARTS}")
+    first = min(1, *counts)
+    if not (minutes := head.options.minutes or SLOT_MINUTES.get(max(counts) + 1 - first)):
+        raise ValueError(
+            f"the column {quoted(name)} numbers the intervals, but not of a whole day, so their "
+            "length is not clear; pass --minutes"
+        )
+    ends = role is Role.END or head.options.stamps == "end"
+    return replace(spelling, minutes=minutes, first=first - ends)
+
+
+def _order(head: Head, spelling: Spelling) -> DateOrder | None:
+    def cells(row: list[str]) -> list[str]:
+        return [spelling.date_in(row), row[spelling.time]]
+
     order = None
-    if any(map(dates.has_either_order, set(cells_in(head.sample, dated)))):
-        rows = chain(head.sample, head.distinct(dated[:1]))
+    if any(map(dates.has_either_order, chain.from_iterable(map(cells, head.sample)))):
+        rows = chain(head.sample, head.distinct([spelling.dated]))
         many = len(head.sample) > _A_DAY_OF_READS or bool(head.header.slots)
-        order = dates.date_order(cells_in(rows, dated), head.grid.separator, intervals=many)
-    return order or ("mdy" if head.header.utility else None)
+        written = chain.from_iterable(map(cells, rows))
+        order = dates.date_order(written, head.grid.separator, intervals=many)
+    return order or ("mdy" if head.header.layout.name else None)
 
 
 def _stamps(head: Head, time: int, texts: list[str]) -> str:
-    """ "start" or "end", or "assumed" for starts that nothing vouches for."""
+    """Which end a time marks, or "assumed" for starts that nothing vouches for."""
     header, asked = head.header, head.options.stamps
-    if header.slots:
-        return "start"
     stated = {Role.START: "start", Role.END: "end"}.get(header.roles[time])
     if not stated and header.all(Role.END_DATE) and not header.all(Role.DATE, Role.END):
         stated = "end"
@@ -75,33 +143,18 @@ def _stamps(head: Head, time: int, texts: list[str]) -> str:
         return stamps
     if header.all(Role.END) or any(dates.split_range(cell)[1] for cell in texts[:5]):
         return "start"
-    return "end" if head.heading.says_ends() or any(map(dates.is_day_end, texts)) else "assumed"
+    ends = header.layout.ends or head.heading.get("ends") or any(map(dates.is_day_end, texts))
+    return "end" if ends else "assumed"
 
 
 def _check_timed(cells: list[str]) -> None:
     """Refuse dates alone, whose values would pass for the reads of each midnight."""
-    days = set()
-    for cell in filter(dates.is_stamp, cells):
-        if dates.has_time(cell):
-            return
-        days.add(cell)
+    if any(map(dates.has_time, cells)):
+        return
+    days = set(filter(dates.is_stamp, cells))
     # A spreadsheet holds midnight as it does a date.
     if len(days) > 1 or not all(isinstance(day, Typed) or day.isdigit() for day in days):
         raise ValueError(
             "its dates have no time of day, so these are daily or monthly totals; a read is 5, 15, "
             "30 or 60 minutes long"
         )
-
-
-def _time_columns(header: Header) -> tuple[int | None, int, int | None]:
-    """The columns of dates (if times may lack them), of times, and of ends beside starts."""
-    date, end_date = header.one(Role.DATE), header.one(Role.END_DATE)
-    start = header.one(Role.START) if header.all(Role.START) else header.one(Role.STAMP)
-    end = header.one(Role.END)
-    if header.slots:
-        return None, header.all(Role.DATE, *TIMES)[0], None
-    if start is not None:
-        return end_date if date is None else date, start, end
-    if end is not None:
-        return date if end_date is None else end_date, end, None
-    return None, header.all(Role.DATE, Role.END_DATE)[0], None if date is None else end_date

@@ -1,5 +1,6 @@
 """When the reads in a row of a meter table start, and how long they are."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import timedelta, tzinfo
 
@@ -9,7 +10,6 @@ from service.files.grid import quoted, width_of
 from service.files.meters import clock
 from service.files.meters.clock import SkippedTime
 from service.files.meters.codes import parse_length
-from service.files.meters.day_clock import DayClock
 from service.files.meters.reads import ENDS, REPEATED
 from service.files.options import READ_LENGTHS, DateOrder
 
@@ -17,13 +17,68 @@ Interval = tuple[int, int, int] | SkippedTime
 """The start, the stated minutes or 0, and flags."""
 
 
+def is_count(cell: str) -> bool:
+    return len(cell) <= 4 and cell.isdecimal()
+
+
+def seconds_in(cell: str) -> int | None:
+    with suppress(ValueError):
+        return dates.parse_time(cell)[0]
+    return None
+
+
+@dataclass(frozen=True)
+class Spelling:
+    """The columns that give a row's date and time, and how to rewrite them as `dates` reads."""
+
+    date: tuple[int, ...]
+    """None if the time includes it, or one, or the year, month and day."""
+    time: int
+    end: int | None
+    """If `time` holds starts."""
+    minute: int | None = None
+    am_pm: int | None = None
+    minutes: int = 0
+    """The length of a read, if `time` counts hours or intervals."""
+    first: int = 0
+    """The count that stands for midnight."""
+    packed_date: bool = False
+    """081710 is 08/17/10."""
+    packed_time: bool = False
+    """130 is 01:30."""
+    closes_at_midnight: bool = False
+    """A day's last read is stamped 00:00 under that same day's date."""
+
+    @property
+    def dated(self) -> int:
+        return self.date[-1] if self.date else self.time
+
+    def date_in(self, cells: list[str]) -> str:
+        if len(self.date) == 3:
+            return "{:0>4}-{}-{}".format(*(cells[n] for n in self.date))
+        cell = cells[self.dated]
+        if self.packed_date and cell.isdecimal() and len(cell) in (5, 6):
+            return f"{cell[:-4]}/{cell[-4:-2]}/{cell[-2:]}"
+        return cell
+
+    def time_in(self, cells: list[str]) -> str:
+        cell = cells[self.time]
+        cell = cell[2:].strip() if cell.startswith("HE") else cell
+        if is_count(cell):
+            if self.minute is not None:
+                cell = f"{cell}:{cells[self.minute]:0>2}"
+            elif self.minutes:
+                cell = "{}:{:02}".format(*divmod((int(cell) - self.first) * self.minutes, 60))
+            elif self.packed_time:
+                cell = cell.zfill(4)
+        if self.am_pm is not None:
+            cell += f" {cells[self.am_pm]}"
+        return "24:00" if self.closes_at_midnight and seconds_in(cell) == 0 else cell
+
+
 @dataclass(frozen=True)
 class Times:
-    date: int | None
-    """The column of dates, if the clock's may hold only times of day."""
-    clock: DayClock
-    end: int | None
-    """The column of ends, if the clock's holds starts."""
+    spelling: Spelling
     stamps: str
     zone: tzinfo
     zone_given: bool
@@ -37,18 +92,11 @@ class Times:
     slot_minutes: int
 
     @property
-    def time(self) -> int:
-        return self.clock.time
-
-    @property
-    def dated(self) -> int:
-        return self.time if self.date is None else self.date
-
-    @property
     def columns(self) -> list[int]:
         """All that `intervals` goes by, with how many of the values are filled."""
-        columns = self.date, *self.clock.columns, self.end, self.length_column, self.zone_column
-        return sorted({n for n in columns if n is not None})
+        own = self.spelling
+        columns = own.time, own.end, own.minute, own.am_pm, self.length_column, self.zone_column
+        return sorted({n for n in (*own.date, *columns) if n is not None})
 
     def intervals(self, cells: list[str]) -> list[Interval]:
         try:
@@ -58,7 +106,7 @@ class Times:
 
     def _day(self, cells: list[str]) -> list[Interval]:
         minutes, zone = self.slot_minutes, self._zone(cells)
-        day = dates.parse_stamp(cells[self.time], self.order).day
+        day = dates.parse_stamp(self.spelling.date_in(cells), self.order).day
         filled = width_of([cells[n] for n, _ in self.slots])
         index = day.toordinal() - clock.FIRST_ORDINAL
         first, end = map(int, clock.midnights(zone)[index : index + 2])
@@ -96,18 +144,19 @@ class Times:
         return zone or self.zone
 
     def _interval(self, cells: list[str]) -> Interval:
-        day = None if self.date is None else dates.parse_stamp(cells[self.date], self.order)
-        text, end_text = dates.split_range(self.clock.text(cells))
+        spelling = self.spelling
+        day = dates.parse_stamp(spelling.date_in(cells), self.order) if spelling.date else None
+        text, end_text = dates.split_range(spelling.time_in(cells))
         stamp, ends = self._stamp(text, day), self.stamps == "end"
         if self.stamps == "assumed" and stamp.seconds == DAY_SECONDS:
             raise ValueError("24:00 suggests that times mark ends; pass --stamps end or start")
         zone = self._zone(cells) if stamp.offset is None else self.zone
         start, flags = clock.locate(stamp, zone, ends=ends)
         length = self.length if self.length_column is None else cells[self.length_column]
-        stated = parse_length(length, self.length_unit) or self.clock.minutes
-        if self.end is not None:
-            end_text = cells[self.end]
-            end_text = end_text.zfill(4) if self.clock.packed and end_text else end_text
+        stated = parse_length(length, self.length_unit) or spelling.minutes
+        if spelling.end is not None:
+            end_text = cells[spelling.end]
+            end_text = end_text.zfill(4) if spelling.packed_time and end_text else end_text
         if end_text:
             spanned = _span(stamp, start, flags, self._stamp(end_text, stamp), zone)
             if stated not in (0, spanned):

@@ -1,8 +1,9 @@
 """What the headings of a meter table mean. A new heading is a word in one of these lists."""
 
 import re
-from enum import Enum, auto
+from enum import Enum
 from functools import lru_cache
+from typing import NamedTuple
 
 from service.files import synonyms
 from service.files.grid import squash
@@ -10,82 +11,102 @@ from service.files.meters import codes
 
 
 class Role(Enum):
-    ACCOUNT = auto()
-    METER = auto()
-    DATE = auto()
-    END_DATE = auto()
-    START = auto()
-    END = auto()
-    STAMP = auto()
+    """What a column is for, with the headings that say so outright, in `squash` form."""
+
+    ACCOUNT = f"{synonyms.ACCOUNT} sa accountidentifier utilityserviceid"
+    METER = (
+        f"{synonyms.METER} meteruid servicepoint servicepointid spid site siteid serialnumber "
+        "meteridentifier"
+    )
+    YEAR = "year"
+    MONTH = "month"
+    DATE = "date"
+    END_DATE = "enddate"
+    START = "start"
+    END = "end"
+    STAMP = "timestamp lastchanged"
     """A time that does not say which end of the interval it is."""
-    MINUTE = auto()
+    MINUTE = "minute"
     """The minute past an hour that has its own column."""
-    AM_PM = auto()
-    ZONE = auto()
-    LENGTH = auto()
-    UNIT = auto()
-    MULTIPLIER = auto()
-    DIRECTION = auto()
-    KIND = auto()
+    AM_PM = "ampm"
+    ZONE = "tz utcoffset offset gmtoffset"
+    LENGTH = "duration"
+    UNIT = "unitofmeasure unitsofmeasure unitofmeasurement measurementunit"
+    MULTIPLIER = "scale scalar scaler constant"
+    DIRECTION = "dir flow powerflow"
+    KIND = "type commodity resource fuel servicetype measurement metric"
     """A channel or type, which may say gas, reactive or received, or nothing that is known."""
-    ESTIMATED = auto()
-    FAULT = auto()
-    VALID = auto()
-    QUALITY = auto()
-    NOTE = auto()
-    NET = auto()
-    DELIVERED = auto()
-    RECEIVED = auto()
-    VALUE = auto()
-    REGISTER = auto()
-    IGNORED = auto()
-    UNKNOWN = auto()
+    ESTIMATED = "estimated isestimated estimate est estimatedflag estimatedread substituted"
+    FAULT = "error errorcode fault missing ismissing invalid questionable"
+    VALID = "valid isvalid good"
+    QUALITY = (
+        "readtype readingtype flags estimatedactual actualestimated reliability estimatedindicator"
+    )
+    NOTE = "note notes eventflags trendflags"
+    NET = "net"
+    DELIVERED = "delivered"
+    RECEIVED = "received"
+    VALUE = "value"
+    REGISTER = "cumulative"
+    IGNORED = "name address remarks comment comments weekday dayofweek"
+    UNKNOWN = ""
 
 
 VALUES = (Role.NET, Role.DELIVERED, Role.VALUE, Role.RECEIVED, Role.REGISTER)
 TIMES = (Role.START, Role.STAMP, Role.END, Role.DATE, Role.END_DATE)
 
-UTILITIES = [
-    ("SDG&E", "meternumber date starttime duration"),
-    ("SDG&E", "duration consumed"),
-    ("PG&E", "type date starttime endtime"),
-    ("SCE", "energy.*timeperiod.*"),
+
+class Layout(NamedTuple):
+    """What a known download leaves unsaid. One with a name puts the month first, and may have
+    more headings and notes among its reads."""
+
+    name: str = ""
+    headings: str = ""
+    """Patterns that must each match one of its headings."""
+    unit: str = ""
+    ends: bool = False
+    packed_date: bool = False
+
+
+LAYOUTS = [
+    Layout("SDG&E", "meternumber date starttime duration", "kwh"),
+    Layout("SDG&E", "duration consumed", "kwh"),
+    Layout("PG&E", "type date starttime endtime"),
+    Layout("SCE", "energy.*timeperiod.*", "kwh"),
+    Layout("MV-90", "recorderid date un", ends=True, packed_date=True),
+    Layout(),
 ]
-"""A utility's download, by patterns that its headings must match. It puts the month first, and
-may have more headings and notes among its reads."""
 SITE = re.compile(
     r"id|esiid|nmi|mpan|mprn|lclid|dataid|icp|tag|(account|meter|site|tag)name|service(id|number)|"
     r"(customer|premises?|building|facility|location|point|device|entity|sensor|recorder)"
     r"(id|name|number|no)?"
 )
 """Columns that tell the meters apart if none is called account or meter."""
-MULTIPLIER = r"multiplier|\bmult\b|\b(ct|pt|vt) ratio|(meter|billing) constant|scal(e|ing) factor"
+MULTIPLIER = r"multiplier|\bmult\b|\b(ct|pt|vt|meter|billing|scal(e|ing)) (ratio|constant|factor)"
 
-_NAMED = {
-    name: role
-    for role, names in {
-        Role.ACCOUNT: f"{synonyms.ACCOUNT} sa accountidentifier utilityserviceid",
-        Role.METER: f"{synonyms.METER} meteruid servicepoint servicepointid spid site siteid "
-        "serialnumber meteridentifier",
-        Role.STAMP: "lastchanged",
-        Role.MINUTE: "minute",
-        Role.AM_PM: "ampm",
-        Role.ZONE: "tz utcoffset offset gmtoffset",
-        Role.UNIT: "unitofmeasure unitsofmeasure unitofmeasurement measurementunit",
-        Role.MULTIPLIER: "scale scalar scaler constant",
-        Role.DIRECTION: "dir flow powerflow",
-        Role.KIND: "type commodity resource fuel servicetype measurement metric",
-        Role.ESTIMATED: "estimated isestimated estimate est estimatedflag estimatedread "
-        "substituted",
-        Role.FAULT: "error errorcode fault missing ismissing invalid questionable",
-        Role.VALID: "valid isvalid good",
-        Role.QUALITY: "readtype readingtype flags estimatedactual actualestimated reliability "
-        "estimatedindicator",
-        Role.NOTE: "note notes eventflags trendflags",
-        Role.IGNORED: "name address remarks comment comments weekday dayofweek",
+KEYS = {
+    name: key
+    for key, names in {
+        "meter": synonyms.METER,
+        "service": "service serviceid",
+        "account": synonyms.ACCOUNT,
+        "unit": "uom unit units unitofmeasure",
+        "length_unit": "intervaluom",
+        "length": "intervallength intervalminutes",
+        "commodity": "resource servicetype commodity typeofreadings fuel",
+        "title": "title",
+        "total": "totalusage totalkwh totalusagekwh totalconsumption totalconsumed netusage",
+        "zone": "timezone tz",
+        "direction": "direction flow flowdirection",
+        "channel": "channel channelname",
+        "other": "name address rate disclaimer readingstart readingend totalduration forlocation "
+        "startdate enddate dataforperiodstarting",
     }.items()
     for name in names.split()
 }
+"""Of the `Key: value` lines above a header."""
+
+_NAMED = {name: role for role in Role for name in role.value.split()}
 _WORDED = [
     (Role.MULTIPLIER, MULTIPLIER),
     (Role.ZONE, r"\btime ?zone$"),

@@ -46,6 +46,17 @@ def test_five_minute_reads_are_summed_before_rounding(read):
     assert "lack one of their 5-minute reads" in found.warnings
 
 
+def test_single_minutes_are_summed_too(read):
+    found = read(reads([60, 120, 180] * 7, 1, "account,start,kw"))
+    assert (found.micro, found.report.accounts[0].minutes) == ([30_000_000], [1])
+
+
+def test_small_even_steps_for_over_a_day_are_a_running_total(read, refusal):
+    content = reads(range(500, 692))
+    assert "--values register" in refusal(content)
+    assert read(content, values="register").micro == [1_000_000] * 191
+
+
 @pytest.mark.parametrize(("minutes", "micro"), [(30, [4_000_000, 0]), (60, [8_000_000, 0, 0, 0])])
 def test_the_stamps_give_the_length(read, minutes, micro):
     assert read(reads([8, 8], minutes, "account,time,kw")).micro == micro * 2

@@ -84,6 +84,7 @@ def test_one_read_can_show_that_it_is_an_hour(read, content):
     [
         ("time,kw\n2010-08-17 13:00,4\n", "--minutes"),
         ("Time (PST),kWh\n2010-08-17 13:00,4\n", "--tz Etc/GMT+8"),
+        ("In Pacific Standard Time\nTime,kWh\n2010-08-17 13:00,4\n", "--tz Etc/GMT+8"),
     ],
 )
 def test_an_assumption_is_told(read, content, words):
@@ -99,6 +100,9 @@ def test_an_assumption_is_told(read, content, words):
         ("Time (EST),kWh\n2010-08-17 13:00,1\n", "--tz"),
         ("Date,Interval,kWh\n8/17/2010,1,1\n8/17/2010,2,1\n", "--minutes"),
         ("Date,Hour,Interval,kWh\n8/17/2010,13,1,1\n8/17/2010,13,2,1\n", "one column"),
+        ("Date,Hour Ending,Interval,kWh\n8/17/2010,13,1,1\n8/17/2010,13,2,1\n", "one column"),
+        ("Year,Month,Day,Hour,kWh\n10,8,17,13,1\n", "outside 1990"),
+        (b"account,start,kwh\n\xd1\xea\xeb\xe0\xe4,2010-08-17 13:00,1\n", "--encoding"),
         ("account,start,kwh\n1.23457E+11,2010-08-17 13:00,1\n", "format its column as text"),
         ("time,kwh\n6/1/2010 13:00,1\n7/1/2010 13:00,1\n8/1/2010 13:00,1\n", "--date-order"),
     ],
