@@ -4,10 +4,13 @@ import atexit
 import gc
 import os
 
+_OBJECTS_AT_START = 500_000
+
 
 def run() -> None:
     # Imports make objects that last, so collecting among them, or at the exit, is wasted.
-    gc.set_threshold(100_000)
+    gc.set_threshold(_OBJECTS_AT_START)
+    gc.callbacks.append(lambda *_: gc.set_threshold(100_000))
     atexit.register(gc.freeze)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing here multiplies matrices
     from service.cli.main import main

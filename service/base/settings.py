@@ -6,8 +6,16 @@ from email.utils import parseaddr
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, SecretStr, ValidationError, ValidationInfo, field_validator
-from pydantic_settings import BaseSettings, SettingsConfigDict
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    SecretStr,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from service.base.errors import Problem, Refused
 from service.base.origins import MailServer, is_mailbox, listed_in
@@ -17,8 +25,8 @@ DEFAULT_DATABASE_URL = "sqlite:///negawatt.db"
 DATABASE_CONNECTIONS, DATABASE_TIMEOUT_SECONDS = 30, 20
 
 
-class Settings(BaseSettings):
-    model_config = SettingsConfigDict(env_prefix="NEGAWATT_", env_ignore_empty=True, frozen=True)
+class Settings(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", validate_default=True)
 
     database_url: str = DEFAULT_DATABASE_URL
     database_connections: Annotated[int, Field(ge=8, le=1000)] = DATABASE_CONNECTIONS
@@ -36,6 +44,14 @@ class Settings(BaseSettings):
     webhook_allow: str = ""
     smtp_url: SecretStr | None = None
     mail_from: str = ""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _over_the_environment(cls, given: dict[str, Any]) -> dict[str, Any]:
+        """As pydantic-settings would, which takes a tenth of a short command's time to import."""
+        fields = {f"NEGAWATT_{field.upper()}": field for field in cls.model_fields}
+        named = ((fields.get(name.upper()), text) for name, text in os.environ.items())
+        return {field: text for field, text in named if field and text} | given
 
     @field_validator("webhook_allow")
     @classmethod

@@ -11,8 +11,6 @@ from datetime import UTC, datetime
 from decimal import Decimal
 from typing import IO, Any
 
-import xlsxwriter
-
 CSV_MEDIA_TYPE = "text/csv; charset=utf-8"
 XLSX_MEDIA_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _NEEDS_GUARD = re.compile(r"'*\s*[=+@-]")
@@ -53,6 +51,8 @@ def workbook(into: IO[bytes], *, row_by_row: bool = False) -> Iterator[Any]:
 
     With `row_by_row` each sheet must be written from the top down, and only a row is in memory.
     """
+    import xlsxwriter  # slow, and most commands need only CSV
+
     with tempfile.TemporaryDirectory() if row_by_row else nullcontext() as spill:
         options = {"constant_memory": True, "tmpdir": spill} if spill else {"in_memory": True}
         book = xlsxwriter.Workbook(into, options)
