@@ -21,7 +21,8 @@ from service.files.sources import is_not_data
 from service.files.tables import read_table
 from service.inputs.enrollment.roster import Roster
 from service.inputs.findings import exported
-from service.inputs.reads.uploading import Checked, read_ahead, store_checked
+from service.inputs.reads.checked import Checked, read_ahead
+from service.inputs.reads.uploading import store_group
 from service.programs.registry import PROGRAMS, tariff_files
 from service.settlement.input_tables import MODELS, store_tables
 from service.settlement.runtime import Runtime
@@ -202,11 +203,11 @@ def import_folder(
         with runtime.store.read() as snapshot:
             files = reading.meter_files(Roster(snapshot, accounts, meters), progress)
     with (
-        read_ahead(files) as ready,
+        read_ahead(files) as groups,
         runtime.store.write(actor, action, dry_run=dry_run, staged=staged) as change,
     ):
-        for checked in ready:
-            store_checked(change, runtime.tariffs, checked, progress)
+        for group in groups:
+            store_group(change, runtime.tariffs, group, progress)
         change.problems[:0], change.warnings[:0] = reading.problems, reading.warnings
         change.publish()
         store_tables(change, runtime.tariffs, **rows)

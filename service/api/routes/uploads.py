@@ -13,6 +13,7 @@ from service.files.meters import MeterReport
 from service.inputs.enrollment.roster import Roster
 from service.inputs.reads import undoing, uploading
 from service.inputs.reads import uploads as records
+from service.inputs.reads.checked import Checked
 from service.settlement import retraction
 from service.settlement.input_tables import TableName, store_table_file
 from service.settlement.retraction import ParticipantRemoval, Reopening, Retraction
@@ -41,7 +42,7 @@ def upload_reads(
     write.replay_if_done()
     with runtime.store.read() as snapshot:
         roster = Roster(snapshot)
-    with closing(uploading.Checked(roster, upload.path, options, name=upload.name)) as checked:
+    with closing(Checked(roster, upload.path, options, name=upload.name)) as checked:
 
         def store(change: Change) -> ReadsOutcome:
             stored = uploading.store_checked(change, runtime.tariffs, checked, label=name)

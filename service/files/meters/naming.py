@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import islice
 
 from service.base.errors import Refused
@@ -32,8 +33,11 @@ class Namer:
     def __init__(self, options: ReadOptions, setting: Setting, warnings: list[str]) -> None:
         self._options, self._setting, self._warnings = options, setting, warnings
         self._in_path = self._first_enrolled([composed(name) for name in setting.names])
-        self._with_meters = set(options.meters.values())
         self._meter_of: dict[str, str] = {}
+
+    @cached_property
+    def _with_meters(self) -> set[str]:
+        return set(self._options.meters.values())
 
     def account(self, ids: Sequence[str], place: str, *, ours: bool) -> str:
         """The account of a meter that the file calls by these ids, best first.

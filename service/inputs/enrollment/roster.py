@@ -91,7 +91,7 @@ class Roster:
         """By meter, in order."""
 
     def enrolled(self, accounts: Collection[str]) -> set[str]:
-        return self._held.keys() & accounts
+        return {account for account in accounts if account in self._held}
 
     def last_day(self, account: str) -> date:
         return self._held[account][-1].last if account in self._held else pacific.LAST_DAY

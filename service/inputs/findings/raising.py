@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 import numpy as np
@@ -62,24 +62,21 @@ def _vouched(snapshot: Snapshot, days: ReadDays) -> ReadDays:
 
 @dataclass
 class Review:
-    """One upload's, batch by batch."""
+    """That of one upload, or of several that share no account, batch by batch."""
 
     change: Change
     tariff: Tariff
     roster: Roster
-    upload: int
     remarked: Collection[str]
     """The accounts that there will be remarks on."""
     answered: Collection[Kind]
     """The kinds of doubt that the file or its options leave no room for."""
-    closed: int = 0
-    raised: list[Case] = field(default_factory=list)
+    _closed: list[Case] = field(default_factory=list)
+    _raised: list[Case] = field(default_factory=list)
+    """As yet without their own numbers or their uploads'."""
     _given: dict[str, Spans] = field(default_factory=lambda: defaultdict(list))
     _renewed: dict[str, Spans] = field(default_factory=lambda: defaultdict(list))
     _fresh: dict[str, Spans] = field(default_factory=lambda: defaultdict(list))
-
-    def __post_init__(self) -> None:
-        self._last_id = operations.last_id(self.change)
 
     def check(self, merged: Merged) -> None:
         """Call it before the days are stored. Reads that are sent again raise nothing."""
@@ -150,7 +147,7 @@ class Review:
             if spans.common(case.left, covered)
         ]
         operations.save(self.change, cases)
-        self.closed += len(cases)
+        self._closed += cases
 
     def _raise_all(self, days: ReadDays, mask: Mask, suspicion: Suspicion) -> None:
         rows = np.flatnonzero(spans.touched(mask))
@@ -160,16 +157,19 @@ class Review:
             # Each idle run stands alone, as one of them may be a shutdown for an event.
             for part in spans.clusters(own, 0 if suspicion.kind in IDLE else _DAY):
                 row = row_of[account, spans.days_of(part)[0].toordinal()]
-                self._raise(suspicion.kind, account, part, suspicion.evidence(int(row)))
+                evidence = suspicion.evidence(int(row))
+                self._raised.append(Case(0, 0, account, suspicion.kind, evidence, part, part))
 
-    def _raise(self, kind: Kind, account: str, part: Spans, evidence: str) -> None:
-        number = self._last_id + len(self.raised) + 1
-        self.raised.append(Case(number, self.upload, account, kind, evidence, part, part))
+    def closed(self, accounts: Collection[str]) -> int:
+        return sum(case.account in accounts for case in self._closed)
 
-    def finish(self, remarks: Sequence[Remark]) -> None:
-        """Store the findings, with those of the remarks that are news."""
+    def finish(
+        self, upload: int, accounts: Collection[str], remarks: Sequence[Remark]
+    ) -> list[Case]:
+        """Store an upload's findings, with those of the remarks that are news."""
+        raised = [case for case in self._raised if case.account in accounts]
         known: dict[tuple[str, Kind], Spans] = defaultdict(list)
-        for case in self.raised:
+        for case in raised:
             known[case.account, case.kind] += case.found
         said_before = self._gaps_on_record(remark for remark in remarks if remark.is_of_gaps)
         news: dict[tuple[str, Kind, str], Spans] = defaultdict(list)
@@ -184,8 +184,11 @@ class Review:
         for (account, kind, evidence), found in news.items():
             own = spans.without(spans.merged(found), spans.merged(known[account, kind]))
             for part in spans.clusters(own, _DAY):
-                self._raise(kind, account, part, evidence)
-        operations.save(self.change, self.raised)
+                raised.append(Case(0, 0, account, kind, evidence, part, part))
+        first = operations.last_id(self.change) + 1 if raised else 0
+        raised = [replace(case, id=n, upload=upload) for n, case in enumerate(raised, first)]
+        operations.save(self.change, raised)
+        return raised
 
     def _gaps_on_record(self, remarks: Iterable[Remark]) -> dict[tuple[str, Kind], Spans]:
         said: dict[tuple[str, Kind], Spans] = defaultdict(list)

@@ -4,8 +4,9 @@ The reader keeps such a meter's reads under a name of their own, and they are sh
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
+from functools import lru_cache
 from hashlib import sha256
 
 import numpy as np
@@ -29,22 +30,33 @@ def _span(term: Term) -> spans.Span:
     return spans.quarter_of(term.start), spans.quarter_of(term.end)
 
 
+@lru_cache(maxsize=1)
+def _naming(
+    roster: Roster, given: tuple[tuple[str, str], ...]
+) -> tuple[dict[str, str], dict[str, list[Term]]]:
+    """What the reader is to call each meter, and each alias's terms. A folder's files share it."""
+    names, dated = dict(given), {}
+    for meter, terms in roster.terms.items():
+        accounts = [term.account for term in terms]
+        if names.setdefault(meter, accounts[0]) in accounts and terms[0].is_dated:
+            names[meter] = _alias(meter)
+            dated[_alias(meter)] = terms
+            # The reader gives an unknown meter to no account that has a known one.
+            names |= {_alias(f"{meter} {n}"): name for n, name in enumerate(accounts)}
+    return names, dated
+
+
 class Metering:
     """For one file."""
 
     def __init__(self, roster: Roster, options: ReadOptions) -> None:
-        self._terms: dict[str, list[Term]] = {}
+        names, self._terms = _naming(roster, tuple(options.meters.items()))
+        self.options = options.model_copy(update={"meters": names})
         self.outside: list[Remark] = []
         """The reads that were not applied."""
-        names = dict(options.meters)
-        for meter, terms in roster.terms.items():
-            accounts = [term.account for term in terms]
-            if names.setdefault(meter, accounts[0]) in accounts and terms[0].is_dated:
-                names[meter] = _alias(meter)
-                self._terms[_alias(meter)] = terms
-                # The reader gives an unknown meter to no account that has a known one.
-                names |= {_alias(f"{meter} {n}"): name for n, name in enumerate(accounts)}
-        self.options = options.model_copy(update={"meters": names})
+
+    def shares_out(self, names: Collection[str]) -> bool:
+        return any(name in self._terms for name in names)
 
     def remarks(self, doubt: Doubt) -> Iterator[Remark]:
         whole = spans.around(doubt.start, doubt.end)

@@ -1,5 +1,6 @@
 """Storing reads: a new value is a correction, and a missing one erases nothing."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
@@ -34,12 +35,12 @@ def _merge(
 ) -> tuple[NDArray[np.bool_], NDArray[np.int64], NDArray[np.int64]]:
     """Fill each new day's gaps, in place, from its stored row (-1 for none).
 
-    Returns which days changed, the count of reads by fate, and for each day a slot where a
+    Returns for each day whether it changed, its count of reads by fate, and a slot where a
     new read would replace only part of a longer stored one (-1 for none).
     """
     changed = np.zeros(len(micro_kwh), np.bool_)
     split = np.full(len(micro_kwh), -1, np.int64)
-    counts = np.zeros(3, np.int64)
+    counts = np.zeros((len(micro_kwh), 3), np.int64)
     for row in range(len(micro_kwh)):
         old, was_given = stored_row[row], False
         for slot in range(SLOTS):
@@ -59,7 +60,7 @@ def _merge(
             if given:
                 changed[row] |= fate != _UNCHANGED
                 if not flags[row, slot] & CONTINUES:
-                    counts[fate] += 1
+                    counts[row, fate] += 1
             was_given = given
     return changed, counts, split
 
@@ -74,33 +75,43 @@ class Merged:
     """For each day."""
     stored: ReadDays
     """What the accounts had, from the eve of the first day to the last."""
-    tally: Tally
+    fates: NDArray[np.int64]
+    """How many of each day's reads are added, corrected and unchanged."""
+
+    @property
+    def tally(self) -> Tally:
+        added, corrected, unchanged = self.fates.sum(axis=0).tolist()
+        return Tally(added=added, corrected=corrected, unchanged=unchanged)
+
+    def part(self, rows: slice) -> "Merged":
+        days = series.rows_of(self.days, rows)
+        return Merged(days, self.given[rows], self.changed[rows], self.stored, self.fates[rows])
 
     @cached_property
     def loads(self) -> DayLoads:
         return day_loads(self.days)
 
 
-def merge(change: Change, days: ReadDays, place: str) -> Merged:
-    """Takes over `days`, and writes nothing."""
+def merge(change: Change, days: ReadDays, place_of: Callable[[str], str]) -> Merged:
+    """Takes over `days`, and writes nothing. `place_of` names the file that gave an account."""
     present, position = np.unique(days.account_index, return_inverse=True)
     accounts = [days.accounts[index] for index in present.tolist()]
     days = replace(days, accounts=accounts, account_index=position.astype(np.int32))
     first, last = series.first_and_last(days)
     stored = series.stored_days(change, accounts, first - pacific.DAY, last)
     given = days.micro_kwh != NO_READ
-    changed, counts, split = _merge(
+    changed, fates, split = _merge(
         days.micro_kwh, days.flags, series.rows_in(stored, days), stored.micro_kwh, stored.flags
     )
     for row in np.flatnonzero(split >= 0)[:_MOST_NAMED].tolist():
         start = pacific.midnight(date.fromordinal(days.day[row])) + split[row] * pacific.QUARTER
+        account = accounts[position[row]]
         change.refuse(
-            place,
-            f"account {accounts[position[row]]} has a longer read stored across "
+            place_of(account),
+            f"account {account} has a longer read stored across "
             f"{pacific.show(start)}; send reads for the whole of it",
         )
-    tally = Tally(**dict(zip(("added", "corrected", "unchanged"), counts.tolist(), strict=True)))
-    return Merged(days, given, changed, stored, tally)
+    return Merged(days, given, changed, stored, fates)
 
 
 def store_merged(change: Change, merged: Merged) -> None:
@@ -115,7 +126,7 @@ def store_merged(change: Change, merged: Merged) -> None:
 
 def store_reads(change: Change, days: ReadDays, place: str) -> None:
     """With no checks and no record of an upload, as for simulated reads."""
-    store_merged(change, merge(change, days, place))
+    store_merged(change, merge(change, days, lambda _: place))
 
 
 def append(

@@ -70,10 +70,22 @@ def blank(accounts: list[str], index: NDArray[np.int32], day: NDArray[np.int32])
 
 
 def only(days: ReadDays, keep: NDArray[np.bool_]) -> ReadDays:
-    if keep.all():
-        return days
-    index, day = days.account_index[keep], days.day[keep]
-    return ReadDays(days.accounts, index, day, days.micro_kwh[keep], days.flags[keep])
+    return days if keep.all() else rows_of(days, keep)
+
+
+def rows_of(days: ReadDays, rows: NDArray[np.bool_] | slice) -> ReadDays:
+    index, day = days.account_index[rows], days.day[rows]
+    return ReadDays(days.accounts, index, day, days.micro_kwh[rows], days.flags[rows])
+
+
+def joined(batches: Sequence[ReadDays]) -> ReadDays:
+    """End to end. They share no account."""
+    accounts: list[str] = []
+    columns = []
+    for days in batches:
+        columns.append((days.account_index + len(accounts), days.day, days.micro_kwh, days.flags))
+        accounts += days.accounts
+    return ReadDays(accounts, *map(np.concatenate, zip(*columns, strict=True)))
 
 
 def first_and_last(days: ReadDays) -> tuple[date, date]:

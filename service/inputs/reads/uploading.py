@@ -1,9 +1,9 @@
 """Storing a meter file: as an upload on the record, checked against its accounts."""
 
-from collections import Counter, deque
-from collections.abc import Generator, Iterable, Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import accumulate, pairwise
 from pathlib import Path
 
 from pydantic import Field
@@ -13,25 +13,22 @@ from service.base import pacific
 from service.base.paging import MOST
 from service.base.progress import Progress, silent
 from service.base.wording import counted, some
-from service.files.meters import open_meter_file
-from service.files.meters.naming import Setting
 from service.files.options import ReadOptions
+from service.files.read_days import ReadDays
 from service.inputs.enrollment.roster import Roster
 from service.inputs.findings import operations as findings
 from service.inputs.findings.raising import Remark, Review
-from service.inputs.findings.records import TITLES, Case, Finding, Kind
+from service.inputs.findings.records import TITLES, Case, Finding
 from service.inputs.findings.tables import findings as findings_table
 from service.inputs.reads import series, spans, uploads
-from service.inputs.reads.metering import Metering
-from service.inputs.reads.operations import merge, store_merged
+from service.inputs.reads.checked import Checked, read_ahead
+from service.inputs.reads.operations import Merged, merge, store_merged
 from service.inputs.reads.uploads import Upload
 from service.inputs.tariffs.book import TariffBook
 from service.store.change import Change, Outcome, Tally
 from service.store.database import Store
 
 _MOST_TOLD = 10
-_MOST_READS_AHEAD = 12_000_000
-_MOST_FILES_AHEAD = 200
 
 
 class Uploaded(Outcome):
@@ -44,52 +41,6 @@ class Uploaded(Outcome):
         theirs = findings_table.c.upload.in_([each.id for each in found if each.findings][:MOST])
         raised = [case.shown() for case in findings.select(change, theirs, limit=MOST)]
         return cls(**dict(change.outcome), uploads=found, findings=raised)
-
-
-class Checked:
-    """A file that the readers have passed, knowing the enrolled accounts and their meters."""
-
-    def __init__(
-        self,
-        roster: Roster,
-        path: Path,
-        options: ReadOptions,
-        *,
-        name: str,
-        progress: Progress = silent,
-        setting: Setting | None = None,
-    ) -> None:
-        self.roster, self.options, self.name = roster, options, name
-        self.metering, self._open = Metering(roster, options), ExitStack()
-        setting = setting or Setting(roster.enrolled)
-        self.file = self._open.enter_context(
-            open_meter_file(
-                path, self.metering.options, name=name, progress=progress, setting=setting
-            )
-        )
-        self.size_bytes = path.stat().st_size
-
-    def close(self) -> None:
-        self._open.close()
-
-
-@contextmanager
-def read_ahead(files: Iterable[Checked]) -> Iterator[Iterator[Checked]]:
-    """Read as many as memory allows before any lock is taken, and close each after its turn."""
-    rest, ready, reads = iter(files), deque[Checked](), 0
-
-    def in_turn() -> Generator[Checked, None, None]:
-        while checked := ready.popleft() if ready else next(rest, None):
-            with closing(checked):
-                yield checked
-
-    with ExitStack() as stack:
-        for checked in rest:
-            ready.append(stack.enter_context(closing(checked)))
-            reads += checked.file.report.intervals
-            if reads > _MOST_READS_AHEAD or len(ready) == _MOST_FILES_AHEAD:
-                break
-        yield stack.enter_context(closing(in_turn()))
 
 
 def upload_files(
@@ -107,78 +58,86 @@ def upload_files(
         roster = Roster(snapshot)
     checked = (Checked(roster, path, options, name=name, progress=progress) for path, name in files)
     with (
-        read_ahead(checked) as ready,
+        read_ahead(checked) as groups,
         store.write(actor, "reads import", dry_run=dry_run, staged=True) as change,
     ):
-        stored = [store_checked(change, tariffs, each, progress) for each in ready]
+        stored = [
+            each for group in groups for each in store_group(change, tariffs, group, progress)
+        ]
         return Uploaded.of(change, stored)
 
 
 def store_checked(
-    change: Change,
-    tariffs: TariffBook,
-    checked: Checked,
-    progress: Progress = silent,
-    label: str | None = None,
+    change: Change, tariffs: TariffBook, checked: Checked, label: str | None = None
 ) -> Upload | None:
-    """In a staged change. A file that changes nothing is not recorded.
+    """`label` is the file's name on the record, if that is not what messages call it."""
+    checked.label = label or checked.name
+    return store_group(change, tariffs, [checked])[0]
 
-    `label` is its name on the record, if that is not what messages call it.
+
+def store_group(
+    change: Change, tariffs: TariffBook, group: Sequence[Checked], progress: Progress = silent
+) -> list[Upload | None]:
+    """In a staged change, one file or several that go together, each as an upload of its own.
+
+    A file that changes nothing is not recorded.
     """
-    file, name, metering = checked.file, checked.name, checked.metering
+    lead = group[0]
+    remarked = {remark.account for each in group for remark in each.remarks}
+    tariff = tariffs.nearest(pacific.day_of(change.now))
+    review = Review(change, tariff, lead.roster, remarked, lead.answered)
+    names = {account: each.name for each in group[1:] for account in each.accounts}
+
+    def stored(days: ReadDays) -> Merged:
+        merged = merge(change, days, lambda account: names.get(account, lead.name))
+        review.check(merged)
+        store_merged(change, merged)
+        return merged
+
+    if len(group) == 1:
+        return [_record(change, review, lead, map(stored, lead.batches(progress)))]
+    each_file = [series.joined(list(each.batches())) for each in group]
+    whole = stored(series.joined(each_file))
+    bounds = pairwise(accumulate(map(len, each_file), initial=0))
+    return [
+        _record(change, review, each, [whole.part(slice(*rows))])
+        for each, rows in zip(group, bounds, strict=True)
+    ]
+
+
+def _record(
+    change: Change, review: Review, checked: Checked, batches: Iterable[Merged]
+) -> Upload | None:
     draft, told = uploads.Draft(change), len(change.warnings)
-    remarks = [remark for doubt in file.doubts for remark in metering.remarks(doubt)]
-    review = Review(
-        change,
-        tariffs.nearest(pacific.day_of(change.now)),
-        checked.roster,
-        draft.id,
-        {remark.account for remark in remarks},
-        _answered(checked),
-    )
     counts: Counter[str] = Counter()
-    named: set[str] = set()
     changed = False
-    for batch in file.batches():
-        for days in metering.applied(batch):
-            merged = merge(change, days, name)
-            draft.cover(merged.days, merged.given)
-            if draft.follows_another and merged.tally.corrected:
-                draft.keep_overwritten(
-                    series.aligned(merged.stored, series.only(merged.days, merged.changed))
-                )
-            review.check(merged)
-            store_merged(change, merged)
-            counts.update(merged.tally.model_dump())
-            changed |= bool(merged.changed.any())
-        named.update(batch.accounts)
-        progress(f"storing {name}", len(named), len(file.report.accounts))
-    review.finish([*remarks, *_unfilled(change, metering.outside)])
-    _warn(change, checked, draft.accounts, counts["corrected"])
-    if not (changed or review.raised or review.closed):
+    for merged in batches:
+        draft.cover(merged.days, merged.given)
+        if draft.follows_another and merged.tally.corrected:
+            draft.keep_overwritten(
+                series.aligned(merged.stored, series.only(merged.days, merged.changed))
+            )
+        counts.update(merged.tally.model_dump())
+        changed |= bool(merged.changed.any())
+    accounts = draft.accounts
+    remarks = [*checked.remarks, *_unfilled(change, checked.metering.outside)]
+    raised, closed = review.finish(draft.id, accounts, remarks), review.closed(accounts)
+    _warn(change, checked, accounts, counts["corrected"])
+    if not (changed or raised or closed):
         return None
-    if review.closed:
-        change.note(f"upload {draft.id} corrects {counted(review.closed, 'finding')}")
+    if closed:
+        change.note(f"upload {draft.id} corrects {counted(closed, 'finding')}")
     upload = draft.record(
         kind="file",
-        name=label or name,
+        name=checked.label,
         size_bytes=checked.size_bytes,
         options=checked.options.model_dump(exclude_defaults=True),
         reads=Tally(**counts),
-        findings=len(review.raised),
+        findings=len(raised),
         warnings=change.warnings[told:],
     )
-    _tell(change, name, upload, review.raised)
+    _tell(change, checked.name, upload, raised)
     return upload
-
-
-def _answered(checked: Checked) -> list[Kind]:
-    stated: dict[Kind, object] = {
-        "length": checked.options.minutes,
-        "stamps": checked.options.stamps,
-        "total": checked.file.report.reconciled,
-    }
-    return [kind for kind, answer in stated.items() if answer]
 
 
 def _unfilled(change: Change, outside: Sequence[Remark]) -> Iterator[Remark]:

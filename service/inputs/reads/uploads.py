@@ -95,13 +95,16 @@ def mark_withdrawn(change: Change, upload: Upload, reason: str) -> None:
     change.connection.execute(marked.where(uploads.c.id == upload.id))
 
 
+_LAST = sa.select(uploads.c.id, uploads.c.stamp).order_by(uploads.c.id.desc()).limit(1)
+_INSERT = uploads.insert()
+
+
 class Draft:
     """An upload while its reads are stored."""
 
     def __init__(self, change: Change) -> None:
         self._change = change
-        query = sa.select(uploads.c.id, uploads.c.stamp).order_by(uploads.c.id.desc()).limit(1)
-        last, stamp = change.connection.execute(query).first() or (0, 0)
+        last, stamp = change.connection.execute(_LAST).first() or (0, 0)
         self.id: int = last + 1
         self.follows_another: bool = stamp == change.stamp
         self._rows: list[tuple[str, int, int, int, bytes]] = []
@@ -137,7 +140,7 @@ class Draft:
             **fields,
         )
         row = {"id": self.id, "stamp": change.stamp, "rejects": rejects}
-        change.connection.execute(uploads.insert(), row | {"document": upload.model_dump_json()})
+        change.connection.execute(_INSERT, row | {"document": upload.model_dump_json()})
         bulk.insert(change.connection, upload_spans, self._rows)
         change.inputs_revision = change.revision
         return upload

@@ -17,7 +17,8 @@ from service.files.meters import MeterReport
 from service.files.options import ReadOptions
 from service.inputs.enrollment.roster import Roster
 from service.inputs.reads import undoing, uploads
-from service.inputs.reads.uploading import Checked, Uploaded, store_checked
+from service.inputs.reads.checked import Checked
+from service.inputs.reads.uploading import Uploaded, store_checked
 from service.portal.desk.forms import NOT_SENT, Attempt, attempt, filled
 from service.portal.desk.uploading import MOST_MIB, sent_file
 from service.portal.door import Form

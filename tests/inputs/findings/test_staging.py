@@ -7,7 +7,8 @@ import pytest
 from service.base.errors import Refused
 from service.files.options import ReadOptions
 from service.inputs.enrollment.roster import Roster
-from service.inputs.reads.uploading import Checked, store_checked
+from service.inputs.reads.checked import Checked
+from service.inputs.reads.uploading import store_checked
 from service.settlement import versions
 from service.settlement.comparison import compare
 from tests.support import processes, worlds
