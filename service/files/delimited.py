@@ -82,6 +82,8 @@ def _separator(head: str) -> str:
         return hint[1]
     if re.match(r"[a-z_]+(,[a-z_]+)+[\r\n]", head):
         return ","
+    if not any(rival in head for rival in "\t;|"):
+        return ","
     bare = re.sub(r'"[^"]*"', "", head)
     rival = max("\t;|", key=bare.count)
     # Decimal commas can be nearly as many as the separators between them.

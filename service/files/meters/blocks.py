@@ -5,7 +5,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from io import BufferedReader
 from itertools import chain, islice
 from typing import Any, cast
@@ -45,9 +45,15 @@ class Keys:
     """A group of columns. Rows with one key have the same cells in it. They also have as many
     cells, and their last filled cell and last filled value are in the same places."""
 
-    keys: Sequence[Hashable]
-    first_rows: list[int]
+    spelled: bytes | Sequence[Hashable]
+    """The keys, which the scanner gives end to end."""
+    first_rows: NDArray[np.int64]
     of_row: NDArray[np.int32]
+
+    @cached_property
+    def keys(self) -> Sequence[Hashable]:
+        spelled = self.spelled
+        return spelled.split(scanner.KEY_END)[:-1] if isinstance(spelled, bytes) else spelled
 
 
 @dataclass(frozen=True)
@@ -156,7 +162,7 @@ def _gather(rows: list[Row], shape: Shape, resume_after: Callable[[int], None]) 
         spelled = zip(sizes, *([cells[n] for cells in table] for n in columns), strict=True)
         first_rows = [firsts.setdefault(key, row) for row, key in enumerate(spelled)]
         distinct, entries = np.unique(first_rows, return_inverse=True)
-        return Keys(list(firsts), distinct.tolist(), entries.astype(np.int32))
+        return Keys(list(firsts), distinct, entries.astype(np.int32))
 
     known: dict[tuple[str, type], int] = {}
     spelled = [known.setdefault((v, type(v)), len(known)) for v in chain.from_iterable(values)]
@@ -226,8 +232,7 @@ class _Scan:
         keys = _scratch("keys", len(self._text) // 8 + len(tags) * (len(places) + 2), np.uint64)
         codes = np.empty(len(tags), np.int32)
         first_rows, ends = scanner.intern(self._text, spans, places, tags, keys, codes).T
-        spelled = keys[: ends.max(initial=0)].tobytes().split(scanner.KEY_END)
-        return Keys(spelled[:-1], first_rows.tolist(), codes)
+        return Keys(keys[: ends.max(initial=0)].tobytes(), first_rows.copy(), codes)
 
     def _line(self, row: int) -> bytes:
         end = self._offsets[row + 1] if row + 1 < len(self._offsets) else self.taken

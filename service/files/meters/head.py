@@ -44,7 +44,7 @@ class Head:
         """The rows at which these columns have new cells."""
         splitter = Splitter(self.grid, self.header.number + 1, glancing=True)
         for block in splitter.blocks(Shape(columns)):
-            yield from map(self._padded, map(block.cells, block.when.first_rows))
+            yield from map(self._padded, map(block.cells, block.when.first_rows.tolist()))
 
     def a_day(self, columns: list[int]) -> list[list[str]]:
         """Enough rows to show a whole day in these columns of times."""

@@ -22,7 +22,7 @@ KEY_END = b"\n" * 8
 _KEY_END = np.frombuffer(KEY_END, np.uint64)[0]
 _LF, _CR, _SPACE, _QUOTE, _MINUS, _ZERO = b'\n\r "-0'
 _ONES, _HIGHS = np.uint64(0x0101010101010101), np.uint64(0x8080808080808080)
-_BYTE_NUMBERS, _MIXER = np.uint64(0x0001020304050607), np.uint64(0x9E3779B97F4A7C15)
+_MIXER = np.uint64(0x9E3779B97F4A7C15)
 _MASKS = np.array([(1 << 8 * size) - 1 for size in range(9)], np.uint64)
 
 

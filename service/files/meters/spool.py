@@ -22,23 +22,28 @@ Extents = NDArray[np.uint32]
 
 
 @kernel
-def _tally(reads: Reads, bits: int) -> tuple[int, NDArray[np.int64], bool]:
-    """The lowest of `account >> bits`, the bounds of each once sorted, and if they are already."""
-    low = high = reads[0]["account"] >> bits
+def _range(accounts: NDArray[np.int32], bits: int) -> tuple[int, int, bool]:
+    """The lowest and highest of `account >> bits`, and whether they are in order."""
+    low = high = accounts[0] >> bits
     ordered = True
-    for read in reads:
-        key = read["account"] >> bits
+    for n in range(len(accounts)):
+        key = accounts[n] >> bits
         ordered &= key >= high
         low, high = min(low, key), max(high, key)
+    return low, high, ordered
+
+
+@kernel
+def _bounds(
+    accounts: NDArray[np.int32], bits: int, low: int, high: int, ordered: bool
+) -> NDArray[np.int64]:
+    """Those of each `account >> bits`, once they are in order."""
+    if ordered:
+        return np.searchsorted(accounts, np.arange(low, high + 2) << bits)
     counts = np.zeros(high - low + 2, np.int64)
-    key, run = low, 0
-    for read in reads:
-        if read["account"] >> bits != key:
-            counts[key - low + 1] += run
-            key, run = read["account"] >> bits, 0
-        run += 1
-    counts[key - low + 1] += run
-    return low, np.cumsum(counts), ordered
+    for n in range(len(accounts)):
+        counts[(accounts[n] >> bits) - low + 1] += 1
+    return np.cumsum(counts)
 
 
 @kernel
@@ -51,7 +56,8 @@ def _scatter(reads: Reads, bits: int, low: int, bounds: NDArray[np.int64], out: 
 
 
 def _sorted(reads: Reads, bits: int) -> tuple[Reads, int, NDArray[np.int64]]:
-    low, bounds, ordered = _tally(reads, bits)
+    low, high, ordered = _range(reads["account"], bits)
+    bounds = _bounds(reads["account"], bits, low, high, ordered)
     if ordered:
         return reads, low, bounds
     out = np.empty_like(reads)

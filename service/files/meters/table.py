@@ -1,10 +1,9 @@
 """Read a meter table: work out each distinct spelling once, then convert whole columns."""
 
 from array import array
-from collections.abc import Callable, Hashable
 from decimal import Decimal
 from functools import lru_cache
-from typing import TypeVar
+from struct import pack
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,32 +21,13 @@ from service.files.meters.findings import Finding
 from service.files.meters.header import Header, header_in
 from service.files.meters.heading import Heading
 from service.files.meters.intake import Intake, NotElectricity
+from service.files.meters.meanings import REMEMBERED, Meanings, known_times
 from service.files.meters.plan import Plan, plan_of
 from service.files.meters.reads import EXACT, MEASURES, READ, Reads
-from service.files.meters.times import Times
 from service.files.meters.vocabulary import VALUES, Role
 
-T = TypeVar("T")
-
 _MAX_PLANS = 8
-_REMEMBERED = 400_000
 _NOTED = {NO_SUCH_TIME: Finding.SKIPPED_HOUR, NET_DIFFERS: Finding.NET_DIFFERS}
-
-
-@lru_cache(maxsize=2)
-def _known_times(times: Times, encoding: str) -> dict[Hashable, bytes]:
-    """Outlives a file, since a folder's files spell the same times alike."""
-    return {}
-
-
-def _each(keys: Keys, known: dict[Hashable, T], work: Callable[[int], T]) -> list[T]:
-    """What each key means. `work` finds it out from a row that has the key."""
-    found = list(map(known.get, keys.keys))
-    if len(known) > _REMEMBERED:
-        known.clear()
-    for n in [n for n, meaning in enumerate(found) if meaning is None] if None in found else ():
-        found[n] = known[keys.keys[n]] = work(keys.first_rows[n])
-    return found  # type: ignore[return-value]
 
 
 class TableReader:
@@ -82,10 +62,10 @@ class TableReader:
                 raise Refused.at(self._grid.place(header.number), "has too many different headers")
             self._plans[key] = plan_of(self._grid, header, self._heading, self._intake.options)
         self._plan = plan = self._plans[key]
-        self._times = _known_times(plan.times, self._grid.encoding) if self._grid.text_path else {}
-        self._traits: dict[Hashable, bytes] = {}
-        self._accounts: dict[Hashable, int] = {}
-        self._figure = lru_cache(_REMEMBERED, typed=True)(plan.figure)
+        grid = self._grid
+        self._times = known_times(plan.times, grid.encoding) if grid.text_path else Meanings()
+        self._traits, self._accounts = Meanings(), Meanings()
+        self._figure = lru_cache(REMEMBERED, typed=True)(plan.figure)
         self._part.zones.add(str(plan.times.zone))
         self._part.stamps.add(plan.times.stamps)
         if plan.labels.measure:
@@ -118,8 +98,8 @@ class TableReader:
 
     def _converted(self, block: Block) -> tuple[Reads, NDArray[np.int32]]:
         plan = self._plan
-        when = _each(block.when, self._times, lambda row: self._packed_times(block.cells(row)))
-        who = _each(block.who, self._traits, lambda row: self._packed_traits(block.cells(row)))
+        when = self._times.of(block.when, lambda row: self._packed_times(block.cells(row)))
+        who = self._traits.of(block.who, lambda row: self._packed_traits(block.cells(row)))
         reads = np.empty(len(block.numbers) * len(plan.flows), READ)
         matters = np.empty(len(block.numbers), np.int32)
         count = figures.convert(
@@ -128,8 +108,8 @@ class TableReader:
             block.who.of_row,
             block.figures,
             np.array(list(map(self._figure, block.spellings)), np.int64),
-            np.frombuffer(bytearray().join(when), np.int32).reshape(len(when), -1, 3),
-            np.frombuffer(bytearray().join(who), np.int64).reshape(len(who), 4),
+            when.view(np.int32).reshape(len(when), -1, 3),
+            who.view(np.int64),
             np.array(plan.flows, np.int64),
             reads,
             matters,
@@ -149,9 +129,9 @@ class TableReader:
         try:
             traits = self._plan.labels.traits(self._plan.fitted(cells))
         except ValueError:
-            return array("q", (WRONG, 0, 1, 1)).tobytes()
+            return pack("4q", WRONG, 0, 1, 1)
         flags = LEFT_OUT if traits.left_out else traits.flags
-        return array("q", (flags, traits.measure.exponent, *traits.multiplier)).tobytes()
+        return pack("4q", flags, traits.measure.exponent, *traits.multiplier)
 
     def _note(self, block: Block, matters: NDArray[np.int32]) -> None:
         for matter, finding in _NOTED.items():
@@ -163,13 +143,15 @@ class TableReader:
 
     def _with_accounts(self, block: Block, reads: Reads, heading: Heading, *, whole: bool) -> Reads:
         """Only a row that is a read may name an account. Drops the reads of a bad name."""
-        who, used = block.who, np.arange(len(block.who.keys))
+        if not len(reads):
+            return reads
+        who, used = block.who, np.arange(len(block.who.first_rows))
         accounts = np.zeros(len(used), np.int32)
         if not whole:
             used = np.flatnonzero(np.bincount(reads["account"]))
-            kept = used.tolist()
-            who = Keys([who.keys[n] for n in kept], [who.first_rows[n] for n in kept], who.of_row)
-        accounts[used] = _each(who, self._accounts, lambda row: self._account(block, row, heading))
+            who = Keys([who.keys[n] for n in used.tolist()], who.first_rows[used], who.of_row)
+        found = self._accounts.of(who, lambda row: pack("i", self._account(block, row, heading)))
+        accounts[used] = found.view(np.int32).ravel()
         figures.relabel(reads, accounts)
         return reads[reads["account"] >= 0] if self._intake.problems else reads
 

@@ -1,0 +1,41 @@
+"""What the spellings in a group of columns mean, worked out once for each."""
+
+from collections.abc import Callable, Hashable
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from service.files.meters.blocks import Keys
+from service.files.meters.times import Times
+
+REMEMBERED = 400_000
+
+
+class Meanings:
+    """Each is packed in bytes, and all are of one length."""
+
+    def __init__(self) -> None:
+        self._known: dict[Hashable, bytes] = {}
+        self._latest: tuple[object, NDArray[np.uint8]] = None, np.empty(0, np.uint8)
+
+    def of(self, keys: Keys, work: Callable[[int], bytes]) -> NDArray[np.uint8]:
+        """A row for each key. `work` finds its meaning from a row of the block that has it."""
+        spelled, table = self._latest
+        if keys.spelled == spelled:  # as the times of a folder's files are
+            return table
+        found = list(map(self._known.get, keys.keys))
+        if len(self._known) > REMEMBERED:
+            self._known.clear()
+        for n in [n for n, meaning in enumerate(found) if not meaning] if not all(found) else ():
+            found[n] = self._known[keys.keys[n]] = work(int(keys.first_rows[n]))
+        joined = bytearray().join(found)  # type: ignore[arg-type]
+        table = np.frombuffer(joined, np.uint8).reshape(len(found), -1)
+        self._latest = keys.spelled, table
+        return table
+
+
+@lru_cache(maxsize=2)
+def known_times(times: Times, encoding: str) -> Meanings:
+    """Outlives a file, since a folder's files spell the same times alike."""
+    return Meanings()
