@@ -1,6 +1,7 @@
 """Prints the table of docs/performance.md: python -m benchmarks [--accounts N] [MEASURE ...]"""
 
 import argparse
+import compileall
 import os
 import platform
 import sqlite3
@@ -10,6 +11,8 @@ from tempfile import TemporaryDirectory
 
 import psycopg
 
+import calculators
+import service
 from benchmarks import (
     backtesting,
     evening,
@@ -73,6 +76,8 @@ def main() -> None:
     arguments = _arguments()
     for name in [name for name in os.environ if name.startswith("NEGAWATT_")]:
         del os.environ[name]  # no real database, cluster or tariff
+    for package in calculators, service:  # as pip does when it installs us, and did for the peers
+        compileall.compile_dir(package.__path__[0], quiet=1)
     with TemporaryDirectory(prefix="negawatt-bench-") as scratch:
         server = os.environ.get("TEST_POSTGRESQL_URL")
         rig = Rig(arguments.accounts, Path(scratch), server, arguments.rounds)

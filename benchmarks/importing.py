@@ -139,6 +139,10 @@ def by_layout(rig: Rig) -> Iterator[Row]:
             yield report.times(f"Import {size}, {name}, against DuckDB's load", ours, theirs)
             if table is OWN and not own.by_time:
                 yield from _beside_sqlite(rig, path, reads, expected, ours)
+            if table is layouts.DAY_A_ROW:
+                unfolding = partial(_load, rig, layouts.DAY_A_ROW_UNFOLDED, path, reads)
+                measure = "The same, with DuckDB making a row of each read"
+                yield report.times(measure, ours, *rig.medians(_ROUNDS, unfolding))
     yield _green_button(rig)
 
 
@@ -216,6 +220,10 @@ def ten_times(rig: Rig) -> Iterator[Row]:
         ):
             os.sync()
             runs.append(timed(partial(peak_mib, url, "import", path.parent)))
+            if len(runs) == 1:
+                theirs = _load(rig, OWN, path, Reads(many))
     large, small = runs
+    measure = f"Import {many:,} accounts, our own layout, against DuckDB's load"
+    yield report.times(measure, large.seconds, theirs)
     yield report.times(f"Import {many:,} accounts, against {few:,}", large.seconds, small.seconds)
     yield report.memory("Peak memory of those two imports", large.result, small.result)

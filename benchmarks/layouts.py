@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from decimal import Decimal
 from functools import cache
@@ -143,6 +143,15 @@ DAY_A_ROW = Table(
     kwh=" + ".join(f'"{slot}"::DECIMAL(18, 3)' for slot in _SLOTS),
     reads_a_row=QUARTERS,
 )
+_QUOTED = ", ".join(f'"{slot}"' for slot in _SLOTS)
+DAY_A_ROW_UNFOLDED = replace(
+    DAY_A_ROW,
+    select=f"""account, date + to_minutes(15 * unnest(range({QUARTERS}))) AS start,
+        unnest([{_QUOTED}]) AS kwh""",
+    kwh="kwh",
+    reads_a_row=1,
+)
+"""The same file, of which DuckDB makes a row for each read, as it has of the other layouts."""
 
 
 def split_by_account(path: Path, folder: Path, reads: Reads) -> None:
