@@ -85,6 +85,18 @@ def reading(participant: str | None = None) -> Iterator[tuple["Runtime", "Snapsh
 
 
 @contextmanager
+def writing(
+    action: str, *, create: bool = False, dry_run: bool = False, staged: bool = False
+) -> Iterator[tuple["Runtime", "Change"]]:
+    """One change. After it, what this process's config adds is recorded."""
+    with runtime(create=create) as opened:
+        with opened.store.write(actor(), action, dry_run=dry_run, staged=staged) as change:
+            yield opened, change
+        if not dry_run:
+            opened.record_config(actor())
+
+
+@contextmanager
 def stored_or_scratch(folder: Path | None, options: "ReadOptions") -> Iterator["Runtime"]:
     """The database, or with --from a throwaway one that holds the folder."""
     if folder is None:
@@ -135,13 +147,10 @@ def changes(
     def decorate(command: Command) -> Command:
         def run(*, dry_run: bool, as_json: bool, **arguments: Any) -> None:
             logged = action.format(**arguments)
-            with runtime(create=create) as opened:
+            with writing(logged, create=create, dry_run=dry_run, staged=staged) as (opened, change):
                 if "runtime" in inspect.signature(command).parameters:
                     arguments["runtime"] = opened
-                with opened.store.write(actor(), logged, dry_run=dry_run, staged=staged) as change:
-                    result = command(change=change, **arguments)
-                if not dry_run:
-                    opened.record_config(actor())
+                result = command(change=change, **arguments)
             if as_json and result:
                 console.print_json(dict(change.outcome) | result.model_dump(mode="json"))
             else:

@@ -48,10 +48,7 @@ def call(
         notified_at=notified_at,
         test=test,
     )
-    with (
-        context.runtime() as runtime,
-        runtime.store.write(context.actor(), "events call", dry_run=dry_run) as change,
-    ):
+    with context.writing("events call", dry_run=dry_run) as (runtime, change):
         called = Called.of(change, event_rules.call(change, runtime.tariffs, row))
     context.print_outcome(called, as_json=as_json, notes=[f"event {called.event.event}"])
 

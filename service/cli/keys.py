@@ -26,10 +26,7 @@ def create(
 
     fields = {"role": role.replace("-", "_"), "participant": participant}
     request = validated(keys.KeyRequest, "", name=name or participant or role, **fields).record
-    with (
-        context.runtime(create=True) as runtime,
-        runtime.store.write(context.actor(), "keys create") as change,
-    ):
+    with context.writing("keys create", create=True) as (_, change):
         caller, text = keys.create(change, request)
     if as_json:
         console.print_json(caller.model_dump(mode="json") | {"key": text})

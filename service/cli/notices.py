@@ -104,10 +104,7 @@ def add(
 
     owner = {"role": role and role.replace("-", "_"), "participant": participant}
     asked = validated(operations.EndpointRequest, "", address=address, types=types, **owner).record
-    with (
-        context.runtime() as runtime,
-        runtime.store.write(context.actor(), "endpoints add") as change,
-    ):
+    with context.writing("endpoints add") as (runtime, change):
         inbox = inbox_named(change, asked.role, asked.participant)
         added = operations.add(change, runtime.settings, inbox, asked)
     _print_secret(added, "is added", as_json=as_json)
@@ -137,10 +134,7 @@ def rotate(endpoint: EndpointArgument, as_json: console.JsonFlag = False) -> Non
     """Print a webhook's new secret. The one before signs too for 24 hours."""
     from service.inputs.notices import endpoints as operations
 
-    with (
-        context.runtime() as runtime,
-        runtime.store.write(context.actor(), "endpoints rotate") as change,
-    ):
+    with context.writing("endpoints rotate") as (_, change):
         rotated = operations.rotate_secret(change, operations.find(change, None, endpoint))
     _print_secret(rotated, "has a new secret", as_json=as_json)
 
@@ -211,10 +205,7 @@ def replay(
     from service.base.wording import counted
     from service.inputs.notices import endpoints as operations
 
-    with (
-        context.runtime() as runtime,
-        runtime.store.write(context.actor(), "endpoints replay") as change,
-    ):
+    with context.writing("endpoints replay") as (_, change):
         queued = operations.replay(change, operations.find(change, None, endpoint), notice)
     if as_json:
         console.print_json(queued)
