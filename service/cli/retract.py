@@ -39,13 +39,16 @@ def reopen(
     held_on: Annotated[
         str | None, typer.Option(metavar="DAY", help="A day of the enrollment, if not the latest.")
     ] = None,
+    table: Annotated[
+        str, typer.Option(help="For its part in a program, that one's table, named as its file is.")
+    ] = "accounts",
 ) -> None:
-    """Clear an enrollment's end date. It then runs on, until any later one."""
+    """Clear the end date of an account's enrollment, or of its part in a program."""
     from service.base.records import validated
     from service.settlement import retraction
 
-    request = validated(retraction.Reopening, "", account=account, held_on=held_on, reason=reason)
-    retraction.reopen(change, runtime.tariffs, request.record)
+    fields = {"account": account, "table": table, "held_on": held_on, "reason": reason}
+    retraction.reopen(change, runtime.tariffs, validated(retraction.Reopening, "", **fields).record)
 
 
 @context.changes("participants remove")

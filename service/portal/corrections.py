@@ -7,7 +7,7 @@ from service.portal.desk.forms import NOT_SENT, Attempt, Work, attempt_chosen, f
 from service.portal.door import Form
 from service.portal.pages import text_of
 from service.settlement import retraction
-from service.settlement.input_tables import STORED, TableName
+from service.settlement.input_tables import ENDING, STORED, TableName
 from service.settlement.retraction import ParticipantRemoval, Reopening, Retraction
 from service.store.change import Change
 
@@ -17,7 +17,8 @@ router = APIRouter()
 def _page(request: Request, table: str, sent: Attempt = NOT_SENT) -> Response:
     keys = {name: history.key_names for name, history in STORED.items()}
     table = table if table in keys else "events"
-    return sent.show(request, "control/corrections.html", keys=keys, table=table)
+    ending = ["accounts", *ENDING]
+    return sent.show(request, "control/corrections.html", keys=keys, table=table, ending=ending)
 
 
 @router.get("/corrections")

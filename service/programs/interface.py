@@ -106,6 +106,9 @@ class InputTable:
     mark: str = ""
     """If set, only a file with this word in its name is taken for this one misnamed. So a new
     table does not refuse folders whose other files were always passed over."""
+    end_fields: tuple[str, ...] = ()
+    """Those that end a row, which `accounts reopen` clears. Such a row has an `account`, and a
+    `first` and a `last` day."""
 
     @property
     def name(self) -> str:

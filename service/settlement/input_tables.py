@@ -47,6 +47,8 @@ MODELS: dict[str, type[Record]] = {
 }
 """The record of each table. A table's file has its name."""
 STORED: dict[str, History[Any]] = {"accounts": enrollments, **{t.name: t.history for t in _TABLES}}
+ENDING = {t.name: t for t in _TABLES if t.end_fields}
+"""The programs' tables whose rows can be given an end date."""
 
 if TYPE_CHECKING:
     TableName = str

@@ -6,7 +6,7 @@ import sqlalchemy as sa
 from pydantic import Field
 
 from service.base.errors import Conflict, NotFound, Refused
-from service.base.records import Day, Id, Record, example, parsed
+from service.base.records import Day, Id, Placed, Record, example, parsed
 from service.inputs.access import keys
 from service.inputs.enrollment import ends
 from service.inputs.enrollment import operations as enrollment
@@ -18,7 +18,7 @@ from service.inputs.notices.records import inbox_of
 from service.inputs.tariffs.book import TariffBook
 from service.programs.registry import PROGRAMS
 from service.settlement.config import INVOICES
-from service.settlement.input_tables import STORED, TableName
+from service.settlement.input_tables import ENDING, STORED, TableName
 from service.store.change import Change, Snapshot
 
 _NAMING = "participant", "lead_customer"
@@ -37,6 +37,9 @@ class Retraction(Record):
 class Reopening(Record):
     model_config = example(account="007100", reason="It never left")
     account: Id
+    table: TableName = Field(
+        "accounts", description=f"For its part in a program: {' or '.join(ENDING)}."
+    )
     held_on: Day | None = Field(None, description="A day of the enrollment, if not the latest.")
     reason: Id = Field(description="For the change log.")
 
@@ -76,9 +79,30 @@ def retract(change: Change, tariffs: TariffBook, request: Retraction) -> None:
     change.note(f"retracted {row}: {request.reason}")
 
 
+def _reopen_in_program(change: Change, tariffs: TariffBook, request: Reopening) -> None:
+    """The row is stored again without its end, so the program's rules apply to it."""
+    name, account, day = request.table, request.account, request.held_on
+    if not (table := ENDING.get(name)):
+        raise Refused.at("table", f"an end date is cleared in accounts, {' or '.join(ENDING)}")
+    rows = table.history.select(change, table.history.c.account == account)
+    if day:
+        rows = [row for row in rows if row.first <= day <= row.last]
+    if not rows:
+        raise NotFound(f"{name} has no row for account {account}" + (f" on {day}" if day else ""))
+    ended = max(rows, key=lambda row: row.first)
+    reopened = table.model(**dict(ended) | dict.fromkeys(table.end_fields))
+    if reopened == ended:
+        raise Conflict(f"account {account}'s row of {name} has no end date")
+    table.store(change, tariffs, [Placed(f"account {account}", reopened)])
+    change.note(f"account {account}'s row of {name} runs on after {ended.last}")
+
+
 def reopen(change: Change, tariffs: TariffBook, request: Reopening) -> None:
-    ends.reopen(change, request.account, request.held_on)
-    _check_account(change, tariffs, request.account)
+    if request.table == "accounts":
+        ends.reopen(change, request.account, request.held_on)
+        _check_account(change, tariffs, request.account)
+    else:
+        _reopen_in_program(change, tariffs, request)
     change.note(f"cleared the end date: {request.reason}")
 
 

@@ -77,6 +77,30 @@ def test_an_end_that_no_move_made_stays_until_it_is_cleared(lite):
     assert enrolled(api) == [("acme", None)]
 
 
+def test_the_end_of_a_part_in_a_program_is_cleared(negawatt, lite):
+    ended = {"in_force_through": "2010-07-31", "ended_by": "customer"}
+    lite.load(
+        accounts=[worlds.account("mill")],
+        obmc_plans=[worlds.plan("C-1", "mill", **ended)],
+        elrp_enrollments=[{"account": "mill", "enrolled_through": "2023-06-30"}],
+        events=[worlds.event("2010-08-17 14:00", 2, "OBMC", level=10)],
+        reads={"mill": worlds.level("2010-07-20", "2010-08-20", 1400)},
+    )
+    run = command(negawatt, lite)
+
+    def reopen(table, *more):
+        return run("accounts", "reopen", "mill", "--table", table, "--reason", "a slip", *more)
+
+    assert "no row for account mill on" in reopen("obmc_plans", "--held-on", "2010-08-01").err
+    assert "an end date is cleared in" in reopen("events").err
+    assert reopen("obmc_plans").code == 0
+    assert sum(lite.amounts().values()) == -1680  # 140 kW over for two hours, at $6
+    assert "has no end date" in reopen("obmc_plans").err
+    form = {"action": "reopen", "account": "mill", "table": "elrp_enrollments", "reason": "a slip"}
+    assert Portal(lite).visitor("operator").post("/corrections", **form).status == 200
+    assert run("elrp", "list", "--json").json["items"][0]["enrolled_through"] is None
+
+
 def test_the_portal_and_the_command_undo_mistakes(negawatt, lite):
     lite.load(accounts=[worlds.account("a", "acem", enrolled_through="2010-07-31")])
     operator, path = Portal(lite).visitor("operator"), "/corrections?table=accounts"

@@ -99,7 +99,7 @@ def retract_row(_: Operator, runtime: App, write: Write, body: Retraction) -> Ou
 
 @router.post("/accounts/reopenings")
 def reopen_enrollment(_: Operator, runtime: App, write: Write, body: Reopening) -> Outcome:
-    """Clear an enrollment's end date. It then runs on, until any later one."""
+    """Clear the end date of an account's enrollment, or of its part in a program."""
     return write.outcome(lambda change: retraction.reopen(change, runtime.tariffs, body))
 
 

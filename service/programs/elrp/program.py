@@ -28,7 +28,13 @@ class EmergencyLoadReduction(Program[EnrolledAccounts, ElrpWorking]):
     terms, line_kinds = Elrp, _LINE_KINDS
     fact_kinds = "enrollment", "overlap"
     tables = (
-        InputTable(tables.enrolled, ElrpEnrollment, enrolling.record, mark="elrp"),
+        InputTable(
+            tables.enrolled,
+            ElrpEnrollment,
+            enrolling.record,
+            mark="elrp",
+            end_fields=("enrolled_through",),
+        ),
         InputTable(tables.overlaps, Overlap, enrolling.record_overlaps, mark="elrp"),
     )
 

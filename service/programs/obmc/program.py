@@ -36,7 +36,9 @@ class MandatoryCurtailment(Program[Circuit, CircuitWorking]):
     fact_kinds = ("plan",)
     has_one_payer = True
     tables = (
-        InputTable(tables.plans, Plan, plans.record_plans),
+        InputTable(
+            tables.plans, Plan, plans.record_plans, end_fields=("in_force_through", "ended_by")
+        ),
         InputTable(tables.ramps, Ramp, ramping.record_ramps),
     )
 
