@@ -13,7 +13,7 @@ from service.billing.review.operations import Reason
 from service.inputs.policy import record
 from service.inputs.policy.record import Key
 from service.inputs.tariffs.book import Tariff, TariffBook
-from service.programs.registry import tariff_files
+from service.programs.registry import PROGRAMS, tariff_files
 from service.settlement import config, versions
 from service.settlement.compute import Failure, compute
 from service.settlement.portfolio import Gathered
@@ -88,6 +88,14 @@ def _issued_months(snapshot: Snapshot, old: TariffBook, new: TariffBook) -> list
     return [month for month in config.issued_months(snapshot) if new.changes_in(month, old)]
 
 
+def _months_changed(snapshot: Snapshot, old: TariffBook, new: TariffBook) -> list[str]:
+    """Those that are settled, and those that the nightly job has yet to settle."""
+    first = max(record.policy(snapshot).first_month or "", old.first_month, new.first_month)
+    to_come = {month for each in PROGRAMS for month in each.months(snapshot) if month >= first}
+    every = sorted({*versions.months(snapshot), *to_come})
+    return [month for month in every if new.changes_in(month, old)]
+
+
 def _results(
     runtime: Runtime, revision: int, tariff: Tariff, month: str
 ) -> dict[str, Statement | Failure]:
@@ -124,7 +132,7 @@ def preview(runtime: Runtime, request: TariffChange) -> TariffPreview:
     """It settles each month twice, so call it before `apply`, outside its change."""
     with runtime.store.read() as snapshot:
         fresh, old, new = _plan(snapshot, request)
-        months = [month for month in versions.months(snapshot) if new.changes_in(month, old)]
+        months = _months_changed(snapshot, old, new)
         issued, record_revision = _issued_months(snapshot, old, new), _record_revision(snapshot)
     moves = [
         move

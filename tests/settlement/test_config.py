@@ -147,6 +147,12 @@ def test_a_wrong_policy_is_refused_by_name(negawatt, pair, fault):
     assert re.search(fault, ran.err)
 
 
+def test_a_preview_counts_a_month_that_is_not_settled_yet(lite):
+    lite.load(simple())
+    preview = Portal(lite).visitor("operator").post("/policy/tariff", entries=BACKDATED)
+    assert preview.column("Money moved", "Difference") == ["$89.00"]  # 100 x (16 - 15.11)
+
+
 def test_the_portal_records_exactly_the_tariff_that_it_previewed(lite):
     lite.load(simple())
     night(lite)
