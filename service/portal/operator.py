@@ -31,6 +31,8 @@ def _urgency(outcome: str) -> int:
 @router.get("/overview")
 def overview(request: Request, _: Operator, runtime: App, month: Month | None = None) -> Response:
     """By default for this month if it has events, and otherwise the last one settled."""
+    if month:
+        runtime.tariffs.for_month(month)  # refuses one that no tariff covers
     this_month = pacific.month_of(pacific.day_of(runtime.store.clock()))
     with runtime.store.read() as snapshot:
         months = versions.months(snapshot)

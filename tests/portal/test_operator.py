@@ -25,6 +25,7 @@ def test_a_missing_gas_price_is_shown_on_every_page_that_it_stops(desk):
     assert {page.status for page in pages.values()} == {200, 303}
     told = {at.partition("?")[0] for at, page in pages.items() if "gas price for 2010" in page.text}
     assert told == {
+        "/accruals",
         "/notices",
         "/overview",
         "/run",
