@@ -1,5 +1,6 @@
 """Which of the logged changes bear on a statement."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
@@ -19,6 +20,7 @@ REMOVALS = changes.c.summary.regexp_match("[0-9] removed") & ~changes.c.summary.
     "; rejected [0-9,]+ finding"
 )
 """The changes that took rows back, by their tally. Rejecting a finding was a decision already."""
+_TABLE_WITH_REMOVALS = re.compile(r"(\w+): [^;:]*[0-9] removed")
 
 
 def bears_on(
@@ -53,14 +55,17 @@ def bears_on(
     return bool(snapshot.connection.scalar(sa.select(reads)))
 
 
-def ends_in_a_retraction(snapshot: Snapshot, version: Version, since: int) -> bool:
-    """Whether the last change to its inputs took something back, after the month had ended."""
+def has_unreplaced_removal(snapshot: Snapshot, version: Version, since: int) -> bool:
+    """Whether rows were taken back after the month ended, and none later put in their table."""
     c, ended = changes.c, pacific.midnight(pacific.last_day(version.month) + pacific.DAY)
-    late = sa.and_(REMOVALS, c.at >= ended, c.revision.between(since + 1, version.revision))
-    latest_first = sa.select(c.revision).where(late).order_by(c.revision.desc())
-    for revision in snapshot.connection.scalars(latest_first).all():
-        if bears_on(snapshot, version, since, c.revision == revision):
-            return not bears_on(snapshot, version, revision, sa.true())
+    late = REMOVALS, c.at >= ended, c.revision.between(since + 1, version.revision)
+    removals = snapshot.connection.execute(sa.select(c.revision, c.summary).where(*late)).all()
+    for revision, summary in removals:
+        tables = "|".join(_TABLE_WITH_REMOVALS.findall(summary))
+        replacements = c.summary.regexp_match(f"(^|; )({tables}): [0-9,]+ (added|corrected)")
+        is_its_own = bears_on(snapshot, version, since, c.revision == revision)
+        if is_its_own and not bears_on(snapshot, version, revision, replacements):
+            return True
     return False
 
 

@@ -40,11 +40,12 @@ def reasons(
         for each in versions.with_amounts(snapshot, version.participant, version.month)
         if each.version >= (billed.version if billed else 0)
     ]
-    found += _above_the_limit(policy, statement.total, billed)
+    billed_total = (billed and billed.total) or Decimal(0)
+    found += _above_the_limit(policy, statement.total, billed_total)
     found += billed_to_another(snapshot, statement)
     found += _drifted([each for each in since if each != billed])
     if billed:
-        found += _large(policy, statement.total, billed.total or Decimal(0))
+        found += _large(policy, statement.total, billed_total)
         found += _retariffed(snapshot, since)
         if causes.bears_on(snapshot, version, billed.revision, causes.REMOVALS):
             found.append("an input was retracted after the month was billed")
@@ -59,7 +60,7 @@ def _first_invoice(snapshot: Snapshot, history: Sequence[Version]) -> Iterator[s
     version, who = history[-1], history[-1].participant
     if names.has_twin(snapshot, who) and _is_new(snapshot, who):
         yield "this is a new payee, whose name differs from another's only in case"
-    if len(history) > 1 and causes.ends_in_a_retraction(snapshot, version, history[-2].revision):
+    if causes.has_unreplaced_removal(snapshot, version, history[0].revision):
         yield "an input was retracted after the month ended, and nothing was entered in its place"
 
 
@@ -76,10 +77,10 @@ def _doubts(
         yield from program.doubts(scrutiny, statement.results(program))
 
 
-def _above_the_limit(policy: Policy, total: Decimal, billed: Version | None) -> Iterator[str]:
+def _above_the_limit(policy: Policy, total: Decimal, billed: Decimal) -> Iterator[str]:
     """Once a month is issued above the limit, the limits on adjustments take over."""
-    limit, before = policy.total_limit_usd, (billed and billed.total) or Decimal(0)
-    if limit is not None and abs(before) <= limit < abs(total):
+    limit = policy.total_limit_usd
+    if limit is not None and abs(billed) <= limit < abs(total):
         yield f"the total of {usd(total)} is above the limit of {usd(limit)}"
 
 

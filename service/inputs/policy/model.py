@@ -3,12 +3,13 @@
 from decimal import Decimal
 from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from service.base.records import AS_TEXT, Id, Month, Prose, Record
 
 _Figure = Annotated[Decimal, Field(ge=-(10**12), le=10**12, decimal_places=4), AS_TEXT]
 _Limit = Annotated[Decimal, Field(ge=0, le=10**12, decimal_places=4), AS_TEXT]
+_Share = Annotated[Decimal, Field(ge=0, le=1, decimal_places=4), AS_TEXT]
 _Multiple = Annotated[Decimal, Field(gt=1, le=10**6, decimal_places=4), AS_TEXT]
 
 SETTINGS = "issuer", "first_month", "issue_after_days"
@@ -41,8 +42,9 @@ class Policy(Record):
     adjustment_limit_usd: _Limit = Field(
         Decimal(10_000), description="Hold any adjustment above this."
     )
-    adjustment_limit_share: _Limit = Field(
-        Decimal("0.25"), description="Hold an adjustment above this share of what was billed."
+    adjustment_limit_share: _Share = Field(
+        Decimal("0.25"),
+        description="Hold an adjustment above this share (0 to 1) of what was billed.",
     )
     small_adjustment_usd: _Limit = Field(
         Decimal(1000), description="Up to this, an adjustment is not held for its share."
@@ -50,6 +52,9 @@ class Policy(Record):
     unmetered_limit_kw: _Limit = Field(
         Decimal(1000),
         description="Hold a nomination above this, if its account has no reads and no stated peak.",
+    )
+    capacity_price_high: _Limit = Field(
+        Decimal(100), description="The highest sane $/kW-month in the tariff."
     )
     gas_price_low: _Figure = Field(Decimal(1), description="The lowest sane $/MMBtu.")
     gas_price_high: _Figure = Field(Decimal(40), description="The highest sane $/MMBtu.")
@@ -62,6 +67,13 @@ class Policy(Record):
         Decimal(10),
         description="A market price is odd this many times above or below its neighbours.",
     )
+
+    @field_validator("ledger_codes")
+    @classmethod
+    def _one_code_each(cls, codes: dict[str, str]) -> dict[str, str]:
+        if any("=" in code for code in codes.values()):
+            raise ValueError("put a semicolon between the kinds, like capacity=5410; energy=5420")
+        return codes
 
     @model_validator(mode="after")
     def _ranges_are_in_order(self) -> Self:

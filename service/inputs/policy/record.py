@@ -9,6 +9,7 @@ from typing import Any, Literal, NamedTuple
 import sqlalchemy as sa
 from pydantic import BaseModel, Field, ValidationError
 
+from service.base import pacific
 from service.base.errors import Refused
 from service.base.records import Instant, problems_of
 from service.inputs.policy.model import Policy
@@ -128,4 +129,12 @@ def set_policy(change: Change, fields: Mapping[str, Any]) -> Policy:
     already = {key: item.value for key, item in items.items() if item.origin == "operator"}
     fresh = {k: value for k, value in decided.items() if k not in already or already[k] != value}
     put(change, fresh, "operator")
+    _warn_of_first_month(change, policy_of(values_of(items)).first_month, new.first_month)
     return new
+
+
+def _warn_of_first_month(change: Change, old: str | None, new: str | None) -> None:
+    if old and (new or "") < old:
+        change.warn("first_month", f"the next nightly run will invoice months before {old} too")
+    elif new and new != old and new > pacific.month_of(pacific.day_of(change.now)):
+        change.warn("first_month", f"the nightly job will settle and issue nothing until {new}")

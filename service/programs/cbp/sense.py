@@ -29,6 +29,10 @@ def doubts(of: Scrutiny, results: Sequence[ProductWorking]) -> Iterator[str]:
     if not results:
         return
     yield from _unbacked(of)
+    highest = of.policy.capacity_price_high
+    for product in (each for each in results if each.usd_per_kw_month > highest):
+        price = f"${plain(product.usd_per_kw_month)}/kW-month"
+        yield f"the price of {product.product} is {price}, above the sane ${plain(highest)}"
     events = [event for product in results for event in product.events]
     yield from prices.odd_gas(of.then, of.policy, {pacific.day_of(each.start) for each in events})
     charged = {hour.start for event in events for hour in event.hours if hour.short_kwh}

@@ -10,7 +10,7 @@ from tests.support.api import Api, ok, problem
 from tests.support.control import command, invoices, night, process, said, totals
 from tests.support.portal import Portal
 from tests.support.tariffs import entry, folder_with, rates
-from tests.support.worlds import account, event, gas, level, nomination, plan, simple
+from tests.support.worlds import account, event, gas, level, nomination, plan, simple, write
 
 
 def retract(api, table, **key):
@@ -48,6 +48,16 @@ def test_gas_typed_as_425_is_warned_of_and_held(lite):
     assert totals(lite) == ["1536.50"]  # 1511 + 400 x 4.25 x 0.015
 
 
+def test_a_capacity_price_typed_in_cents_is_held(lite, tmp_path):
+    folder = folder_with(tmp_path / "c", entry("cbp.usd_per_kw_month", rates(1511), "2010-08-01"))
+    lite.load(simple())
+    lite.clock.set("2010-09-10 03:00")
+    with process(lite, config_dir=folder) as mistyped:
+        run = run_nightly(mistyped, "cron")
+    assert "DA-1-4 is $1511/kW-month, above the sane $100" in said(run, "held")
+    assert totals(lite) == []
+
+
 def test_a_server_started_before_the_prices_bills_by_them_and_a_bare_run_does_not(
     negawatt, desk, tmp_path
 ):
@@ -82,6 +92,31 @@ def test_a_cron_line_without_the_settings_bills_nothing(lite):
     assert [(each.month, each.issuer) for each in invoices(lite)] == [("2010-08", "Example Power")]
 
 
+def test_settings_given_only_to_the_first_key_are_recorded(negawatt, monkeypatch, tmp_path):
+    monkeypatch.setenv("NEGAWATT_FIRST_MONTH", "2010-09")
+    assert negawatt("keys", "create", "--role", "operator").code == 0
+    monkeypatch.delenv("NEGAWATT_FIRST_MONTH")
+    assert negawatt("import", write(simple(), tmp_path / "in")).code == 0
+    bare = negawatt("nightly", "run")
+    assert (bare.code, "NEGAWATT_FIRST_MONTH is not set" in bare.out) == (1, True)
+
+
+@pytest.mark.parametrize(
+    ("typed", "code", "told"),
+    [
+        ("adjustment_limit_share=25", 1, "less than or equal to 1"),
+        ("ledger_codes=capacity=5410, energy=5420", 1, "put a semicolon between"),
+        ("first_month=2099-08", 0, "issue nothing until 2099-08"),
+        ("first_month=2001-08", 0, "will invoice months before 2010-08"),
+        ("first_month=", 0, "will invoice months before 2010-08"),
+    ],
+)
+def test_a_mistyped_policy_is_refused_or_warned_of(negawatt, typed, code, told):
+    assert negawatt("policy", "set", "first_month=2010-08").err == ""
+    ran = negawatt("policy", "set", typed)
+    assert (ran.code, told in ran.err) == (code, True)
+
+
 def test_an_event_retracted_overnight_moves_no_money(api):
     world = simple(event_kw=310)
     api.desk.load(world)
@@ -104,9 +139,11 @@ def test_an_event_retracted_on_the_eve_of_the_first_invoice_holds_it_until_it_is
     night(lite, "2010-09-09 03:00")
     retract(Api(lite), "events", id="DA-1-4-20100817T1300")
     assert "nothing was entered in its place" in said(night(lite), "held")
+    lite.load(nominations=[nomination("store", 90)])
+    assert "nothing was entered in its place" in said(night(lite), "held")
     lite.load(events=world["events"])
     night(lite)
-    assert totals(lite) == ["1381.50"]
+    assert totals(lite) == ["1381.50"]  # 90 x 15.11 + 360 x 0.06
 
 
 def outage():
