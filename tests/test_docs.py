@@ -23,6 +23,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
     ("guide", "shows"),
     [
         ("aggregator", '"nominated_kw":{"DA-2-6":"220.000"}'),
+        ("first-invoice", "invoices: 1,"),
         ("operator", "All checks pass"),
         ("billing", "6,adjustment,4,coastal-flex,2010-08"),
     ],
