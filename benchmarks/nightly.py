@@ -1,4 +1,4 @@
-"""The nightly job: in full, with nothing changed, and after one corrected read."""
+"""The nightly job: in full, with nothing changed, and after one corrected read; and review."""
 
 import statistics
 from collections.abc import Iterator
@@ -6,7 +6,9 @@ from collections.abc import Iterator
 from benchmarks import report, workload
 from benchmarks.report import Row
 from benchmarks.rig import Rig, expect, opened, timed
+from service.billing.review import queue
 from service.files.options import ReadOptions
+from service.inputs.policy import record
 from service.jobs.nightly.operations import run_nightly
 from service.settlement.folder import Folder, import_folder
 from service.settlement.runtime import Runtime
@@ -35,6 +37,18 @@ def _three_nights(rig: Rig) -> tuple[float, float, float]:
         return full, idle, _night(runtime, settled=[workload.participant(0)])
 
 
+def _review(rig: Rig) -> tuple[float, float]:
+    """Listing what is held checks each statement again, as the overview does."""
+    with rig.filled_sqlite() as url, opened(url) as runtime:
+        with runtime.store.write(workload.ACTOR, "policy set") as change:
+            record.set_policy(change, {"review_all": True})
+        night = _night(runtime, issued=[])
+        with runtime.store.read() as snapshot:
+            held = timed(lambda: queue.held(runtime, snapshot))
+    expect(len(held.result) == workload.PARTICIPANTS, "every statement to be held")
+    return held.seconds, night
+
+
 def runs(rig: Rig) -> Iterator[Row]:
     _three_nights(rig)  # loads the kernels
     nights = [_three_nights(rig) for _ in range(rig.rounds or _ROUNDS)]
@@ -42,3 +56,8 @@ def runs(rig: Rig) -> Iterator[Row]:
     yield report.share("Nightly run with nothing changed, against a full one", idle, full)
     measure = "Nightly run after a correction (one participant resettled), against a full one"
     yield report.times(measure, corrected, full)
+    reviews = [_review(rig) for _ in range(rig.rounds or _ROUNDS)]
+    listing, night = (statistics.median(own) for own in zip(*reviews, strict=True))
+    yield report.share(
+        "Listing every statement as held, against the run that held them", listing, night
+    )
