@@ -153,6 +153,17 @@ def test_a_preview_counts_a_month_that_is_not_settled_yet(lite):
     assert preview.column("Money moved", "Difference") == ["$89.00"]  # 100 x (16 - 15.11)
 
 
+def test_whoever_recorded_the_tariff_may_not_approve_a_first_invoice(negawatt, desk, tmp_path):
+    desk.load(simple())
+    run = command(negawatt, desk)
+    assert run("policy", "set", "review_all=yes", "second_approver=yes").code == 0
+    assert run("--config", folder_with(tmp_path / "c", BACKDATED), "tariffs", "record").code == 0
+    refused = run("invoices", "issue", "2010-08", "--participant", "acme", "--accept-holds")
+    assert (refused.code, "changed its tariff" in refused.err) == (1, True)
+    ok(Api(desk).operator.post("/v1/invoices", json={"month": "2010-08", "accept_holds": True}))
+    assert totals(desk) == ["1624.00"]  # 100 x 16 + 400 x 0.06
+
+
 def test_the_portal_records_exactly_the_tariff_that_it_previewed(lite):
     lite.load(simple())
     night(lite)

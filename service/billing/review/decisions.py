@@ -7,6 +7,7 @@ from typing import Literal
 import sqlalchemy as sa
 from pydantic import Field
 
+from service.base import pacific
 from service.base.records import Instant, Part
 from service.billing.review.tables import decisions
 from service.inputs.policy import record
@@ -85,14 +86,24 @@ def bar(snapshot: Snapshot, actor: str, version: Version, billed: Version | None
     since, theirs = billed.revision if billed else 0, changes.c.actor == actor
     if causes.bears_on(snapshot, version, since, theirs):
         return f"{actor} entered inputs that it rests on, so another key must approve it"
+    if _changed_tariff(snapshot, actor, version, billed):
+        return f"{actor} changed its tariff, so another key must approve it"
+    return None
+
+
+def _changed_tariff(
+    snapshot: Snapshot, actor: str, version: Version, billed: Version | None
+) -> bool:
+    """Deliberately: a config folder is recorded under whoever happens to write first."""
+    c, since = recorded.c, billed.revision if billed else 0
+    where = [
+        c.origin == "operator",
+        c.effective <= pacific.first_day(version.month),
+        c.revision.between(since + 1, version.revision),
+        changes.c.revision == c.revision,
+        changes.c.actor == actor,
+    ]
     if billed:
         old, new = (versions.tariff_of(snapshot, each) for each in (billed, version))
-        retariffed = sa.exists().where(
-            recorded.c.name.in_(new.changes_from(old)),
-            recorded.c.revision.between(since + 1, version.revision),
-            changes.c.revision == recorded.c.revision,
-            theirs,
-        )
-        if snapshot.connection.scalar(sa.select(retariffed)):
-            return f"{actor} changed its tariff, so another key must approve it"
-    return None
+        where.append(c.name.in_(new.changes_from(old)))
+    return bool(snapshot.connection.scalar(sa.select(sa.exists().where(*where))))
