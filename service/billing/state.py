@@ -61,7 +61,6 @@ class BillingState:
     invoices: list[Invoice]
     unbilled: list[LineChange]
     """The lines that an invoice issued now would have."""
-    holds: list[str]
     issue_on: date
     status: Status
     billed_version: Version | None = None
@@ -69,6 +68,10 @@ class BillingState:
     verdict: Verdict = field(default_factory=Verdict)
     manual: list[Invoice] = field(default_factory=list)
     """The month's manual adjustments. They bill no statement, so `invoices` leaves them out."""
+
+    @property
+    def holds(self) -> list[str]:
+        return self.verdict.holds
 
     def heading(self) -> Heading:
         version, every = self.version, self.invoices + self.manual
@@ -119,15 +122,17 @@ def of_version(runtime: Runtime, snapshot: Snapshot, version: Version) -> Billin
     issued = ledger.of_month(snapshot, who, month)
     manual = ledger.manual_of(snapshot, who, month) if issued else []
     issue_on = pacific.last_day(month) + runtime.policy.issue_after_days * pacific.DAY
+
+    def with_nothing_to_bill(statement: Statement | None, status: Status) -> BillingState:
+        return BillingState(version, statement, issued, [], issue_on, status, manual=manual)
+
     if version.error:
-        return BillingState(version, None, issued, [], [], issue_on, "failed", manual=manual)
+        return with_nothing_to_bill(None, "failed")
     statement = versions.statement_of(snapshot, version)
     if any(invoice.statement_version == version.version for invoice in issued):
-        return BillingState(version, statement, issued, [], [], issue_on, "issued", manual=manual)
+        return with_nothing_to_bill(statement, "issued")
     if versions.latest(snapshot, month, [who])[who].id != version.id:
-        return BillingState(
-            version, statement, issued, [], [], issue_on, "superseded", manual=manual
-        )
+        return with_nothing_to_bill(statement, "superseded")
 
     billed = None
     if issued:
@@ -143,14 +148,13 @@ def of_version(runtime: Runtime, snapshot: Snapshot, version: Version) -> Billin
         reasons += checks.reasons(snapshot, runtime.policy, version, statement, issued, billed)
         reasons += payables.made_good_twice(manual, unbilled)
         verdict = Verdict.of(snapshot, version, reasons)
-    holds = verdict.holds
     status: Status = "provisional"
     if not unbilled:
         status = "issued" if issued else "empty"
-    elif holds and has_ended(version, runtime.store.clock()):
+    elif verdict.holds and has_ended(version, runtime.store.clock()):
         status = "held"
     return BillingState(
-        version, statement, issued, unbilled, holds, issue_on, status, billed, verdict, manual
+        version, statement, issued, unbilled, issue_on, status, billed, verdict, manual
     )
 
 
