@@ -5,7 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, fields
 from datetime import datetime
 from decimal import Decimal
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import sqlalchemy as sa
 
@@ -54,6 +54,7 @@ def select(
     return [Version(*row) for row in snapshot.connection.execute(query)]
 
 
+@cache
 def is_latest() -> sa.ColumnElement[bool]:
     """A removed participant has no latest version, so nothing lists, settles or issues it."""
     later, holder = statements.alias("later").c, participants.c

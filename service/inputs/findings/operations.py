@@ -24,6 +24,7 @@ from service.store.history import Where
 _C = findings.c
 _NAMES = [field.name for field in fields(Case)]
 _IDS_AT_ONCE = 5000
+_LAST_ID = sa.select(sa.func.max(_C.id))
 LIVE = _C.status.in_(["open", "accepted", "rejected"])
 
 
@@ -129,7 +130,7 @@ def count(snapshot: Snapshot, wanted: Filter, status: Status | None = None) -> i
 
 
 def last_id(snapshot: Snapshot) -> int:
-    return snapshot.connection.scalar(sa.select(sa.func.max(_C.id))) or 0
+    return snapshot.connection.scalar(_LAST_ID) or 0
 
 
 def save(change: Change, cases: Sequence[Case]) -> None:

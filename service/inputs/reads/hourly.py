@@ -33,6 +33,11 @@ def _stored_order(month: str) -> Seconds:
     return np.concatenate([starts[working], starts[~working]])
 
 
+def first_working_hours(month: str) -> Seconds:
+    """Those of its first weekday, which are the quickest to fetch."""
+    return _stored_order(month)[: len(_WORKING_HOURS)]
+
+
 def _span(starts: Seconds) -> tuple[date, date]:
     first, last = (pacific.day_of(datetime.fromtimestamp(starts[n], UTC)) for n in (0, -1))
     return first, last

@@ -1,19 +1,19 @@
 """What makes a CBP statement doubtful: a nomination that no load backs, or an odd price."""
 
 from collections.abc import Iterator, Sequence
-from datetime import date
 from decimal import Decimal
 
 import sqlalchemy as sa
 
 from calculators.intervals import NO_LOAD
-from calculators.units import scaled, unscaled
+from calculators.units import unscaled
 from service.base import pacific
 from service.base.records import plain
 from service.inputs.enrollment import operations as enrollment
 from service.inputs.policy.model import Policy
 from service.inputs.prices import sense as prices
 from service.inputs.reads import hourly
+from service.inputs.reads.hours import Seconds, hour_starts
 from service.inputs.reads.tables import hourly_months
 from service.programs.cbp import eligibility
 from service.programs.cbp.results import ProductWorking
@@ -42,13 +42,14 @@ def doubts(of: Scrutiny, results: Sequence[ProductWorking]) -> Iterator[str]:
 def _unbacked(of: Scrutiny) -> Iterator[str]:
     c = nominations.c
     own = nominations.in_force(of.then), c.month == of.month, c.participant == of.participant
-    offered = dict(of.now.connection.execute(sa.select(c.account, c.kw).where(*own)).all())
-    peaks = _peaks_below(of.now, {name: scaled(kw, 3) for name, kw in offered.items()}, of.month)
+    watts = dict(bulk.fetch(of.now.connection, sa.select(c.account, c.kw).where(*own)))
+    peaks = _peaks_below(of.now, watts, of.month)
     histories = enrollment.by_account(of.now, peaks) if peaks else {}
     for account, peak_wh in sorted(peaks.items()):
         stated = eligibility.stated_peak(histories.get(account, []), of.month)
-        if beyond := _beyond(of.policy, offered[account], peak_wh, stated):
-            yield f"account {account} is nominated at {plain(offered[account])} kW, {beyond}"
+        kw = unscaled(watts[account], 3)
+        if beyond := _beyond(of.policy, kw, peak_wh, stated):
+            yield f"account {account} is nominated at {plain(kw)} kW, {beyond}"
 
 
 def _beyond(policy: Policy, kw: Decimal, peak_wh: int, stated: Decimal | None) -> str | None:
@@ -59,28 +60,32 @@ def _beyond(policy: Policy, kw: Decimal, peak_wh: int, stated: Decimal | None) -
     return "with no reads and no stated peak" if kw > policy.unmetered_limit_kw else None
 
 
+def _hours_of(month: str) -> Seconds:
+    return hour_starts(pacific.first_day(month), pacific.last_day(month))
+
+
 def _peaks_below(snapshot: Snapshot, watts: dict[str, int], month: str) -> dict[str, int]:
     """The highest hour of each account that never drew so much. One day clears nearly all."""
     peaks = dict.fromkeys(sorted(watts), int(NO_LOAD))
 
-    def look(first: date, last: date) -> None:
+    def look(starts: Seconds) -> None:
         names = list(peaks)
         for start in range(0, len(names), _ACCOUNTS_AT_ONCE):
             some = names[start : start + _ACCOUNTS_AT_ONCE]
-            highest = hourly.load(snapshot, some, first, last).load_wh.max(axis=1).tolist()
+            highest = hourly.load_at(snapshot, some, starts).load_wh.max(axis=1).tolist()
             for name, wh in zip(some, highest, strict=True):
                 if wh >= watts[name]:
                     del peaks[name]
                 else:
                     peaks[name] = max(peaks[name], wh)
 
-    look(pacific.first_day(month), pacific.first_day(month))
-    look(pacific.first_day(month), pacific.last_day(month))
+    look(hourly.first_working_hours(month))
+    look(_hours_of(month))
     if peaks:
         c = hourly_months.c
         theirs = c.month != month, bulk.among(snapshot.connection, c.account, list(peaks))
         for other in snapshot.connection.scalars(
             sa.select(c.month).distinct().where(*theirs)
         ).all():
-            look(pacific.first_day(other), pacific.last_day(other))
+            look(_hours_of(other))
     return peaks
