@@ -49,6 +49,16 @@ def upgrade() -> None:
         indexes=("upload",),
     )
     _table(
+        "upload_meters",
+        ["meter", "upload", "account", "start"],
+        sa.Column("meter", NAME, nullable=False),
+        sa.Column("upload", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("account", NAME, nullable=False),
+        sa.Column("start", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("end", sa.Integer(), nullable=False),
+        indexes=("upload",),
+    )
+    _table(
         "overwritten_days",
         ["id"],
         sa.Column("id", SERIAL, nullable=False),

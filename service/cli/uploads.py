@@ -78,14 +78,17 @@ def void(
 @context.changes("accounts meter")
 def meter(
     change: Change,
+    runtime: context.Runtime,
     account: str,
     meter: str,
     installed_at: AnyTime = None,
     removed_at: AnyTime = None,
 ) -> None:
-    """Say when a meter served an account. Later uploads apply its reads only between the times."""
+    """Say when a meter served an account. Its reads at other times are not billed."""
     from service.base.records import validated
-    from service.inputs.enrollment.meters import Meter, record_meters
+    from service.inputs.enrollment.meters import Meter
+    from service.settlement.input_tables import store_tables
 
     times = {"installed_at": installed_at, "removed_at": removed_at}
-    record_meters(change, [validated(Meter, "", meter=meter, account=account, **times)])
+    row = validated(Meter, "", meter=meter, account=account, **times)
+    store_tables(change, runtime.tariffs, meter_dates=[row])

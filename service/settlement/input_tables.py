@@ -16,6 +16,7 @@ from service.inputs.enrollment.tables import enrollments, participants
 from service.inputs.events import operations as event_operations
 from service.inputs.events.records import Exclusion
 from service.inputs.events.tables import events, exclusions
+from service.inputs.findings.rechecking import recheck
 from service.inputs.prices import operations as prices
 from service.inputs.prices.records import GasPrice, MarketPrice
 from service.inputs.prices.tables import gas_prices, market_prices
@@ -69,6 +70,8 @@ def store_tables(change: Change, tariffs: TariffBook, **rows: Sequence[Placed[An
         program.check_accounts(change, tariffs, changed)
     for table in _SHARED:
         table.store(change, tariffs, rows.get(table.name, ()))
+    if changed or rows.get(meters.table.name):
+        recheck(change, tariffs)
     for name, tally in change.outcome.counts.items():
         if name in STORED and tally.added and (count := STORED[name].brought_back(change)):
             change.warn(name, f"it brings back {counted(count, 'row')} withdrawn or removed before")

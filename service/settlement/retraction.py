@@ -10,9 +10,11 @@ from service.base.records import Day, Id, Placed, Record, example, parsed
 from service.inputs.access import keys
 from service.inputs.enrollment import ends
 from service.inputs.enrollment import operations as enrollment
+from service.inputs.enrollment.meters import meters
 from service.inputs.enrollment.tables import enrollments, participants, payees
 from service.inputs.events import continuations
 from service.inputs.events.tables import events
+from service.inputs.findings.rechecking import recheck
 from service.inputs.notices import endpoints
 from service.inputs.notices.records import inbox_of
 from service.inputs.tariffs.book import TariffBook
@@ -53,6 +55,7 @@ class ParticipantRemoval(Record):
 def _check_account(change: Change, tariffs: TariffBook, account: str) -> None:
     for program in PROGRAMS:
         program.check_accounts(change, tariffs, [account])
+    recheck(change, tariffs)
 
 
 def retract(change: Change, tariffs: TariffBook, request: Retraction) -> None:
@@ -74,6 +77,8 @@ def retract(change: Change, tariffs: TariffBook, request: Retraction) -> None:
     if history is enrollments:
         ends.undo_move(change, found[0])
         _check_account(change, tariffs, values["account"])
+    elif history is meters:
+        recheck(change, tariffs)
     elif history is events:
         continuations.undo(change, found[0])
     change.note(f"retracted {row}: {request.reason}")

@@ -13,7 +13,8 @@ from datetime import datetime
 import sqlalchemy as sa
 from pydantic import BaseModel
 
-from service.base.errors import Problem
+from service.base.errors import Problem, Unavailable
+from service.store import engine
 from service.store.columns import Name, Utc, metadata
 
 changes = sa.Table(
@@ -114,9 +115,23 @@ class Change(Snapshot):
         latest = self.take_turn()
         self.take_turn, self.revision = None, latest.revision + 1
         self.inputs_revision = self.revision if changed_inputs else latest.inputs_revision
-        if changed_inputs and self.stamp < self.revision:
-            numbers = {"revision": self.revision, "stamp": self.stamp}
-            self.connection.execute(stagings.insert(), numbers)
+        if changed_inputs:
+            self._record_stamp()
+
+    def _record_stamp(self) -> None:
+        if self.stamp < self.revision:
+            run = self.connection.execute
+            run(stagings.delete().where(stagings.c.revision == self.revision))
+            run(stagings.insert(), {"revision": self.revision, "stamp": self.stamp})
+
+    def exclude_staging(self) -> None:
+        """Let a change that has the write lock write findings too.
+
+        It cannot wait for a staged one, which will be waiting for that lock.
+        """
+        if not engine.try_staging_lock(self.connection):
+            raise Unavailable("reads are being stored, and this changes their findings; try again")
+        self._record_stamp()
 
     def refuse(self, place: str, message: str) -> None:
         """Record a fault and go on, so that all are reported together."""

@@ -133,6 +133,11 @@ def take_lock(connection: sa.Connection, lock: int = _WRITE_LOCK) -> None:
     connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({lock})")
 
 
+def try_staging_lock(connection: sa.Connection) -> bool:
+    query = f"SELECT pg_try_advisory_xact_lock({_STAGING_LOCK})"
+    return is_sqlite(connection) or connection.exec_driver_sql(query).scalar_one()
+
+
 @contextmanager
 def outages_named(engine: sa.Engine) -> Iterator[None]:
     """Turn a lost connection, a full disk, a long lock, damage or a bad set-up into Unavailable."""

@@ -25,6 +25,8 @@ class Setting:
     """Else the options serve other files too, and `--account` is only for those that need it."""
     meter_of: dict[str, str] = field(default_factory=dict)
     """The meter that each account was given without a map. Files taken together share this."""
+    named: set[tuple[str, str]] = field(default_factory=set)
+    """Receives each meter that the file names, with the account that it is given."""
 
 
 class Namer:
@@ -48,16 +50,27 @@ class Namer:
         asked = options.account and composed(options.account)
         if ours and not (asked and alone):
             return ids[0]
-        if not ours and (mapped := [options.meters[id] for id in ids if id in options.meters]):
-            return composed(mapped[0])
+        if not ours and (mapped := [id for id in ids if id in options.meters]):
+            return self._given(mapped[0], composed(options.meters[mapped[0]]))
         account = asked if alone else None
+        if account and account not in ids and (other := self._first_enrolled(ids)):
+            raise Refused.at(
+                place,
+                f"the file is of account {other}, which is enrolled, and not of {account}; leave "
+                "out --account, or correct the file",
+            )
         if not account and (len(ids) > 1 or asked or self._in_path):
             account = self._likely(ids) or asked
         if not ids and not account:
             raise Refused.at(place, "the file names no account or meter; pass --account")
         if account and ids:
             self._claim(account, ids[0], place, noted=ours or account != asked)
+            return self._given(ids[0], account)
         return account or ids[0]
+
+    def _given(self, meter: str, account: str) -> str:
+        self._setting.named.add((meter, account))
+        return account
 
     def _first_enrolled(self, ids: Sequence[str]) -> str | None:
         enrolled = self._setting.enrolled(ids) if ids else set()

@@ -50,7 +50,7 @@ def _follows(earlier: Meter, later: Meter) -> bool:
 
 
 def record_meters(change: Change, rows: Sequence[Placed[Meter]]) -> None:
-    """They apply to later uploads. An account has one meter at a time, and a meter one account."""
+    """An account has one meter at a time, and a meter one account."""
     if not (given := meters.resolve(change, rows)):
         return
     known = enrollment.enrolled(change, {row.record.account for row in given})

@@ -74,7 +74,7 @@ class Roster:
         self._held: dict[str, list[_Held]] = {}
         for (account, _), row in sorted(rows.items(), key=lambda item: item[1].first):
             self._held.setdefault(account, []).append(row)
-        self._peaks = {
+        self.peaks = {
             account: stated
             for account, own in self._held.items()
             if (
@@ -100,7 +100,7 @@ class Roster:
         self, accounts: list[str], index: NDArray[np.int32], day: NDArray[np.int32]
     ) -> NDArray[np.int64]:
         """The peak stated for each account-day, or 0. The first also serves for earlier days."""
-        stated = [self._peaks.get(name, [(0, 0)]) for name in accounts]
+        stated = [self.peaks.get(name, [(0, 0)]) for name in accounts]
         peak_w = np.array([own[0][1] for own in stated], np.int64)[index]
         for n, own in enumerate(stated):
             for first, watts in own[1:]:

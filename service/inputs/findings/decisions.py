@@ -13,7 +13,6 @@ from service.base.wording import counted, some
 from service.inputs.findings import operations
 from service.inputs.findings.operations import Filter
 from service.inputs.findings.records import Case, Decision
-from service.inputs.findings.tables import findings
 from service.inputs.reads import undoing
 from service.store.change import Change
 
@@ -35,8 +34,7 @@ class Ruling(Record):
 
 def _cases(change: Change, ruling: Ruling, decision: Decision) -> list[Case]:
     if ruling.matching is not None:
-        is_open = findings.c.status == "open"
-        if cases := operations.select(change, is_open, *ruling.matching.where(change)):
+        if cases := operations.select(change, operations.OPEN, *ruling.matching.where(change)):
             return cases
         raise NotFound("no open finding matches")
     cases = operations.numbered(change, ruling.findings)

@@ -25,6 +25,7 @@ _C = findings.c
 _NAMES = [field.name for field in fields(Case)]
 _IDS_AT_ONCE = 5000
 _LAST_ID = sa.select(sa.func.max(_C.id))
+OPEN = _C.status == "open"
 LIVE = _C.status.in_(["open", "accepted", "rejected"])
 
 
@@ -46,7 +47,7 @@ class Filter(Record):
 
 
 def open_after(number: int) -> Where:
-    return (_C.id > number) & (_C.status == "open")
+    return (_C.id > number) & OPEN
 
 
 def _during(first: date, last: date) -> Where:

@@ -47,8 +47,7 @@ def _vouched(snapshot: Snapshot, days: ReadDays) -> ReadDays:
 
     In place of a doubted correction it puts what that replaced.
     """
-    is_open = findings.c.status == "open"
-    doubts = operations.on(snapshot, days.accounts, *series.first_and_last(days), is_open)
+    doubts = operations.on(snapshot, days.accounts, *series.first_and_last(days), operations.OPEN)
     days.micro_kwh[spans.mask_of(days, operations.left_of(doubts))] = NO_READ
     corrections = [case for case in doubts if case.kind == "correction"]
     for upload in {case.upload for case in corrections}:
@@ -84,7 +83,7 @@ class Review:
         self._keep(self._given, days, given)
         first, last = series.first_and_last(days)
         if self.answered:
-            asked = findings.c.kind.in_(self.answered), findings.c.status == "open"
+            asked = findings.c.kind.in_(self.answered), operations.OPEN
             if cases := operations.on(self.change, days.accounts, first, last, *asked):
                 covered = spans.of_mask(days, given)
                 self._save_corrected((case, covered.get(case.account, [])) for case in cases)

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from datetime import date
 from functools import cached_property
 from itertools import islice
@@ -38,7 +39,8 @@ class Checked:
     ) -> None:
         self.roster, self.options, self.name, self.label = roster, options, name, name
         self.metering, self._open = Metering(roster, options), ExitStack()
-        setting = setting or Setting(roster.enrolled)
+        self.named: set[tuple[str, str]] = set()
+        setting = replace(setting or Setting(roster.enrolled), named=self.named)
         self.file = self._open.enter_context(
             open_meter_file(
                 path, self.metering.options, name=name, progress=progress, setting=setting

@@ -19,6 +19,7 @@ from service.files.read_days import ReadDays
 from service.inputs.enrollment.roster import Roster, Term
 from service.inputs.findings.raising import Remark
 from service.inputs.reads import series, spans
+from service.inputs.reads.uploads import Source
 
 
 def _alias(meter: str) -> str:
@@ -27,7 +28,7 @@ def _alias(meter: str) -> str:
 
 
 def _span(term: Term) -> spans.Span:
-    return spans.quarter_of(term.start), spans.quarter_of(term.end)
+    return spans.between(term.start, term.end)
 
 
 @lru_cache(maxsize=1)
@@ -57,6 +58,14 @@ class Metering:
 
     def shares_out(self, names: Collection[str]) -> bool:
         return any(name in self._terms for name in names)
+
+    def sources(self, upload: int, named: Collection[tuple[str, str]]) -> Iterator[Source]:
+        """From each meter that the reader met, and what it called that one's reads."""
+        for meter, name in named:
+            if terms := self._terms.get(name):
+                yield from (Source(meter, upload, term.account, *_span(term)) for term in terms)
+            else:
+                yield Source(meter, upload, name, *spans.ALWAYS)
 
     def remarks(self, doubt: Doubt) -> Iterator[Remark]:
         whole = spans.around(doubt.start, doubt.end)

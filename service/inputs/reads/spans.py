@@ -19,6 +19,7 @@ Span = tuple[int, int]
 """From the first up to the second."""
 Spans = list[Span]
 """In order, and none touching."""
+ALWAYS: Span = 0, (1 << 31) - 1
 Mask = NDArray[np.bool_]
 """A flag for each slot of each account-day."""
 
@@ -33,6 +34,10 @@ class Rows(NamedTuple):
 
 def quarter_of(instant: datetime) -> int:
     return int(instant.timestamp()) // 900
+
+
+def between(start: datetime, end: datetime) -> Span:
+    return quarter_of(start), quarter_of(end)
 
 
 def around(start: datetime, end: datetime) -> Span:

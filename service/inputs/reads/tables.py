@@ -49,6 +49,17 @@ upload_spans = sa.Table(
 )
 """The quarter hours that an upload gave, changed or not."""
 
+upload_meters = sa.Table(
+    "upload_meters",
+    metadata,
+    sa.Column("meter", Name, primary_key=True),
+    sa.Column("upload", sa.Integer, primary_key=True, autoincrement=False, index=True),
+    sa.Column("account", Name, primary_key=True),
+    sa.Column("start", sa.Integer, primary_key=True, autoincrement=False),
+    sa.Column("end", sa.Integer, nullable=False),
+)
+"""The meters that an upload's file named, and between which quarter hours each was applied."""
+
 overwritten_days = sa.Table(
     "overwritten_days",
     metadata,

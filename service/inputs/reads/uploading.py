@@ -136,6 +136,7 @@ def _record(
         findings=len(raised),
         warnings=change.warnings[told:],
     )
+    uploads.record_sources(change, set(checked.metering.sources(upload.id, checked.named)))
     _tell(change, checked.name, upload, raised)
     return upload
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable
 from datetime import date
 from itertools import repeat
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import sqlalchemy as sa
@@ -18,11 +18,21 @@ from service.base.wording import counted
 from service.files.read_days import SLOTS, ReadDays
 from service.inputs.reads import packing, series, spans
 from service.inputs.reads.spans import Mask, Span, Spans
-from service.inputs.reads.tables import overwritten_days, upload_spans, uploads
+from service.inputs.reads.tables import overwritten_days, upload_meters, upload_spans, uploads
 from service.store import bulk
 from service.store.change import Change, Snapshot, Tally
 
 Coverage = dict[str, Spans]
+
+
+class Source(NamedTuple):
+    """A row of `upload_meters`."""
+
+    meter: str
+    upload: int
+    account: str
+    start: int
+    end: int
 
 
 class Withdrawal(Part):
@@ -172,6 +182,38 @@ def standing(snapshot: Snapshot, accounts: Collection[str], span: Span) -> dict[
         uploads.c.withdrawn_at.is_(None),
     )
     return _coverage(bulk.fetch(snapshot.connection, query))
+
+
+def in_force(snapshot: Snapshot, accounts: Collection[str]) -> dict[int, Coverage]:
+    """As `standing`, less what later uploads gave again or voided."""
+    found = standing(snapshot, accounts, spans.ALWAYS)
+    later: Coverage = defaultdict(list)
+    for number in sorted(found, reverse=True):
+        for account, own in found[number].items():
+            found[number][account] = spans.without(own, later[account])
+            later[account] = spans.merged(later[account] + own)
+    return found
+
+
+def record_sources(change: Change, rows: Collection[Source]) -> None:
+    if rows:
+        bulk.insert(change.connection, upload_meters, rows)
+
+
+def sources(snapshot: Snapshot, meters: Collection[str]) -> list[Source]:
+    """All those of each upload and account that had reads from one of these meters."""
+    c, named = upload_meters.c, upload_meters.alias("named").c
+    pairs = sa.select(named.upload, named.account).where(
+        bulk.among(snapshot.connection, named.meter, meters)
+    )
+    query = sa.select(upload_meters).where(sa.tuple_(c.upload, c.account).in_(pairs))
+    return [Source(*row) for row in snapshot.connection.execute(query.order_by(*c))]
+
+
+def last_before(change: Change) -> int:
+    """The number of the last upload of an earlier change, or 0."""
+    query = sa.select(sa.func.max(uploads.c.id)).where(uploads.c.stamp < change.stamp)
+    return change.connection.scalar(query) or 0
 
 
 def before(snapshot: Snapshot, number: int) -> Snapshot:

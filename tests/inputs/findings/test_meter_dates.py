@@ -70,6 +70,44 @@ def test_a_removed_meters_zeros_leave_a_gap_in_doubt(lite, tmp_path):
     assert (site.findings(), site.billed()) == ([], RIGHT)
 
 
+def test_a_swap_that_is_recorded_after_the_removed_meters_zeros(desk, tmp_path):
+    """They begin on the event's morning, and would pass for a shutdown."""
+    site, swap = Site(desk, tmp_path, meter="old"), "2010-08-17 09:00"
+    old = altered(reads("2010-07-28", "2010-08-18"), swap, "2010-09-01", lambda _: 0)
+    site.upload(file_of(old=old))
+    for installed in "2010-08-10 09:00", swap:  # the first is mistyped
+        desk.load(
+            meter_dates=[{"meter": "new", "account": "site", "installed_at": when(installed)}]
+        )
+        [finding] = [each for each in site.findings() if each.kind == "meter"]
+        assert (finding.start, finding.end) == (when(installed), when("2010-08-18"))
+    assert site.state().status == "held"
+    site.upload(file_of(new=around(swap)["new"]))
+    assert (site.findings(), site.billed()) == ([], RIGHT)
+
+
+def test_a_meter_that_was_entered_under_the_wrong_account(lite, tmp_path):
+    site = Site(lite, tmp_path, meter="m")
+    site.upload(file_of(m={at: kwh * 2 for at, kwh in GOOD.items()}))
+    lite.load(accounts=[account("site", meter="n"), account("next", meter="m")])
+    assert (site.kinds(), site.state().status) == ({"meter"}, "held")
+    site.upload(file_of(n=GOOD))
+    assert (site.findings(), site.billed()) == ([], RIGHT)
+
+
+def test_a_late_swap_leaves_reads_that_name_no_meter(lite, tmp_path):
+    site = Site(lite, tmp_path, meter="old")
+    site.upload(GOOD)
+    lite.load(accounts=[account("site", meter="new", enrolled_from="2010-08-11")])
+    assert (site.findings("any"), site.billed()) == ([], RIGHT)
+
+
+def test_another_enrolled_customers_file_is_refused(site):
+    site.desk.load(accounts=[account("shop")])
+    with pytest.raises(Refused, match="is of account shop, which is enrolled, and not of site"):
+        site.upload(csv(GOOD, name="shop"), account="site")
+
+
 def test_a_meter_later_serves_another_account(lite, tmp_path):
     site = Site(lite, tmp_path, meter="m", enrolled_through="2010-08-31")
     with pytest.raises(Refused, match="meter m is also account site's"):

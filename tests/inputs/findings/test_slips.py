@@ -7,6 +7,7 @@ from itertools import accumulate, groupby
 import pytest
 
 from service.base.errors import Refused
+from service.settlement.retraction import Reopening, reopen
 from tests.support import worlds
 from tests.support.reference import DAY, QUARTER, ZONE, day_of
 from tests.support.site import EVENT, RIGHT, Site, altered, csv, reads, within
@@ -200,6 +201,21 @@ def test_reads_after_the_enrollment(lite, tmp_path):
         ("enrollment", when("2010-09-01"))
     ]
     assert site.billed() == RIGHT
+    with lite.store.write("test", "reopen") as change:
+        reopen(change, lite.runtime.tariffs, Reopening(account="site", reason="It never left"))
+    assert (site.findings(), site.billed()) == ([], RIGHT)
+
+
+def test_a_peak_that_is_stated_after_the_upload(lite, tmp_path):
+    site = Site(lite, tmp_path)
+    assert site.upload({at: kwh * 4 for at, kwh in GOOD.items()}).findings == []
+    for peak_kw in 600, 500:
+        lite.load(accounts=[worlds.account("site", peak_kw=peak_kw)])
+    [finding] = site.findings()
+    assert finding.evidence == "they reach 1,600 kW, against 600 kW stated since"
+    assert site.state().status == "held"
+    site.upload(GOOD)
+    assert (site.findings(), site.billed()) == ([], RIGHT)
 
 
 @pytest.mark.parametrize("standby", [0, 2])

@@ -4,7 +4,7 @@ from contextlib import closing, contextmanager
 
 import pytest
 
-from service.base.errors import Refused
+from service.base.errors import Refused, Unavailable
 from service.files.options import ReadOptions
 from service.inputs.enrollment.roster import Roster
 from service.inputs.reads.checked import Checked
@@ -46,6 +46,16 @@ def test_what_overtakes_an_upload_never_sees_it(site, tmp_path):
     site.decide("rejected")
     site.upload({when("2010-08-11 14:00"): 100}, minutes=15)
     assert site.billed() == 1535  # which also recomputes the first invoice
+
+
+def test_a_peak_that_raises_findings_must_follow_an_upload(site, tmp_path):
+    def restate():
+        site.desk.load(accounts=[worlds.account("site", peak_kw=150)])
+
+    with staging(site, tmp_path / "late.csv"), pytest.raises(Unavailable, match="try again"):
+        restate()
+    restate()
+    assert site.kinds() == {"sentinel", "over_peak"}
 
 
 def test_an_upload_that_fails_when_published_leaves_nothing(site, tmp_path):
