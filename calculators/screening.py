@@ -12,7 +12,7 @@ from calculators.intervals import CONTINUES, NO_LOAD, NO_READ
 from calculators.jit import kernel
 
 # How a day stands against the usual.
-UNCOMPARED, USUAL, HIGH, LOW, REVERSED, SPIKED = range(6)
+UNCOMPARED, USUAL, HIGH, LOW, REVERSED, SPIKED, SHIFTED = range(7)
 
 _WHOLE_HOURS = 18
 """A day with fewer hours has no mean that is worth comparing."""
@@ -70,11 +70,13 @@ class Levels(NamedTuple):
     highest: NDArray[np.int32]
     zeros: NDArray[np.int32]
     """A bit for each hour that is zero."""
+    busy: NDArray[np.int32]
+    """A bit for each hour in the upper half of the day's range, unless the day is nearly level."""
 
 
 @kernel
 def levels(load_wh: NDArray[np.int32]) -> Levels:
-    out = np.zeros((6, len(load_wh)), np.int32)
+    out = np.zeros((7, len(load_wh)), np.int32)
     for row in range(len(load_wh)):
         hours = total = zeros = 0
         lowest, highest = -(NO_LOAD + 1), NO_LOAD + 1
@@ -86,7 +88,12 @@ def levels(load_wh: NDArray[np.int32]) -> Levels:
         if hours:
             out[0, row], out[1, row], out[2, row] = hours, total // hours, max(highest, -lowest)
             out[3, row], out[4, row], out[5, row] = lowest, highest, zeros
-    return Levels(out[0], out[1], out[2], out[3], out[4], out[5])
+            if highest - lowest > out[2, row] // 4:
+                middle, busy = (lowest + highest) // 2, 0
+                for hour in range(24):
+                    busy |= (load_wh[row, hour] > middle) << hour
+                out[6, row] = busy
+    return Levels(out[0], out[1], out[2], out[3], out[4], out[5], out[6])
 
 
 class Limits(NamedTuple):
@@ -95,6 +102,28 @@ class Limits(NamedTuple):
     times: float
     spike_times: float
     least_w: float
+    moved_hours: int
+    stray_hours: int
+
+
+@kernel
+def _count(bits: int) -> int:
+    count = 0
+    while bits:
+        bits, count = bits & (bits - 1), count + 1
+    return count
+
+
+@kernel
+def _is_shifted(busy: int, usual: int, limits: Limits) -> bool:
+    """Whether the busy hours are the usual ones, as far later as UTC is ahead of Pacific time."""
+    if not busy or not usual or _count(busy ^ usual) < limits.moved_hours:
+        return False
+    for hours in 7, 8:
+        later = (usual << hours | usual >> (24 - hours)) & 0xFFFFFF
+        if _count(busy ^ later) <= limits.stray_hours:
+            return True
+    return False
 
 
 @kernel
@@ -102,13 +131,14 @@ def _verdict(
     level: Levels, row: int, top_w: int, usual: NDArray[np.int64], limits: Limits
 ) -> tuple[int, int, int, int]:
     mean, peak, times = level.mean[row], level.peak[row], limits.times
-    high = low = drawing = spiked = means = peaks = bases = 0
+    high = low = drawing = spiked = shifted = means = peaks = bases = 0
     for other in usual:
         its_mean, its_peak = level.mean[other], level.peak[other]
         high += mean > times * its_mean and peak > times * its_peak
         # A site that closes keeps its base load, which another unit would shrink too.
         closed = 0 < level.lowest[other] < level.lowest[row] * times**0.5
         low += times * mean < its_mean and times * peak < its_peak and not closed
+        shifted += _is_shifted(level.busy[row], level.busy[other], limits)
         drawing += level.lowest[other] > 0
         spiked += top_w > limits.spike_times * its_peak or peak > times * its_peak
         means, peaks, bases = means + its_mean, peaks + its_peak, bases + level.lowest[other]
@@ -119,6 +149,8 @@ def _verdict(
             verdict = HIGH if high > low else LOW
         elif level.highest[row] <= 0 and drawing >= enough:
             verdict = REVERSED
+        elif shifted >= enough and peak > limits.least_w:
+            verdict = SHIFTED
     return verdict, means, peaks, bases // len(usual) if drawing >= enough else 0
 
 

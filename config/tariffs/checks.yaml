@@ -60,6 +60,13 @@ checks.zeros:
       hour
     value: {hours: 1, usual_runs: 3, usual_share: 0.2}
 
+checks.shift:
+  - effective: 2010-05-01
+    standing: assumed
+    source: >-
+      A day whose busy hours differ from the usual in 8 hours, but in at most 3 if its times are UTC
+    value: {moved_hours: 8, stray_hours: 3}
+
 checks.dropout:
   - effective: 2010-05-01
     standing: assumed

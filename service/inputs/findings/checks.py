@@ -103,7 +103,7 @@ def _scale(screen: Screen) -> Iterator[Suspicion]:
             f"average {kw(found.usual_mean_w[row])}"
         )
 
-    changed = (found.verdict > screening.USUAL) & (found.verdict != screening.SPIKED)
+    changed = np.isin(found.verdict, [screening.HIGH, screening.LOW, screening.REVERSED])
     is_idle = (found.verdict == screening.LOW) & (found.unusual_zeros > 0) | idle.on_standby(screen)
     return screen.whole("scale", changed & ~is_idle, evidence)
 
@@ -138,6 +138,14 @@ def _spikes(screen: Screen) -> Iterator[Suspicion]:
             f"it reaches {kw(screen.top_w[row])}, where like days peak at "
             f"{kw(found.usual_peak_w[row])}"
         ),
+    )
+
+
+def _shifts(screen: Screen) -> Iterator[Suspicion]:
+    return screen.whole(
+        "shift",
+        screen.compared.verdict == screening.SHIFTED,
+        lambda row: f"{screen.day(row)} has the usual shape 7 or 8 hours late; is --tz UTC needed?",
     )
 
 
@@ -185,6 +193,7 @@ _CHECKS = (
     _scale,
     _stated_peak,
     _spikes,
+    _shifts,
     _read_lengths,
     idle.zeros,
     idle.dropouts,

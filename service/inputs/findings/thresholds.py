@@ -34,6 +34,11 @@ class Zeros(Record):
     usual_share: Share
 
 
+class Shift(Record):
+    moved_hours: Count
+    stray_hours: Count
+
+
 class Dropout(Record):
     times: Times
     level_within: Times
@@ -65,6 +70,7 @@ class Checks(Parameters):
     running_total: Rising
     lone_reads: Annotated[int, Field(ge=1, le=100)]
     zeros: Zeros
+    shift: Shift
     dropout: Dropout
     shutdown: Shutdown
     correction: Correction

@@ -37,10 +37,10 @@ def _stored(change: Change, accounts: list[str], first: date, last: date) -> _Da
 
 
 def _history(change: Change, merged: Merged, limits: Checks, doubts: Sequence[Case]) -> list[_Days]:
-    """The stored days around and among the new ones, back past any open change of scale."""
+    """The stored days around and among the new ones, back past any open change that lasts."""
     days, reach = merged.days, limits.usual.history_days * pacific.DAY
     first, last = series.first_and_last(days)
-    changes = [spans.days_of(case.left)[0] for case in doubts if case.kind == "scale"]
+    changes = [spans.days_of(case.left)[0] for case in doubts if case.kind in {"scale", "shift"}]
     since = max(min([first, *changes]), first - _LONGEST_DOUBT) - reach
     found = [_stored(change, days.accounts, since, first - pacific.DAY)]
     if last < (until := min(last + reach, pacific.day_of(change.now))):
@@ -100,6 +100,8 @@ class Compared:
             float(scale.times),
             float(scale.spike_times),
             1000.0 * scale.least_kw,
+            limits.shift.moved_hours,
+            limits.shift.stray_hours,
         )
         found = screening.against_usual(
             alike, _bounds(group[alike]), level, tops, stored, doubted, bars

@@ -78,6 +78,10 @@ SLIPS = {
         lambda: on("2010-08-17 12:00", "2010-09-01", lambda kwh: kwh / 40),
         "dropout",
     ),
+    "UTC times from August": (
+        lambda: {at: GOOD[at - 28 * QUARTER * (at >= when("2010-08-01"))] for at in GOOD},
+        "shift",
+    ),
     "minus one for none": (lambda: on(*EVENT, lambda _: -1), "sentinel"),
     "sign reversed at noon": (lambda: on("2010-08-17 12:00", "2010-08-18", lambda k: -k), "scale"),
     "the event day in dials": (lambda: on("2010-08-17", "2010-08-18", lambda k: k / 40), "scale"),
