@@ -167,7 +167,7 @@ def _green_button(rig: Rig) -> Row:
     with rig.folder() as folder:
         layouts.write_green_button(folder / "reads.xml", reads)
         times = rig.medians(
-            _ROUNDS,
+            1,
             lambda: _import(sqlite, folder, reads, expected),
             lambda: _run(layouts.lxml(folder / "reads.xml"))[0],
         )
