@@ -57,7 +57,7 @@ def _is_a_habit(
 
     def sort_of(each: ReadDays) -> NDArray[np.int64]:
         is_workday = for_each_day(screen.tariff.general.holidays.is_workday, each.day)
-        return 2 * each.account_index.astype(np.int64) + is_workday
+        return np.asarray(2 * each.account_index + is_workday, np.int64)
 
     sorts = sort_of(days)[rows]
     floors = np.full(2 * len(days.accounts), np.nan)

@@ -45,7 +45,7 @@ def watts(days: ReadDays, rows: NDArray[np.intp]) -> NDArray[np.float64]:
     return np.where((reads == NO_READ) | continues[:, :SLOTS], np.nan, reads / (250 * quarters))
 
 
-def over(days: ReadDays, rows: NDArray[np.intp], limit_w: NDArray[np.float64]) -> Mask:
+def over(days: ReadDays, rows: NDArray[np.intp], limit_w: NDArray[np.floating]) -> Mask:
     """The reads of these rows that pass their day's limit, either way.
 
     Where a third of a day's reads do, the rest are as likely to be wrong.
