@@ -246,6 +246,11 @@ def has_time(cell: str) -> bool:
     return bool(stamp and stamp.seconds is not None)
 
 
+def has_offset(cell: str) -> bool:
+    stamp = _any_stamp(cell)
+    return bool(stamp and stamp.offset is not None)
+
+
 def has_either_order(cell: str) -> bool:
     return bool(_in_either_order(cell))
 
@@ -299,8 +304,8 @@ def zone_named(name: str) -> tzinfo | None:
 
 def zone_in(heading: str) -> tzinfo | None:
     """UTC, if a heading such as "Start (UTC)" says so."""
-    says = {"utc", "gmt"} & set(words(heading)) or heading.endswith(("UTC", "Utc", "GMT"))
-    if not says:
+    named = {"utc", "gmt", "zulu"} & set(words(heading))
+    if not named and not heading.endswith(("UTC", "Utc", "GMT", "(Z)")):
         return None
     if found := re.search(r"(?:utc|gmt) ?([-+])(0?\d|1[0-4])(?::?([0-5]\d))?\b", _tidy(heading)):
         minutes = int(found[2]) * 60 + int(found[3] or 0)

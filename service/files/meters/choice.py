@@ -14,8 +14,11 @@ _GRID = re.compile(r"\bgrid\b")
 _USED = re.compile(rf"\b({codes.CONSUMED}|usage|load|home)\b")
 _MADE = re.compile(r"\b(produc\w*|solar|pv)\b")
 _COMMON_WORDS = {"energy", "power", "grid", "total", "real", "active", "to", "from"}
-_PARTIAL = re.compile(r"\b(max|maximum|min|minimum|highest|lowest|phase [abc123]|l[123])\b")
-_MINUTES = re.compile(r"\b(5|15|30|60) ?min\b")
+_NOT_THE_LOAD = re.compile(
+    r"\b(max|maximum|min|minimum|highest|lowest|phase [abc123]|l[123]|"
+    r"baseline|forecast\w*|predicted|expected|budget)\b"
+)
+_MINUTES = re.compile(r"\b(1|5|15|30|60) ?min\b")
 
 
 class Choice:
@@ -112,9 +115,9 @@ class Choice:
             columns,
             lambda n: not all(row[n][:1].isalpha() for row in self._sample),
             lambda n: not codes.other_commodity(header.cells[n]),
+            lambda n: not self._says(n, _NOT_THE_LOAD),
             lambda n: bool(options.unit) and self._measure(n) == MEASURES[options.unit or ""],
             lambda n: self._measure(n) in [MEASURES[unit] for unit in ("kwh", "wh", "mwh")],
-            lambda n: not self._says(n, _PARTIAL),
             lambda n: has_exports and self._says(n, _AT_THE_METER),
             lambda n: self._says(n, _GRID),
         )
@@ -123,10 +126,10 @@ class Choice:
             raise ValueError(
                 f"several columns could hold the reads ({names}); choose one with --column"
             )
-        if self._says(columns[0], _PARTIAL):
+        if self._says(columns[0], _NOT_THE_LOAD):
             raise ValueError(
-                f"{names} is a maximum, a minimum or one phase, not the whole load's mean; if it "
-                "is that all the same, name it with --column"
+                f"{names} is a maximum, a minimum, a forecast or one phase, not the whole load's "
+                "mean; if it is that all the same, name it with --column"
             )
         return columns[0]
 

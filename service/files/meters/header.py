@@ -216,8 +216,8 @@ def header_in(number: int, cells: list[str], options: ReadOptions) -> Header | N
     if is_keyed or not set(roles) & set(TIMES) or any(map(_is_data, cells)):
         return None
     unknown = [cell for cell, role in zip(cells, roles, strict=True) if role is Role.UNKNOWN]
-    measures = set(roles) & set(VALUES) or codes.OTHER_QUANTITY.search(codes.spaced(cells[-1]))
-    if measures or (unknown and not any(":" in c for c in unknown)):
+    measures = codes.measure_in(cells[-1]) or codes.OTHER_QUANTITY.search(codes.spaced(cells[-1]))
+    if measures or set(roles) & set(VALUES) or (unknown and not any(":" in c for c in unknown)):
         return Header(number, cells, roles)
     return None
 

@@ -6,7 +6,7 @@ from datetime import tzinfo
 
 from service.files import dates
 from service.files.grid import quoted, squash, words
-from service.files.meters.vocabulary import KEYS, MULTIPLIER
+from service.files.meters.vocabulary import KEYS, MULTIPLIER, POWER_OF_TEN
 
 _REMARKS = ("meter", "service", "account", "total", "other")
 """The keys that do not bear on how a row is read."""
@@ -14,7 +14,7 @@ _OTHER_ZONES = ("eastern", "central", "mountain", "et", "est", "edt", "cst", "cd
 _ZONE = rf"(?:utc|gmt)(?:[-+][\d:]+)?|{'|'.join(_OTHER_ZONES)}"
 _TITLED = {
     "ends": r"(?m)\b((?:interval|hour|period)[- ]ending(?!\W*\d)|end of (?:the |each )?"
-    r"(?:interval|hour)|stamps?:? (?:interval )?end(?:ing)?$)",
+    r"(?:interval|hour)|stamps?:? (?:interval )?end(?:ing)?$|\((?:interval|period) end\))",
     "direction": r"(?s)^(?!.*(?:deliver|import|net)).*"
     r"\b((?:energy|kwh) (?:received|exported)|(?:received|exported) (?:energy|kwh))",
     # The zone of the time at which a report was made says nothing of its reads.
@@ -29,6 +29,14 @@ _UNIT = re.compile(
     r"(?<!& )(?<!and )\bgas(?= (?:usage|use|consumption|meter|interval|data|read))"
 )
 _MULTIPLIER = re.compile(rf"(?:{MULTIPLIER})\W*(?:of |is |x ?)?(?P<factor>\d[\d.,]*\d|\d)", re.I)
+_THOUSANDS = re.compile(r"\bin thousands|thousands? (of )?[km]?w|\W000'?s\b", re.I)
+
+
+def multiplier_in(text: str) -> str:
+    if found := re.search(rf"(?i){POWER_OF_TEN}\D*?(-?\d+)", text):
+        return f"1e{found[1]}"
+    found = _MULTIPLIER.search(text)
+    return found["factor"] if found else "1000" if _THOUSANDS.search(text) else ""
 
 
 @dataclass
@@ -41,8 +49,8 @@ class Heading:
         pairs = [cell.partition(":")[::2] for cell in filled if re.match(r"[^:]+:\s*\S", cell)]
         if len(filled) == 2 or (len(filled) == 1 and not pairs):
             pairs.append((filled[0], filled[1] if filled[1:] else ""))
-        if found := _MULTIPLIER.search(" ".join(filled)):
-            self.facts["multiplier"] = found["factor"]
+        if multiplier := multiplier_in(" ".join(filled)):
+            self.facts["multiplier"] = multiplier
         known = {KEYS[squash(key)]: value for key, value in pairs if squash(key) in KEYS}
         # Stripping would lose the mark of a cell that a workbook held as a number.
         self.facts |= {key: v.strip() if v != v.strip() else v for key, v in known.items()}

@@ -20,6 +20,7 @@ from service.files.options import DecimalMark, ReadOptions
 KINDS = (Role.UNIT, Role.DIRECTION, Role.KIND)
 QUALITIES = (Role.ESTIMATED, Role.FAULT, Role.VALID, Role.QUALITY, Role.NOTE)
 _OTHER_SYMBOLS = {"v", "kv", "a", "f", "c", "degf", "degc", "fahrenheit", "celsius", "m3", "gal"}
+_REGISTERS = {"cumulative", "register", "registerread", "registerreading"}
 _CODES_COUNTED = 1000
 _MAX_MULTIPLIER = 10**6
 
@@ -30,7 +31,7 @@ class Label(NamedTuple):
     role: Role
     column: int | None
     text: str = ""
-    """What the line says, or the column's usual code."""
+    """What the line says, or the column's usual code, or "1e" if it holds powers of ten."""
 
 
 class Traits(NamedTuple):
@@ -85,8 +86,11 @@ class Labels:
         flags, measure, multiplier = 0, None, Decimal(1)
         for label, text in said:
             if label.role is Role.MULTIPLIER:
-                multiplier *= self._multiplier(text)
+                is_power = text and label.text == "1e"
+                multiplier *= self._multiplier(f"1e{text}" if is_power else text)
                 continue
+            if squash(text) in _REGISTERS and not self.options.values:
+                return Traits(left_out="this is a running total; pass --values register")
             # A "Read Type" is a quality in one file, and "Active Import (kW)" in another.
             if label.role in KINDS or (label.role is Role.QUALITY and codes.is_kind(text)):
                 if other := _other_quantity(label.role, text):

@@ -12,13 +12,13 @@ from service.files.meters.blocks import Shape
 from service.files.meters.choice import Choice
 from service.files.meters.head import Head, cells_in
 from service.files.meters.header import Header
-from service.files.meters.heading import Heading
+from service.files.meters.heading import Heading, multiplier_in
 from service.files.meters.intake import NotElectricity
 from service.files.meters.labels import KINDS, QUALITIES, Label, Labels, agreed_measure, usual_code
 from service.files.meters.reads import RECEIVED, Measure
 from service.files.meters.time_plan import times_of
 from service.files.meters.times import Times
-from service.files.meters.vocabulary import VALUES, Role
+from service.files.meters.vocabulary import POWER_OF_TEN, VALUES, Role
 from service.files.numbers import decimal_mark
 from service.files.options import DecimalMark, ReadOptions
 
@@ -50,6 +50,19 @@ class Plan:
         if any(cells[self.width :]):
             raise ValueError(TOO_WIDE)
         return self.padded(cells)
+
+    def is_changed_by(self, note: list[str]) -> bool:
+        """Whether a footnote says something that the reads above it were not taken by."""
+        said = Heading()
+        said.take(note)
+        said.take_titles(note)
+        if said.get("ends") and self.times.stamps == "assumed":
+            return True
+        if said.get("zone") and self.times.zone_assumed:
+            return True
+        applied = any(label.role is Role.MULTIPLIER for label in self.labels.labels)
+        scales = said.get("multiplier").removesuffix(".0") not in ("", "1")
+        return scales and not applied and self.labels.options.multiplier != "ignore"
 
     @property
     def _unit(self) -> str:
@@ -134,10 +147,12 @@ def _labels(head: Head, value: int) -> list[Label]:
     for role in (*KINDS, *QUALITIES, Role.MULTIPLIER):
         for n in header.beside(role, value):
             usual = usual_code(cells_in(head.body(), [n])) if role is Role.QUALITY else ""
-            labels.append(Label(role, n, usual))
+            is_power = re.search(POWER_OF_TEN, header.cells[n], re.IGNORECASE)
+            labels.append(Label(role, n, "1e" if is_power else usual))
     scaled = _SCALED.search(name)
+    factor = scaled[1] or scaled[2] if scaled else multiplier_in(name)
     lines = {
-        Role.MULTIPLIER: heading.get("multiplier") or (scaled and (scaled[1] or scaled[2])),
+        Role.MULTIPLIER: heading.get("multiplier") or factor,
         Role.DIRECTION: header.roles[value] is not Role.DELIVERED and heading.get("direction"),
         Role.KIND: heading.get("channel"),
     }

@@ -197,32 +197,36 @@ class TableReader:
 
     def _other_row(self, number: int, cells: list[str]) -> Header | None:
         """Deal with a row that gave no read: another header, a heading, a total or a fault."""
-        plan, place = self._plan, self._grid.place(number)
-        header, value, dated = plan.header, plan.shape.values[0], plan.times.spelling.dated
+        dated, place = self._plan.times.spelling.dated, self._grid.place(number)
         if not any(map(squash, cells)):  # such as a rule of dashes
             return None
         # With two cells it may be a heading, such as "Reading Start,8/3/2010".
         if len(cells) <= max(dated, 2) or not dates.is_stamp(cells[dated]):
-            if another := self._another_header(number, cells):
+            if (another := self._another_header(number, cells)) or self._is_remark(cells, place):
                 return another
-            if is_total(cells, value):
-                is_subtotal = cells[0].lower().startswith("sub")
-                if len(plan.flows) == 1 and value < len(cells) and not is_subtotal:
-                    self._state_total("rows", cells[value])
-                else:
-                    self._intake.findings.note(Finding.NOTES, place)
-                return None
-            if header.layout.name and self._heading.take(cells):
-                return None
-            is_prose = cells[0][:1].isalpha() and not any(cells[1:])
-            if is_note(cells) or (header.layout.name and is_prose):
-                self._intake.findings.note(Finding.NOTES, place)
-                return None
         try:
             self._check(number, cells)
         except ValueError as error:
             self._intake.fault(Problem(place, str(error)))
         return None
+
+    def _is_remark(self, cells: list[str], place: str) -> bool:
+        """Take in a total, a heading or a note."""
+        plan = self._plan
+        value, is_known = plan.shape.values[0], plan.header.layout.name
+        if is_total(cells, value):
+            if len(plan.flows) == 1 and value < len(cells) and cells[0][:3].lower() != "sub":
+                self._state_total("rows", cells[value])
+                return True
+        elif is_known and self._heading.take(cells):
+            return True
+        elif not (is_note(cells) or (is_known and cells[0][:1].isalpha() and not any(cells[1:]))):
+            return False
+        if plan.is_changed_by(cells):
+            cause = "this note changes what the reads mean; move it above the header"
+            self._intake.fault(Problem(place, cause))
+        self._intake.findings.note(Finding.NOTES, place)
+        return True
 
     def _another_header(self, number: int, cells: list[str]) -> Header | None:
         if cells == self._plan.header.cells:

@@ -36,6 +36,7 @@ def times_of(head: Head, values: list[int]) -> Times:
         stamps="start" if header.slots else _stamps(head, spelling.time, texts),
         zone=zone or pacific.PACIFIC,
         zone_given=bool(options.tz),
+        zone_assumed=not (zone or header.all(Role.ZONE) or any(map(dates.has_offset, texts[:5]))),
         zone_column=header.one(Role.ZONE),
         order=options.date_order or _order(head, spelling),
         length=heading.get("length"),

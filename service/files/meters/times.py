@@ -82,6 +82,7 @@ class Times:
     stamps: str
     zone: tzinfo
     zone_given: bool
+    zone_assumed: bool
     zone_column: int | None
     order: DateOrder | None
     length: str

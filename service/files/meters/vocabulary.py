@@ -31,7 +31,7 @@ class Role(Enum):
     AM_PM = "ampm"
     ZONE = "tz utcoffset offset gmtoffset"
     LENGTH = "duration"
-    UNIT = "unitofmeasure unitsofmeasure unitofmeasurement measurementunit"
+    UNIT = "unitofmeasure unitsofmeasure unitofmeasurement measurementunit engineeringunits"
     MULTIPLIER = "scale scalar scaler constant"
     DIRECTION = "dir flow powerflow"
     KIND = "type commodity resource fuel servicetype measurement metric"
@@ -83,6 +83,7 @@ SITE = re.compile(
 )
 """Columns that tell the meters apart if none is called account or meter."""
 MULTIPLIER = r"multiplier|\bmult\b|\b(ct|pt|vt|meter|billing|scal(e|ing)) (ratio|constant|factor)"
+POWER_OF_TEN = r"power.?of.?(?:ten|10)"
 
 KEYS = {
     name: key
@@ -90,7 +91,7 @@ KEYS = {
         "meter": synonyms.METER,
         "service": "service serviceid",
         "account": synonyms.ACCOUNT,
-        "unit": "uom unit units unitofmeasure",
+        "unit": f"uom unit units {Role.UNIT.value}",
         "length_unit": "intervaluom",
         "length": "intervallength intervalminutes",
         "commodity": "resource servicetype commodity typeofreadings fuel",
@@ -98,7 +99,7 @@ KEYS = {
         "total": "totalusage totalkwh totalusagekwh totalconsumption totalconsumed netusage",
         "zone": "timezone tz",
         "direction": "direction flow flowdirection",
-        "channel": "channel channelname",
+        "channel": "channel channelname channeldescription readingtype readtype",
         "other": "name address rate disclaimer readingstart readingend totalduration forlocation "
         "startdate enddate dataforperiodstarting",
     }.items()
@@ -108,7 +109,7 @@ KEYS = {
 
 _NAMED = {name: role for role in Role for name in role.value.split()}
 _WORDED = [
-    (Role.MULTIPLIER, MULTIPLIER),
+    (Role.MULTIPLIER, f"{MULTIPLIER}|{POWER_OF_TEN}"),
     (Role.ZONE, r"\btime ?zone$"),
     (Role.IGNORED, r"\b(account|sa|service|occupancy|event|holiday|peak|hour) (status|flag)"),
     (Role.IGNORED, r"\b(dst|daylight|savings?) ?(time )?(flag|indicator)"),
@@ -133,6 +134,7 @@ _FLOWS = [
     (Role.DELIVERED, rf"\b({codes.IMPORTED}|{codes.CONSUMED})\b"),
     (Role.VALUE, r"\b(usage|use|value|energy|power|demand|load|reads?|reading|quantity)\b"),
 ]
+_RATE = re.compile(r"(?i)([$¢]|cents?|dollars?) ?(/|per) ?[km]?w|wh ?(/|per) ?(min|day|month|year)")
 _TIME = re.compile(r"\b(time|timestamp|datetime|stamp|ts|hour|period|interval|epoch|utc|dttm)\b")
 _DATE = re.compile(r"\b(date|day)\b")
 _START = re.compile(r"\b(start\w*|begin\w*|from|hb)\b")
@@ -146,6 +148,8 @@ def role_of(heading: str) -> Role:
     text = codes.spaced(heading)
     if role := _NAMED.get(squash(heading)):
         return role
+    if _RATE.search(heading):
+        return Role.IGNORED
     measured = codes.measure_in(heading) or codes.other_commodity(heading)
     for role, form in _WORDED:
         # "kWh x multiplier" holds values.
