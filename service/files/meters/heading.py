@@ -14,7 +14,7 @@ _OTHER_ZONES = ("eastern", "central", "mountain", "et", "est", "edt", "cst", "cd
 _ZONE = rf"(?:utc|gmt)(?:[-+][\d:]+)?|{'|'.join(_OTHER_ZONES)}"
 _TITLED = {
     "ends": r"(?m)\b((?:interval|hour|period)[- ]ending(?!\W*\d)|end of (?:the |each )?"
-    r"(?:interval|hour)|stamps?:? (?:interval )?end(?:ing)?$|\((?:interval|period) end\))",
+    r"(?:interval|hour)|stamps?:? (?:interval )?end(?:ing)?$|(?:interval|period) end\))",
     "direction": r"(?s)^(?!.*(?:deliver|import|net)).*"
     r"\b((?:energy|kwh) (?:received|exported)|(?:received|exported) (?:energy|kwh))",
     # The zone of the time at which a report was made says nothing of its reads.

@@ -4,8 +4,8 @@ import numpy as np
 
 from service.files.meters.findings import REGISTER_RISES
 from service.files.meters.reads import ENDS, POWER, Reads
-from service.files.read_days import SLOTS
 
+_LONGEST_COUNT = 7 * 96
 _COUNTING_STEP = 60 * 10**9
 """1 kWh, in the billionths of a kW-minute that these functions take."""
 
@@ -19,9 +19,9 @@ def is_running_total(reads: Reads) -> bool:
         return False
     after = values[np.minimum(falls + 2, len(values) - 1)]
     explained = (values[falls + 1] < values[falls] // 4) | (after >= values[falls])
-    # Made-up data counts 1, 2, 3, but starts again each day.
+    # Made-up data counts 1, 2, 3, but not for a week on end.
     even = rises.min() <= _COUNTING_STEP and (rises == rises.min()).mean() > 0.9
-    counts = even and len(rises) <= SLOTS * (len(falls) + 1)
+    counts = even and len(rises) <= _LONGEST_COUNT * (len(falls) + 1)
     return bool(100 * np.count_nonzero(~explained) <= len(rises) and not counts)
 
 

@@ -201,9 +201,11 @@ class TableReader:
         if not any(map(squash, cells)):  # such as a rule of dashes
             return None
         # With two cells it may be a heading, such as "Reading Start,8/3/2010".
-        if len(cells) <= max(dated, 2) or not dates.is_stamp(cells[dated]):
-            if (another := self._another_header(number, cells)) or self._is_remark(cells, place):
-                return another
+        is_read = len(cells) > max(dated, 2) and dates.is_stamp(cells[dated])
+        if not is_read and (another := self._another_header(number, cells)):
+            return another
+        if not is_read and self._is_remark(cells, place):
+            return None
         try:
             self._check(number, cells)
         except ValueError as error:

@@ -51,10 +51,10 @@ def test_single_minutes_are_summed_too(read):
     assert (found.micro, found.report.accounts[0].minutes) == ([30_000_000], [1])
 
 
-def test_small_even_steps_for_over_a_day_are_a_running_total(read, refusal):
-    content = reads(range(500, 692))
+def test_small_even_steps_for_over_a_week_are_a_running_total(read, refusal):
+    content = reads(range(500, 1200))
     assert "--values register" in refusal(content)
-    assert read(content, values="register").micro == [1_000_000] * 191
+    assert read(content, values="register").micro == [1_000_000] * 699
 
 
 @pytest.mark.parametrize(("minutes", "micro"), [(30, [4_000_000, 0]), (60, [8_000_000, 0, 0, 0])])

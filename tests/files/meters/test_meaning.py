@@ -56,6 +56,7 @@ def kwh(found):
         table("Time,kWh,Read Type", "{s},{v},Interval", "{s},900,Register"),
         table("Time,kWh", "{s}-07:00,{v}") + "Note: all times are UTC",
         table("Time,kWh", "{s},{v}") + "Note: the meter multiplier is 1",
+        table("Usage (Period End)\nTime,kWh", "{e},{v}"),
         table("Data in UTC\nTime,kWh", "2010-08-17 20:{s:%M},{v}"),
         table("Time (America/New_York),kWh", "2010-08-17 16:{s:%M},{v}"),
         table("time,interval_timezone,kWh", "2010-08-17 15:{s:%M},America/Chicago,{v}"),
