@@ -79,6 +79,10 @@ def test_a_released_format_opens_whole(negawatt, database_url, tmp_path, version
         assert holds(ran.json, printed), command
 
 
+def test_the_latest_format_has_a_fixture():
+    assert RELEASED[-1] == schema.known_versions()[-1]
+
+
 def test_an_older_schema_is_upgraded_on_opening(desk, database_url, tmp_path, monkeypatch):
     """With a pretended next migration that rebuilds a table which other rows refer to."""
     desk.load(worlds.simple())
