@@ -16,6 +16,7 @@ _MADE = re.compile(r"\b(produc\w*|solar|pv)\b")
 _COMMON_WORDS = {"energy", "power", "grid", "total", "real", "active", "to", "from"}
 _NOT_THE_LOAD = re.compile(
     r"\b(max|maximum|min|minimum|highest|lowest|phase [abc123]|l[123]|"
+    r"(?<!on )(?<!off )(?<!mid )(?<!semi )peak (kw|demand|load|power)|"
     r"baseline|forecast\w*|predicted|expected|budget)\b"
 )
 _MINUTES = re.compile(r"\b(1|5|15|30|60) ?min\b")

@@ -15,8 +15,9 @@ _ZONE = rf"(?:utc|gmt)(?:[-+][\d:]+)?|{'|'.join(_OTHER_ZONES)}"
 _TITLED = {
     "ends": r"(?m)\b((?:interval|hour|period)[- ]ending(?!\W*\d)|end of (?:the |each )?"
     r"(?:interval|hour)|stamps?:? (?:interval )?end(?:ing)?$|(?:interval|period) end\))",
-    "direction": r"(?s)^(?!.*(?:deliver|import|net)).*"
-    r"\b((?:energy|kwh) (?:received|exported)|(?:received|exported) (?:energy|kwh))",
+    "direction": r"(?s)^(?!.*(?:deliver|import|net|consum)).*"
+    r"\b((?:energy|kwh) (?:received|exported)|(?:received|exported) (?:energy|kwh)|"
+    r"(?:solar|pv) (?:generation|production))",
     # The zone of the time at which a report was made says nothing of its reads.
     "zone": r"(?m)^(?!generated|created).*?(?:\btime(?:stamp)?s (?:are )?(?:\w+ )?(?:in )?|"
     rf"\bin (?=utc|gmt)|\((?=(?:{_ZONE})\))|"

@@ -184,7 +184,15 @@ def _measure(head: Head, values: list[int]) -> Measure | None:
         raise ValueError(f"{first} and {last} are in different units")
     if header.slots and not stated:  # such as "Total kWh" at the end of each day
         stated = {codes.measure_in(header.cells[n]) for n in header.all(*VALUES)} - {None}
-    measure = stated.pop() if len(stated) == 1 else codes.measure_in(heading.get("unit"))
+    above = codes.measure_in(heading.get("unit"))
+    measure = stated.pop() if len(stated) == 1 else above
+    if above and measure and measure != above and above not in map(codes.measure_in, header.cells):
+        if not options.unit:
+            raise ValueError(
+                f"the unit is {above.label} above the header and {measure.label} below; if it is "
+                f"{measure.label}, pass --unit {measure.label.lower()}"
+            )
+        return agreed_measure(measure, options)
     if measure or by_row:
         return measure
     title = heading.get("unit") or heading.get("titled_unit")
