@@ -1,8 +1,8 @@
 """Data stored by a release opens, whole, in every later one.
 
 format-NNNN.db.gz is a backup made by the release that introduced that format: the simulated
-demo, with a row in every table and reads of every packing. format-NNNN.json is
-what that release printed from it. Neither is ever rewritten.
+demo with simulated additions, so that it has a row in every table and reads of every packing.
+format-NNNN.json is what that release printed from it. Neither is ever rewritten.
 """
 
 import gzip
