@@ -134,7 +134,7 @@ def test_a_table_is_uploaded_as_it_was_saved(api):
     body = "Date;USD per MMBtu\n17.08.2010;4,25\n".encode("utf-16")
     ok(api.operator.post("/v1/imports/gas_prices", content=body))
     prices = ok(api.operator.get("/v1/prices/gas?month=2010-08"))["items"]
-    assert prices == [{"date": "2010-08-17", "usd_per_mmbtu": "4.25"}]
+    assert prices == [{"date": "2010-08-17", "usd_per_mmbtu": "4.25", "hub": None}]
 
 
 def test_a_large_body_is_refused_whether_or_not_it_says_its_length(lite):
