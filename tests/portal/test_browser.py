@@ -177,7 +177,8 @@ def test_no_page_scrolls_sideways_on_a_phone(sign_in, demo):
     page = sign_in("operator")
     page.set_viewport_size({"width": 320, "height": 640})
     crawled = demo.visitor("operator").crawl().items()
-    addresses = {at.partition("?")[0]: at for at, found in crawled if found.status == 200}
+    pages = [at for at, found in crawled if found.status == 200 and "format=csv" not in at]
+    addresses = {at.partition("?")[0]: at for at in pages}
     assert len(addresses) >= 19
     for address in (*addresses.values(), "/nominations?participant=coastal-flex"):
         page.goto(address)

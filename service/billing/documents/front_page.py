@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 
-from reportlab.platypus import Flowable
+from reportlab.platypus import Flowable, KeepTogether
 
 from service.base import formats, pacific
 from service.base.wording import usd
@@ -94,7 +94,7 @@ def flowables(invoice: Invoice) -> Iterator[Flowable]:
     programs = " and ".join(dict.fromkeys(BY_LINE_KIND[line.kind].name for line in invoice.lines))
     yield text(f"Demand-response settlement under {programs}{sender}", NOTE)
     yield from _particulars(invoice)
-    yield typesetting.banner(_who_pays(invoice), usd(abs(invoice.total)))
+    yield KeepTogether([typesetting.banner(_who_pays(invoice), usd(abs(invoice.total)))])
     if invoice.adjusts:
         yield text(_what_it_adjusts(invoice))
     if invoice.manual:
