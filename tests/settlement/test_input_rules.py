@@ -145,5 +145,5 @@ def test_an_account_moves_only_on_a_stated_day_and_not_under_a_nomination(desk):
 
 def test_a_folder_that_is_missing_or_empty(negawatt, tmp_path):
     assert "there is no such folder" in negawatt("import", "nowhere").err
-    assert "it holds none of accounts.csv" in negawatt("import", tmp_path).err
+    assert "it holds none of participants.csv, accounts.csv" in negawatt("import", tmp_path).err
     assert list(tmp_path.iterdir()) == []

@@ -66,7 +66,8 @@ def warnings(
     snapshot: Snapshot, tariff: Tariff, event: Event, others: Sequence[Event]
 ) -> Iterator[str]:
     """Load that was cut in one event's adjustment hours lowers its baseline."""
-    for other in (other for other in others if other.day == event.day):
+    same_day = (other for other in others if other.day == event.day)
+    for other in sorted(same_day, key=lambda each: each.start):
         earlier, later = sorted((event, other), key=lambda each: each.start)
         adjusting = adjustment_starts(Elrp.of(tariff).adjustment, later.start)
         if set(adjusting).intersection(earlier.hours):

@@ -132,8 +132,8 @@ def test_an_event_ended_early_pays_its_completed_hours(lite):
 
 
 def test_the_nightly_job_bills_it_and_a_change_of_enrollment_is_explained(desk):
-    desk.load(evening(store=(300, 300, 300), shop=(390, 390, 390)))
     desk.clock.set("2024-09-20 03:00")
+    desk.load(evening(store=(300, 300, 300), shop=(390, 390, 390)))
     items = run_nightly(desk.runtime, "test").items
     assert [each.reason for each in items if each.outcome == "issued"] == ["invoice 1, $660.00"]
     desk.load(elrp_enrollments=[{"account": "shop", "enrolled_through": date(2024, 8, 1)}])
