@@ -2,7 +2,7 @@
 
 from datetime import date
 from decimal import Decimal
-from typing import Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -64,17 +64,12 @@ class ParticipantRow(Details, Participant):
         return Payee(**self.model_dump(exclude={"participant_type"}, exclude_unset=True))
 
 
-class Enrollment(Record):
-    """An account with one participant for a run of days. No date means no limit."""
+class Enrolled(Record):
+    """A run of days. A subclass declares the two dates, so that its columns keep their order."""
 
-    account: Id
-    participant: Id
-    cpp_d: bool
-    enrolled_from: Day | None = None
-    enrolled_through: Day | None = None
-    customer_class: CustomerClass | None = None
-    peak_kw: PeakKw | None = None
-    meter: Id | None = None
+    if TYPE_CHECKING:
+        enrolled_from: date | None = None
+        enrolled_through: date | None = None
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -89,6 +84,19 @@ class Enrollment(Record):
     @property
     def last(self) -> date:
         return self.enrolled_through or pacific.LAST_DAY
+
+
+class Enrollment(Enrolled):
+    """An account with one participant for a run of days. No date means no limit."""
+
+    account: Id
+    participant: Id
+    cpp_d: bool
+    enrolled_from: Day | None = None
+    enrolled_through: Day | None = None
+    customer_class: CustomerClass | None = None
+    peak_kw: PeakKw | None = None
+    meter: Id | None = None
 
 
 class NewAccount(Enrollment):

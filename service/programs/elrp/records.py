@@ -1,34 +1,20 @@
 """elrp_enrollments.csv and elrp_overlaps.csv"""
 
-from datetime import date
 from typing import Self
 
 from pydantic import Field, model_validator
 
 from service.base import pacific
 from service.base.records import Day, Id, Instant, Record, example
+from service.inputs.enrollment.records import Enrolled
 
 
-class ElrpEnrollment(Record):
+class ElrpEnrollment(Enrolled):
     """An account in ELRP for a run of days, whoever holds it. No date means no limit."""
 
     account: Id
     enrolled_from: Day | None = None
     enrolled_through: Day | None = None
-
-    @model_validator(mode="after")
-    def _in_order(self) -> Self:
-        if self.last < self.first:
-            raise ValueError("enrolled_through is before enrolled_from")
-        return self
-
-    @property
-    def first(self) -> date:
-        return self.enrolled_from or pacific.FIRST_DAY
-
-    @property
-    def last(self) -> date:
-        return self.enrolled_through or pacific.LAST_DAY
 
 
 class NewElrpEnrollment(ElrpEnrollment):
