@@ -13,7 +13,7 @@ demo: $(VENV)/run
 test: $(VENV)/dev
 	$(WITH_POSTGRESQL) $(BIN)/pytest -n auto $(ARGS)
 
-# A longer walk of the fault simulation, and more generated requests: about 15 minutes.
+# A longer walk of the fault simulation, and more generated requests: about 25 minutes.
 soak: $(VENV)/dev
 	SEEDS=8 STEPS=150 EXAMPLES=40 PHASES=examples,coverage,fuzzing \
 	$(WITH_POSTGRESQL) $(BIN)/pytest -n auto tests/faults/test_simulation.py tests/api/test_schemathesis.py
