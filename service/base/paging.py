@@ -16,7 +16,7 @@ Serial = Annotated[int, Field(ge=0, lt=2**31)]
 """A number that counts up, such as an invoice's."""
 
 
-class Page(BaseModel, Generic[T]):
+class Page(BaseModel, Generic[T], defer_build=True):
     items: list[T]
     next_cursor: str | None = Field(description="Pass it as `cursor`. Null on the last page.")
 

@@ -9,7 +9,6 @@ from typing import Annotated, Any
 import typer
 from rich import box
 from rich.console import Console
-from rich.progress import Progress
 from rich.table import Table
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
@@ -89,23 +88,24 @@ def _least_width(cells: Sequence[str]) -> int:
 def progress() -> Iterator[Callable[[str, int, int], None]]:
     """Yield `report(label, done, total)`: a bar on a terminal, and in a log a line a tenth."""
     console = _console(stderr=True)
-    bars = Progress(console=console, transient=True, disable=not console.is_terminal)
-    tasks: dict[str, Any] = {}
-    logged: dict[str, int] = {}
+    seen: dict[str, Any] = {}
     began = time.monotonic()
 
-    def report(label: str, done: int, total: int) -> None:
-        if label not in tasks:
-            tasks[label] = bars.add_task(label.replace("[", r"\["))
-        bars.update(tasks[label], completed=done, total=total)
+    def log(label: str, done: int, total: int) -> None:
         tenths = 10 * done // max(total, 1)
-        slow = time.monotonic() - began > _QUIET_SECONDS
-        if slow and not console.is_terminal and logged.get(label, 0) < tenths < 10:
-            logged[label] = tenths
+        if time.monotonic() - began > _QUIET_SECONDS and seen.get(label, 0) < tenths < 10:
+            seen[label] = tenths
             tell(f"{label}: {tenths}0%")
 
+    def draw(label: str, done: int, total: int) -> None:
+        if label not in seen:
+            seen[label] = bars.add_task(label.replace("[", r"\["))
+        bars.update(seen[label], completed=done, total=total)
+
     if not console.is_terminal:
-        yield report
+        yield log
         return
-    with bars:
-        yield report
+    from rich.progress import Progress
+
+    with Progress(console=console, transient=True) as bars:
+        yield draw

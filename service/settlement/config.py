@@ -29,7 +29,7 @@ INVOICES = sa.table("invoices", sa.column("month"), sa.column("participant"))
 _RECORD_IT = "to change the tariff, use `negawatt tariffs record`"
 
 
-class Standing(BaseModel):
+class Standing(BaseModel, defer_build=True):
     policy: Policy
     differences: list[str] = Field(description="While there are any, this process bills nothing.")
 

@@ -55,7 +55,7 @@ class Tally(BaseModel):
         return ", ".join(f"{count:,} {fate}" for fate, count in self if count)
 
 
-class Outcome(BaseModel):
+class Outcome(BaseModel, defer_build=True):
     """What a change did, or in a dry run would do."""
 
     counts: dict[str, Tally]
