@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from calculators.baseline import reductions
 from calculators.jit import kernel
+from service.base.arrays import sorted_unique
 from service.base.errors import Unavailable
 from service.baselines import measure
 from service.baselines.calls import Call
@@ -175,7 +176,7 @@ def _measure(snapshot: Snapshot, chunk: Chunk, *, whole: bool) -> list[measure.M
     depths = (None if whole else _usual_depth(each, chunk.barred) for each in chunk.lookbacks)
     since = min(each.earliest(depth) for each, depth in zip(chunk.lookbacks, depths, strict=True))
     # Every event gets all its hours since then, or its walk back would skip a day as incomplete.
-    starts = np.unique(np.concatenate([each.starts.ravel() for each in chunk.lookbacks]))
+    starts = sorted_unique(np.concatenate([each.starts.ravel() for each in chunk.lookbacks]))
     hours = hourly.load_at(snapshot, chunk.accounts, starts[starts >= since])
     return [
         measure.from_hours(lookback, chunk.accounts, chunk.elected, chunk.barred, hours)

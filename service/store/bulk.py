@@ -86,15 +86,26 @@ def fetch(connection: sa.Connection, query: Query) -> list[tuple[Any, ...]]:
     return Prepared(lambda _: query).fetch(connection)
 
 
+def _insert_some(cursor: Any, table: sa.Table, rows: Sequence[Sequence[Any]]) -> None:
+    values, marks = list(chain.from_iterable(rows)), ["?"] * len(table.columns)
+    for n in reversed(range(len(marks))):
+        # The driver takes longer to bind a None than to store a row.
+        column = slice(n, None, marks.count("?"))
+        if values[n] is None and values[column].count(None) == len(rows):
+            del values[column]
+            marks[n] = "NULL"
+    listed = ",".join([f"({','.join(marks)})"] * len(rows))
+    # OR FAIL spares a journal for each statement; a failure undoes the whole change.
+    cursor.execute(f"INSERT OR FAIL INTO {table.name} VALUES {listed}", values)
+
+
 def insert(connection: sa.Connection, table: sa.Table, rows: Iterable[Sequence[Any]]) -> None:
     """Insert rows that hold every column of the table, in order."""
     cursor = _cursor(connection)
     if is_sqlite(connection):
-        marks, rest = f"({', '.join('?' * len(table.columns))})", iter(rows)
+        rest = iter(rows)
         while some := list(islice(rest, _ROWS_PER_INSERT)):
-            # OR FAIL spares a journal for each statement; a failure undoes the whole change.
-            statement = f"INSERT OR FAIL INTO {table.name} VALUES {','.join([marks] * len(some))}"
-            cursor.execute(statement, list(chain.from_iterable(some)))
+            _insert_some(cursor, table, some)
         return
     types = [column.type.compile(connection.dialect).split()[0] for column in table.columns]
     with cursor.copy(f"COPY {table.name} FROM STDIN (FORMAT BINARY)") as copy:

@@ -10,6 +10,7 @@ import sqlalchemy as sa
 from numpy.typing import NDArray
 
 from service.base import pacific
+from service.base.arrays import sorted_unique
 from service.base.errors import NotFound
 from service.baselines import measure
 from service.files.read_days import ReadDays
@@ -55,7 +56,7 @@ class FromFile(Source):
             parts = zip(np.split(days.day, firsts[1:]), np.split(load_wh, firsts[1:]), strict=True)
             for index, part in zip(indexes.tolist(), parts, strict=True):
                 self._parts[days.accounts[index]].append(part)
-            ordinals.update(np.unique(days.day).tolist())
+            ordinals.update(sorted_unique(days.day).tolist())
         self.accounts = list(self._parts)
         self.months = {pacific.month_of(date.fromordinal(day)) for day in ordinals}
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from calculators.intervals import ESTIMATED
+from service.base.arrays import sorted_unique
 from service.base.errors import Problem, Refused
 from service.files import dates, limits
 from service.files.meters import clock, codes, figures
@@ -133,7 +134,7 @@ class _Converter:
         if (lost := untimed & ((block_start == 0) | (seconds == 0))).any():
             self._fault(readings[lost], "neither the reading nor its block gives its time")
             raise Refused(self._intake.problems)
-        for length in np.unique(seconds[seconds > 0]).tolist():
+        for length in sorted_unique(seconds[seconds > 0]).tolist():
             try:
                 codes.parse_length(f"{length} seconds")
             except ValueError as error:
@@ -176,10 +177,10 @@ class _Converter:
         self._fault(readings[matters == figures.WRONG], f"the value is no number, or {TOO_LARGE}")
         if len(reads := reads[:count]):
             reads["account"] = self._facts[0, reads["account"]]
-            self._read.update(np.unique(reads["account"]).tolist())
+            self._read.update(sorted_unique(reads["account"]).tolist())
             self.first = min(self.first, int(reads["start"].min()) * 60)
             self.last = max(self.last, int(reads["start"].max()) * 60)
-            self._intake.spool.add(reads)
+            self._intake.add(reads)
 
     def finish(self) -> None:
         for account, problem in self._coarse.items():

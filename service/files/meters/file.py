@@ -6,10 +6,12 @@ from functools import partial
 from itertools import chain, islice
 from pathlib import Path
 from tempfile import SpooledTemporaryFile
+from threading import Lock
 
 import numpy as np
 from numpy.typing import NDArray
 
+from service.base.arrays import sorted_unique
 from service.base.errors import Refused, Unavailable, refuse_if_any
 from service.base.progress import Progress, silent
 from service.files import limits
@@ -22,9 +24,9 @@ from service.files.meters.intake import Intake, NotElectricity
 from service.files.meters.log import AsFiled, Log
 from service.files.meters.merging import RECEIVED_ONLY
 from service.files.meters.naming import Setting
-from service.files.meters.reads import Reads, join
+from service.files.meters.reads import join
 from service.files.meters.report import MeterReport, report_of
-from service.files.meters.spool import Extents, Spool
+from service.files.meters.spool import Load, Spool
 from service.files.meters.table import TableReader
 from service.files.meters.threads import in_order
 from service.files.meters.tidy import tidy
@@ -46,8 +48,10 @@ class MeterFile:
 
     def __init__(self, name: str, intake: Intake) -> None:
         self._intake = intake
-        self._loads = list(intake.spool.loads())
-        self._already_regular: set[int] = set()
+        self._loads: list[Load] = []
+        """Of regular reads."""
+        self._tidying = Lock()
+        """Its many short steps go slower on two threads, which pass the GIL back and forth."""
         self.report = self._check(name)
         self.doubts = intake.doubts
 
@@ -58,10 +62,11 @@ class MeterFile:
 
     def _check(self, name: str) -> MeterReport:
         intake = self._intake
-        summaries = []
+        loads, summaries = list(intake.spool.loads()), []
         unloaded: list[int] = []
         as_filed: dict[int, AsFiled] = {}
-        for done, (log, summary) in enumerate(in_order(self._summary, self._loads), 1):
+        for load, log, summary in in_order(self._regular, loads):
+            self._loads.append(load)
             for problem in log.problems:
                 intake.fault(problem)
             intake.findings.merge(log.findings)
@@ -70,41 +75,38 @@ class MeterFile:
             as_filed |= log.as_filed
             summaries.append(summary)
             if intake.spool.size > _LARGE:
-                intake.progress(f"Checking {name}", done, len(self._loads))
+                intake.progress(f"Checking {name}", len(summaries), len(loads))
         refuse_if_any(intake.problems)
         if unloaded and len(unloaded) == len(intake.accounts):
             raise Refused.at(name, f"{RECEIVED_ONLY}; give it with the energy delivered")
         return report_of(name, intake, summaries, as_filed)
 
-    def _regular(self, extents: Extents, log: Log) -> tuple[Reads, NDArray[np.int64]]:
-        reads, bounds = self._intake.spool.load(extents)
-        if (group := int(extents[0, 0])) in self._already_regular:
-            return reads, bounds
-        asked = self._intake.options.minutes or 0
-        ready = regular.are_regular(reads, bounds, clock.midnights(), asked)
+    def _regular(self, load: Load) -> tuple[Load, Log, NDArray[np.void]]:
+        """Its reads made regular, what that showed, and a summary of each account."""
+        intake, log = self._intake, Log(self._intake)
+        reads, bounds = intake.spool.load(load)
+        ready = regular.are_regular(reads, bounds, clock.midnights(), intake.options.minutes or 0)
         # Each file of an archive has its own length of read, which only `tidy` looks into.
-        ready &= len(self._intake.parts) == 1 and self._intake.options.values != "register"
-        if ready.all():
-            self._already_regular.add(group)
-            return reads, bounds
-        accounts = zip(np.split(reads, bounds[1:-1]), ready, strict=True)
-        parts = [own if is_ready else tidy(log, own) for own, is_ready in accounts]
-        return join(parts), np.unique(np.cumsum([0, *map(len, parts)]))
-
-    def _summary(self, extents: Extents) -> tuple[Log, NDArray[np.void]]:
-        log = Log(self._intake)
-        reads, bounds = self._regular(extents, log)
+        ready &= len(intake.parts) == 1 and intake.options.values != "register"
+        restated = regular.restate(reads, bounds, ready)
+        if not ready.all():
+            accounts = zip(np.split(reads, bounds[1:-1]), ready, strict=True)
+            with self._tidying:
+                parts = [own if is_ready else tidy(log, own) for own, is_ready in accounts]
+            reads, bounds = join(parts), sorted_unique(np.cumsum([0, *map(len, parts)]))
+        if restated or not ready.all():
+            load = intake.spool.replace(load, reads)
         summaries = np.zeros(len(bounds) - 1, regular.SUMMARY)
         regular.summarise(reads, bounds, summaries)
-        return log, summaries
+        return load, log, summaries
 
-    def _first_packed(self, extents: Extents) -> Iterator[ReadDays]:
+    def _first_packed(self, load: Load) -> Iterator[ReadDays]:
         """Packs one batch now, which is usually all. Sparse days could fill memory."""
-        batches = self._packed(extents)
+        batches = self._packed(load)
         return chain(list(islice(batches, 1)), batches)
 
-    def _packed(self, extents: Extents) -> Iterator[ReadDays]:
-        reads, _ = self._regular(extents, Log(self._intake))
+    def _packed(self, load: Load) -> Iterator[ReadDays]:
+        reads, _ = self._intake.spool.load(load)
         firsts, days = regular.day_bounds(reads, clock.midnights())
         for at in range(0, len(days), _BATCH_DAYS):
             some, bounds = days[at : at + _BATCH_DAYS], firsts[at : at + _BATCH_DAYS + 1]

@@ -13,6 +13,7 @@ from service.files.doubts import Doubt
 from service.files.grid import quoted
 from service.files.meters.findings import Findings
 from service.files.meters.naming import Namer, Setting
+from service.files.meters.reads import Reads
 from service.files.meters.spool import Spool
 from service.files.options import ReadOptions
 
@@ -91,6 +92,9 @@ class Intake:
             self._index[account] = len(self.accounts)
             self.accounts.append(str(account))
         return self._index[account]
+
+    def add(self, reads: Reads) -> None:
+        self.spool.add(reads, len(self.accounts))
 
     def finish(self, name: str) -> None:
         self._namer.check_zeros(self._index, name)

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from service.base.arrays import sorted_unique
 from service.files.meters import clock
 from service.files.meters.findings import LONG_RUN, Finding
 from service.files.meters.log import BadRead, Log
@@ -38,7 +39,7 @@ def _usual_length(log: Log, reads: Reads, *, stated: bool) -> int:
     """What the stamps show of the reads that state no length, or else that they bear it out."""
     line, minutes = reads["line"][0], reads["minutes"]
     plain = log.intake.part_of(line).plain
-    starts = np.unique(reads["start"] if stated else reads["start"][minutes == 0])
+    starts = sorted_unique(reads["start"] if stated else reads["start"][minutes == 0])
     steps, counts = np.unique(np.diff(starts), return_counts=True)
     if not len(steps):
         log.findings.note(Finding.LONE, log.name, not plain and not stated)
@@ -89,7 +90,7 @@ def _follow_changes(reads: Reads, *, stated: bool) -> list[tuple[NDArray[np.bool
         return []
     # With time reversed, ends are starts.
     times = -reads["start"] if reads["flags"][0] & ENDS else reads["start"].copy()
-    starts = np.unique(times)
+    starts = sorted_unique(times)
     steps = np.diff(starts)
     edges = np.flatnonzero(np.diff(steps, prepend=0, append=0))
     changes = []

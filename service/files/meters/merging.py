@@ -3,6 +3,7 @@
 import numpy as np
 
 from calculators.intervals import ESTIMATED
+from service.base.arrays import sorted_unique
 from service.base.records import plain
 from service.files import limits
 from service.files.grid import quoted
@@ -39,7 +40,7 @@ def merged(log: Log, reads: Reads) -> Reads:
     if ranks.min() == ranks.max():
         series = [_net(log, reads)]
     else:
-        series = [_net(log, pick(reads, ranks == rank)) for rank in np.unique(ranks)]
+        series = [_net(log, pick(reads, ranks == rank)) for rank in sorted_unique(ranks)]
     # Received energy whose series has no delivered energy cannot stand in for a load.
     loads = [own for own in series if len(own) and not own["flags"][0] & RECEIVED]
     unpaired = any(len(own) and own["flags"][0] & RECEIVED for own in series)

@@ -1,7 +1,8 @@
 """Kernels over reads sorted by account, where account n has `reads[bounds[n]:bounds[n + 1]]`.
 
 Regular reads are net energy, in time order, apart, aligned, within limits and 15, 30 or 60
-minutes long (0 stands for 15). Most files are so already, and `tidy` makes the rest so.
+minutes long (0 stands for 15). Most files are so already, or once `restate` has turned demand into
+energy and ends into starts. `tidy` makes the rest so.
 """
 
 import numpy as np
@@ -18,7 +19,7 @@ from service.files.meters.findings import (
     SPIKE_RATIO,
     ZERO_HOURS,
 )
-from service.files.meters.reads import BLANK, NET, SERIES, Reads
+from service.files.meters.reads import BLANK, ENDS, NET, POWER, SERIES, Reads
 from service.files.read_days import MAX_MICRO_KWH, SLOTS
 
 Integers = NDArray[np.int64]
@@ -44,19 +45,21 @@ _SPIKE_NEIGHBOURS = 7
 def are_regular(
     reads: Reads, bounds: Integers, midnights: Integers, asked: int
 ) -> NDArray[np.bool_]:
-    """`asked` is the length that every read must have, or 0."""
+    """Whether each account needs only `restate`. `asked` is the length of every read, or 0."""
     regular = np.zeros(len(bounds) - 1, np.bool_)
     for account in range(len(regular)):
         free, good, confirmed = midnights[0], True, False
         level = rises = falls = apart = 0
+        manner = reads[bounds[account]]["flags"] & (ENDS | POWER)
         for read in reads[bounds[account] : bounds[account + 1]]:
-            start, minutes = read["start"], read["minutes"] or 15
+            minutes = read["minutes"] or 15
+            start = read["start"] - (minutes if manner & ENDS else 0)
             quarter, quarters = start // 15, minutes // 15
             good &= (
                 (start >= free)
                 & (start == quarter * 15)
                 & (quarter & (quarters - 1) == 0)
-                & (read["flags"] & ~(ESTIMATED | BLANK | NET | SERIES) == 0)
+                & (read["flags"] & ~(ESTIMATED | BLANK | NET | SERIES) == manner)
                 & (apart < LONG_RUN - 1)
                 & (abs(read["nano"]) <= MAX_MICRO_KWH * 1000 * quarters)
                 & (quarters > 0)
@@ -71,6 +74,24 @@ def are_regular(
         may_be_register = rises >= REGISTER_RISES and rises > 4 * falls
         regular[account] = good and confirmed and free <= midnights[-1] and not may_be_register
     return regular
+
+
+@kernel
+def restate(reads: Reads, bounds: Integers, regular: NDArray[np.bool_]) -> bool:
+    """Give the regular accounts' reads as energy from their starts. Says if any was not."""
+    changed = False
+    for account in range(len(regular)):
+        own = reads[bounds[account] : bounds[account + 1]]
+        if regular[account] and own[0]["flags"] & (ENDS | POWER):
+            changed = True
+            for read in own:
+                minutes = read["minutes"] or 15
+                if read["flags"] & ENDS:
+                    read["start"] -= minutes
+                if read["flags"] & POWER:
+                    read["nano"] = 1000 * divide(read["nano"] * minutes, 60_000)
+                read["flags"] &= ~(ENDS | POWER)
+    return changed
 
 
 @kernel

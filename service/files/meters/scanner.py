@@ -137,6 +137,22 @@ def parse(
 
 
 @kernel
+def _is_key(words: Words, spans: Indexes, row: int, places: Indexes, keys: Words, at: int) -> bool:
+    """Whether the row's cells are those of the key whose tag is `keys[at]`."""
+    for column in range(len(places)):
+        place = np.uint64(places[column])
+        start, end = int(spans[row, place, 0]), int(spans[row, place, 1])
+        while end - start >= 8:
+            start, at = start + 8, at + 1
+            if words[np.uint64(start - 8)] != keys[np.uint64(at)]:
+                return False
+        at += 1
+        if words[np.uint64(start)] & _MASKS[np.uint64(end - start)] != keys[np.uint64(at)]:
+            return False
+    return True
+
+
+@kernel
 def intern(
     text: Bytes, spans: Indexes, places: Indexes, tags: Integers, keys: Words, codes: Indexes
 ) -> Integers:
@@ -146,8 +162,17 @@ def intern(
     words = _words(text)
     room = 1 << 10 if len(codes) < 1 << 8 else 1 << 14 if len(codes) < 1 << 13 else 1 << 17
     slots, entries = np.zeros(room, np.int32), np.empty((len(codes) + 1, 2), np.int64)
+    followers = np.zeros(len(codes) + 1, np.int32)
     count = begins = entries[0, 1] = 0
+    last = 0
     for row in range(len(codes)):
+        # Most rows have the key that followed the one above them the last time.
+        guess = int(followers[np.uint64(last)])
+        begun = int(entries[max(guess - 1, 0), 1])
+        is_alike = guess and keys[np.uint64(begun)] == np.uint64(tags[row])
+        if is_alike and _is_key(words, spans, row, places, keys, begun):
+            codes[row], last = guess - 1, guess
+            continue
         mixed = keys[np.uint64(begins)] = np.uint64(tags[row])
         free = begins + 1
         for column in range(len(places)):
@@ -177,4 +202,5 @@ def intern(
                 if at == free:
                     break
         codes[row] = entry - 1
+        followers[last], last = entry, int(entry)
     return entries[1 : count + 1]

@@ -1,9 +1,15 @@
-"""Reads go in as the file has them and come out by account, in bounded memory."""
+"""Reads go in as the file has them and come out by account, in bounded memory.
+
+A read is three words: its value, its start and line, and its account, length and flags. The last
+two mostly move by the same step as they did before. So each is written only where its step
+changes, which two bits below the value say, and most reads take 8 bytes.
+"""
 
 from collections.abc import Iterator
 from itertools import pairwise
+from os import SEEK_END
 from threading import Lock
-from typing import IO
+from typing import IO, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,106 +19,146 @@ from service.base.errors import Refused
 from service.files import limits
 from service.files.meters.reads import READ, Reads
 
-_GROUP_BITS = 4
-"""Accounts are filed sixteen together, which keeps the index of a time-ordered file small."""
+Integers = NDArray[np.int64]
+
+_GROUP = 16
+"""Accounts are filed so many together, which keeps the index of a time-ordered file small."""
 _LOAD_READS = 1 << 19
 
-Extents = NDArray[np.uint32]
-"""Rows of (group, position, count), the last two in reads."""
+
+class Load(NamedTuple):
+    """Some accounts, and where the runs of words are that hold their reads."""
+
+    first: int
+    counts: Integers
+    """Of the reads of each account from the first."""
+    starts: Integers
+    sizes: NDArray[np.uint32]
 
 
 @kernel
-def _range(accounts: NDArray[np.int32], bits: int) -> tuple[int, int, bool]:
-    """The lowest and highest of `account >> bits`, and whether they are in order."""
-    low = high = accounts[0] >> bits
-    ordered = True
-    for n in range(len(accounts)):
-        key = accounts[n] >> bits
-        ordered &= key >= high
-        low, high = min(low, key), max(high, key)
-    return low, high, ordered
-
-
-@kernel
-def _bounds(
-    accounts: NDArray[np.int32], bits: int, low: int, high: int, ordered: bool
-) -> NDArray[np.int64]:
-    """Those of each `account >> bits`, once they are in order."""
-    if ordered:
-        return np.searchsorted(accounts, np.arange(low, high + 2) << bits)
-    counts = np.zeros(high - low + 2, np.int64)
-    for n in range(len(accounts)):
-        counts[(accounts[n] >> bits) - low + 1] += 1
-    return np.cumsum(counts)
-
-
-@kernel
-def _scatter(reads: Reads, bits: int, low: int, bounds: NDArray[np.int64], out: Reads) -> None:
-    free = bounds.copy()
+def _encode(reads: Integers, counts: Integers) -> tuple[Integers, Integers]:
+    """The words of one group after another, and how many each has. Adds to `counts`."""
+    firsts = np.zeros(len(counts) // _GROUP + 1, np.int64)
     for n in range(len(reads)):
-        key = (reads[n]["account"] >> bits) - low
-        out[free[key]] = reads[n]
-        free[key] += 1
+        account = np.uint32(reads[n, 2])
+        if account >= len(counts):
+            raise IndexError("no such account")
+        counts[account] += 1
+        firsts[account // _GROUP + 1] += 3
+    firsts = np.cumsum(firsts)
+    words, ends = np.empty(3 * len(reads), np.int64), firsts.copy()
+    last = np.zeros((len(firsts), 4), np.int64)
+    for n in range(len(reads)):
+        group = np.uint32(reads[n, 2]) // _GROUP
+        at = end = np.uint64(ends[group])
+        head = reads[n, 0] << 2
+        for part in 1, 2:
+            step = reads[n, part] - last[group, part - 1]
+            if step != last[group, part + 1]:
+                head, end = head | part, end + np.uint64(1)
+                words[end] = last[group, part + 1] = step
+            last[group, part - 1] = reads[n, part]
+        words[at], ends[group] = head, end + np.uint64(1)
+    size = 0
+    for n in range(len(firsts)):
+        for word in words[firsts[n] : ends[n]]:
+            words[np.uint64(size)], size = word, size + 1
+    return words[:size], ends - firsts
 
 
-def _sorted(reads: Reads, bits: int) -> tuple[Reads, int, NDArray[np.int64]]:
-    low, high, ordered = _range(reads["account"], bits)
-    bounds = _bounds(reads["account"], bits, low, high, ordered)
-    if ordered:
-        return reads, low, bounds
-    out = np.empty_like(reads)
-    _scatter(reads, bits, low, bounds, out)
-    return out, low, bounds
+@kernel
+def _decode(
+    words: Integers, sizes: NDArray[np.uint32], first: int, free: Integers, reads: Integers
+) -> None:
+    """`free[n]` is where the next read of account `first + n` goes."""
+    at = 0
+    for size in sizes:
+        end, when, who, when_step, who_step = at + size, 0, 0, 0, 0
+        while at < end:
+            head = words[at]
+            if head & 1:
+                at, when_step = at + 1, words[at + 1]
+            if head & 2:
+                at, who_step = at + 1, words[at + 1]
+            at, when, who = at + 1, when + when_step, who + who_step
+            account = np.uint32(who - first)
+            row = np.uint64(free[account])
+            reads[row, 0], reads[row, 1], reads[row, 2] = head >> 2, when, who
+            free[account] += 1
+
+
+def _words_of(reads: Reads) -> Integers:
+    return reads.view(np.int64).reshape(-1, 3)
+
+
+def _starts(sizes: NDArray[np.integer]) -> Integers:
+    return np.cumsum(sizes, dtype=np.int64) - sizes
 
 
 class Spool:
     def __init__(self, file: IO[bytes], name: str) -> None:
         self._file, self._name = file, name
         self._lock = Lock()
-        self._extents: list[Extents] = []
+        self._counts = np.zeros(_GROUP, np.int64)
+        self._runs: list[NDArray[np.uint32]] = []
+        """Each one's group and size, in the order of the file."""
         self.size = 0
 
-    def add(self, reads: Reads) -> None:
+    def add(self, reads: Reads, accounts: int) -> None:
+        """`accounts` is how many there are so far."""
         if not len(reads):
             return
-        reads, low, bounds = _sorted(reads, _GROUP_BITS)
-        counts = np.diff(bounds)
-        groups = np.flatnonzero(counts)
-        extents = np.column_stack((groups + low, bounds[groups] + self.size, counts[groups]))
-        self._extents.append(extents.astype(np.uint32))
-        self._file.write(reads.view(np.uint8).data)
+        while len(self._counts) < accounts:
+            self._counts = np.append(self._counts, np.zeros_like(self._counts))
+        words, sizes = _encode(_words_of(reads), self._counts)
+        groups = np.flatnonzero(sizes)
+        self._runs.append(np.array([groups, sizes[groups]], np.uint32))
+        self._file.write(words.data)
         self.size += len(reads)
         if self.size > limits.MAX_METER_ROWS:
             raise Refused.at(self._name, f"has over {limits.MAX_METER_ROWS:,} reads")
 
-    def loads(self) -> Iterator[Extents]:
-        """Where to find the reads of one set of accounts after another. Ends the adding."""
-        if not self._extents:
+    def loads(self) -> Iterator[Load]:
+        """One set of accounts after another. Ends the adding."""
+        if not self._runs:
             return
-        extents = np.concatenate(self._extents)
-        self._extents.clear()
-        extents = extents[np.argsort(extents[:, 0], kind="stable")]
-        firsts = np.flatnonzero(np.r_[True, extents[1:, 0] != extents[:-1, 0]])
-        sizes = np.add.reduceat(extents[:, 2], firsts, dtype=np.uint32).astype(np.int64)
-        if sizes.max() > limits.MAX_GROUP_READS:
+        counts = self._counts.reshape(-1, _GROUP).sum(axis=1)
+        if counts.max() > limits.MAX_GROUP_READS:
             cause = f"has over {limits.MAX_GROUP_READS:,} reads for 16 accounts; split it by date"
             raise Refused.at(self._name, cause)
-        load = (np.cumsum(sizes) - sizes) // _LOAD_READS
-        for first, end in pairwise([*firsts[np.diff(load, prepend=-1) > 0], len(extents)]):
-            yield extents[first:end]
+        groups, sizes = np.concatenate(self._runs, axis=1)
+        self._runs.clear()
+        present = np.flatnonzero(counts)
+        load_of = _starts(counts) // _LOAD_READS
+        firsts = present[np.diff(load_of[present], prepend=-1) > 0].tolist()
+        starts, loads = _starts(sizes), load_of.astype(np.uint16)[groups]
+        runs = np.split(loads.argsort(kind="stable"), np.cumsum(np.bincount(loads)))
+        for first, end in pairwise([*firsts, len(counts)]):
+            own = runs[load_of[first]]
+            accounts = slice(first * _GROUP, end * _GROUP)
+            yield Load(accounts.start, self._counts[accounts], starts[own], sizes[own])
 
-    def load(self, extents: Extents) -> tuple[Reads, NDArray[np.int64]]:
-        """The reads by account, and the bounds of each account's. Safe on several threads."""
-        _, positions, counts = extents[np.argsort(extents[:, 1])].astype(np.int64).T
-        apart = np.flatnonzero(np.r_[True, positions[1:] != (positions + counts)[:-1]])
-        starts = (positions[apart] * READ.itemsize).tolist()
-        sizes = (np.add.reduceat(counts, apart) * READ.itemsize).tolist()
-        reads = np.empty(counts.sum(), READ)
-        space = reads.view(np.uint8).data
+    def replace(self, load: Load, reads: Reads) -> Load:
+        """Keep other reads for a load's accounts. Safe on several threads."""
+        counts = np.zeros(load.first + len(load.counts), np.int64)
+        words, by_group = _encode(_words_of(reads), counts)
+        sizes = by_group[load.first // _GROUP :].astype(np.uint32)
         with self._lock:
-            for start, size in zip(starts, sizes, strict=True):
-                self._file.seek(start)
-                self._file.readinto(space[:size])  # type: ignore[attr-defined]
-                space = space[size:]
-        reads, _, bounds = _sorted(reads, 0)
-        return reads, np.unique(bounds)
+            start = self._file.seek(0, SEEK_END) // words.itemsize
+            self._file.write(words.data)
+        return Load(load.first, counts[load.first :].copy(), start + _starts(sizes), sizes)
+
+    def load(self, load: Load) -> tuple[Reads, Integers]:
+        """The reads by account, and the bounds of each account's. Safe on several threads."""
+        first, counts, starts, sizes = load
+        apart = np.flatnonzero(np.append(True, starts[1:] != (starts + sizes)[:-1]))
+        words = np.empty(sizes.sum(), np.int64)
+        pieces = np.split(words, _starts(sizes)[apart[1:]])
+        with self._lock:
+            for start, piece in zip(starts[apart].tolist(), pieces, strict=True):
+                self._file.seek(start * words.itemsize)
+                self._file.readinto(piece.data)  # type: ignore[attr-defined]
+        reads = np.empty(counts.sum(), READ)
+        _decode(words, sizes, first, _starts(counts), _words_of(reads))
+        return reads, np.append(_starts(counts)[counts > 0], len(reads))

@@ -88,7 +88,7 @@ class TableReader:
                 break
         if matters.any():
             self._note(block, matters[:end])
-        intake.spool.add(self._with_accounts(block, reads, heading, whole=not matters.any()))
+        intake.add(self._with_accounts(block, reads, heading, whole=not matters.any()))
         if end < len(matters):
             self._use(header or plan.header)
             block.resume_after(end)

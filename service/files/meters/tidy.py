@@ -3,6 +3,7 @@
 import numpy as np
 
 from calculators.intervals import ESTIMATED
+from service.base.arrays import sorted_unique
 from service.base.records import plain
 from service.files.meters import clock
 from service.files.meters.findings import Finding
@@ -66,7 +67,7 @@ def _place_in_time(log: Log, reads: Reads) -> None:
     """Settle each read's start and length, by the evidence of its own file."""
     bases = np.array([part.base for part in log.intake.parts], np.uint32)
     cuts = np.searchsorted(reads["line"], bases)
-    for own in np.split(reads, np.unique(cuts[(cuts > 0) & (cuts < len(reads))])):
+    for own in np.split(reads, sorted_unique(cuts[(cuts > 0) & (cuts < len(reads))])):
         resolve_repeated(own, log.intake.options.repeated_hour)
         settle_lengths(log, own)
     starts, minutes = reads["start"], reads["minutes"]

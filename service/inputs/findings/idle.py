@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from calculators import screening
 from calculators.intervals import CONTINUES
 from service.base import pacific
+from service.base.arrays import sorted_unique
 from service.files.read_days import SLOTS, ReadDays
 from service.inputs.findings.screen import Screen, Suspicion, kw, watts
 from service.inputs.reads import series, spans
@@ -64,7 +65,7 @@ def _is_a_habit(
     floors[sorts] = floor_w[rows]
     first, last = series.first_and_last(days)
     since = first - limits.usual.history_days * pacific.DAY
-    indexes = np.unique(days.account_index[rows])
+    indexes = sorted_unique(days.account_index[rows])
     stored = series.stored_days(screen.change, [days.accounts[n] for n in indexes], since, last)
     stored = replace(stored, accounts=days.accounts, account_index=indexes[stored.account_index])
     seen, dipped = np.zeros((2, len(floors)))

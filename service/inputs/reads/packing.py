@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from calculators.intervals import NO_READ
 from calculators.jit import kernel
 from service.base import pacific
+from service.base.arrays import sorted_unique
 from service.files.read_days import SLOTS
 
 _NARROW_NO_READ = np.iinfo(np.int32).min
@@ -86,7 +87,7 @@ def unpack_days(packed: Sequence[bytes]) -> NDArray[np.int64]:
     """A row of SLOTS reads for each day. A blob's length tells its width."""
     micro_kwh = np.full((len(packed), SLOTS), NO_READ, np.int64)
     sizes = np.fromiter(map(len, packed), np.int64, len(packed))
-    for size in np.unique(sizes).tolist():
+    for size in sorted_unique(sizes).tolist():
         rows = np.flatnonzero(sizes == size)
         joined = b"".join([packed[row] for row in rows.tolist()])
         if size > 4 * SLOTS:
