@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from service.files.meters.blocks import Keys
+from service.files.meters.scanner import KEY_END
 from service.files.meters.times import Times
 
 REMEMBERED = 400_000
@@ -17,13 +18,16 @@ class Meanings:
 
     def __init__(self) -> None:
         self._known: dict[Hashable, bytes] = {}
-        self._latest: tuple[object, NDArray[np.uint8]] = None, np.empty(0, np.uint8)
+        self._cycle: tuple[bytes, NDArray[np.uint8]] = b"", np.empty(0, np.uint8)
+        """The keys that were last looked up, twice over, and their meanings."""
 
     def of(self, keys: Keys, work: Callable[[int], bytes]) -> NDArray[np.uint8]:
         """A row for each key. `work` finds its meaning from a row of the block that has it."""
-        spelled, table = self._latest
-        if keys.spelled == spelled:  # as the times of a folder's files are
-            return table
+        cycle, table = self._cycle
+        # Each account has the same times, or each time the same accounts, and in the same order.
+        at = cycle.find(KEY_END + keys.spelled) if isinstance(keys.spelled, bytes) else -1
+        if at >= 0 and not at % len(KEY_END):
+            return table[cycle.count(KEY_END, 0, at) :][: len(keys.first_rows)]
         found = list(map(self._known.get, keys.keys))
         if len(self._known) > REMEMBERED:
             self._known.clear()
@@ -31,7 +35,8 @@ class Meanings:
             found[n] = self._known[keys.keys[n]] = work(int(keys.first_rows[n]))
         joined = bytearray().join(found)  # type: ignore[arg-type]
         table = np.frombuffer(joined, np.uint8).reshape(len(found), -1)
-        self._latest = keys.spelled, table
+        if isinstance(keys.spelled, bytes):
+            self._cycle = KEY_END + 2 * keys.spelled, np.vstack([table, table])
         return table
 
 

@@ -23,7 +23,7 @@ Integers = NDArray[np.int64]
 
 _GROUP = 16
 """Accounts are filed so many together, which keeps the index of a time-ordered file small."""
-_LOAD_READS = 1 << 19
+_LOAD_READS = 1 << 20
 
 
 class Load(NamedTuple):

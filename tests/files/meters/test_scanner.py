@@ -5,12 +5,14 @@ import io
 import random
 from datetime import UTC, datetime, timedelta
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from service.base.errors import Refused
 from service.files.meters import blocks, file, spool
+from service.files.meters.reads import MAX_NANO, READ
 
 
 @pytest.fixture
@@ -120,3 +122,30 @@ def test_downloads_joined_end_to_end_each_keep_their_meter(read, small, encoding
     found = read("".join(map(download, range(1, 6))).encode(encoding))
     totals = {account.account: account.kwh for account in found.report.accounts}
     assert totals == {str(meter): 96 * meter for meter in range(1, 6)}
+
+
+def test_each_block_may_begin_anywhere_in_the_same_round_of_times(read, small):
+    reads = portfolio(40)
+    del reads[205], reads[410:417]  # two accounts whose rounds differ from the others'
+    reads[600], reads[601] = reads[601], reads[600]
+    assert read(text_of(reads)).slots == {
+        (account, f"{start:%Y-%m-%d %H:%M}"): (wh * 1000, 0) for account, start, wh in reads
+    }
+
+
+@given(seed=st.integers(0, 1000), sizes=st.lists(st.integers(0, 300), min_size=1, max_size=4))
+def test_the_spool_gives_back_every_field_in_the_order_added(seed, sizes):
+    dice, kept = np.random.default_rng(seed), spool.Spool(io.BytesIO(), "f")
+    reads = np.zeros(sum(sizes), READ)
+    reads["nano"] = dice.integers(1 - MAX_NANO, MAX_NANO, len(reads))
+    reads["account"] = dice.choice([0, 1, 15, 16, 700], len(reads))
+    for field in "start", "line", "minutes", "flags":
+        limits = np.iinfo(READ[field])
+        reads[field] = dice.choice([limits.min, 1, limits.max], len(reads))
+    for some in np.split(reads, np.cumsum(sizes)):
+        kept.add(some, 701)
+    expected = sorted(reads.tolist(), key=lambda read: read[3])
+    loads = list(kept.loads())
+    assert [read for load in loads for read in kept.load(load)[0].tolist()] == expected
+    fewer = [kept.replace(load, kept.load(load)[0][1:]) for load in loads]
+    assert [read for load in fewer for read in kept.load(load)[0].tolist()] == expected[1:]
