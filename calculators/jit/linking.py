@@ -57,6 +57,15 @@ def _toolchain() -> bytes:
     return repr((versions, sorted(settings.items()))).encode() + files
 
 
+def _folders(source: Path) -> list[Path]:
+    if named := os.environ.get("NUMBA_CACHE_DIR"):
+        return [Path(named)]
+    folders = [source.with_name("__pycache__")]
+    with suppress(RuntimeError):  # a container's user may have no home
+        folders.append(Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "numba"))
+    return folders
+
+
 class Shelf:
     """Where the code of a function for one kind of arguments is kept."""
 
@@ -64,13 +73,8 @@ class Shelf:
         source = Path(function.__code__.co_filename)
         self._stamp = _toolchain() + sources
         which = hashlib.sha256(repr((source, kind, sys.version)).encode()).hexdigest()[:16]
-        folders = [os.environ.get("NUMBA_CACHE_DIR"), source.with_name("__pycache__")]
-        with suppress(RuntimeError):  # a container's user may have no home
-            folders.append(
-                Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "numba")
-            )
         name = f"{source.stem}.{function.__name__}-{which}.nbc"
-        self._paths = [Path(folder, name) for folder in folders if folder]
+        self._paths = [folder / name for folder in _folders(source)]
 
     def _seal(self, content: bytes) -> bytes:
         """Fits no file that is stale or damaged."""

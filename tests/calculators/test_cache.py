@@ -73,6 +73,16 @@ print(numba.njit(lambda n: np.arange(n))(4).sum(), numba._helperlib.__name__, lo
     assert [run(), run()] == [["2", "True", "compiled"], ["2", "True", "kept"]]
 
 
+def test_a_named_folder_is_the_only_place_where_code_is_kept(installed):
+    _, run = installed
+    unnamed = 'import os; del os.environ["NUMBA_CACHE_DIR"]' + PROGRAM
+    assert [run(program)[2] for program in (unnamed, unnamed, PROGRAM)] == [
+        "compiled",
+        "kept",
+        "compiled",
+    ]
+
+
 def test_a_file_replaced_under_a_running_process_does_not_get_the_old_code(installed):
     _, run = installed
     upgrade = """
