@@ -3,6 +3,7 @@
 import csv
 import io
 from collections import Counter
+from datetime import datetime
 from fractions import Fraction
 
 from service.jobs.nightly import scheduler
@@ -62,7 +63,9 @@ class Season:
 
         def finished():
             runs = ok(self.operator.get("/v1/runs?limit=1"))["items"]
-            return runs and runs[0]["started_at"][:10] == day and runs[0]["finished_at"] and runs[0]
+            # Not a run that caught up earlier the same day.
+            began = runs and datetime.fromisoformat(runs[0]["started_at"])
+            return began == self.clock.now and runs[0]["finished_at"] and runs[0]
 
         run = wait_for(finished)
         return {(item["month"], item["participant"], item["outcome"]) for item in run["items"]}
