@@ -30,6 +30,7 @@ _EXCEL_TEXT = re.compile(r'(?<![^,;\t|])(?:="([\w-]*)"(?![^,;\t|\r\n])|("(?:[^"]
 def encoding_of(source: Source, options: ReadOptions, warnings: list[str]) -> str:
     """By a byte-order mark, else UTF-8 if the start is valid as that, else Windows-1252."""
     with source.path.open("rb") as file:
+        # `read` allocates all that it is asked for, however small the file.
         head = file.read(min(4 * limits.MIB, source.path.stat().st_size))
     for bom, encoding in _BOMS.items():
         if head.startswith(bom):
