@@ -48,9 +48,11 @@ def _stem(path: Path) -> str:
 
 
 def _turn(path: Path) -> tuple[Path, int]:
-    """By name, but a browser's later download, "usage (1).csv", follows "usage.csv"."""
-    if again := re.fullmatch(r"(.+?) ?\((\d{1,6})\)(\..+)", path.name):
-        return path.with_name(again[1] + again[3]), int(again[2])
+    """By name, but a browser's later "usage (1).csv" or "usage-1.csv" follows "usage.csv"."""
+    if again := re.fullmatch(r"(.+?)(?: ?\((\d{1,6})\)|(?<!\d)-([1-9]\d?))(\..+)", path.name):
+        first = path.with_name(again[1] + again[4])
+        if again[2] or first.exists():
+            return first, int(again[2] or again[3])
     return path, 0
 
 

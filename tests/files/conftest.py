@@ -52,9 +52,9 @@ def saved(tmp_path):
 
 @pytest.fixture
 def read(saved):
-    def read(content, **options):
+    def read(content, name="f", **options):
         slots = {}
-        with open_meter_file(saved(content), ReadOptions(**options), name="f") as file:
+        with open_meter_file(saved(content), ReadOptions(**options), name=name) as file:
             days = []
             for batch in file.batches():
                 keys = list(zip(batch.account_index.tolist(), batch.day.tolist(), strict=True))

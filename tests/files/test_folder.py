@@ -145,6 +145,7 @@ def test_a_register_is_suspected(negawatt, tmp_path, last, warned):
 def test_a_later_download_follows_the_first_and_sparks_marker_is_passed_over(tmp_path):
     (tmp_path / "reads").mkdir()
     names = ["a.csv", "usage.csv", "usage (2).csv", "usage (10).csv"]
+    names += "z-10.csv", "z-2.csv", "zz.csv", "zz-1.csv", "zz-2.csv", "zz-10.csv"
     for name in *names, "_SUCCESS":
         (tmp_path / "reads" / name).touch()
     assert [path.name for path in Folder(tmp_path).meter_files] == names

@@ -1,18 +1,17 @@
 """Decide how to read a meter table, from its head and the options."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import islice
 
 from service.base.errors import Refused
-from service.files.grid import TOO_WIDE, Grid, quoted, width_of, words
-from service.files.meters import codes, figures
+from service.files.grid import TOO_WIDE, Grid, quoted, width_of
+from service.files.meters import codes, figures, misgivings
 from service.files.meters.blocks import Shape
 from service.files.meters.choice import Choice
 from service.files.meters.head import Head, cells_in
-from service.files.meters.header import FIGURE, Header
+from service.files.meters.header import Header
 from service.files.meters.heading import Heading, multipliers_in
 from service.files.meters.intake import NotElectricity
 from service.files.meters.labels import (
@@ -24,15 +23,16 @@ from service.files.meters.labels import (
     agreed_measure,
     usual_code,
 )
-from service.files.meters.notes import is_on_a_topic
 from service.files.meters.reads import RECEIVED, Measure
-from service.files.meters.time_plan import doubt_of, times_of
+from service.files.meters.time_plan import times_of
 from service.files.meters.times import Times
-from service.files.meters.vocabulary import NO_ENERGY, VALUES, Role, multiplier_kind
+from service.files.meters.vocabulary import VALUES, Role, multiplier_kind
 from service.files.numbers import decimal_mark
 from service.files.options import DecimalMark, ReadOptions
 
 _MANY = 20
+_SOUND = frozenset(("", "A", "G", "V"))
+"""Actual, good or valid."""
 _UNIT = "[km]?wh?$"
 _SCALED = re.compile(r"(?<![a-z])[x\u00d7*] ?(\d[\d.,]*)|\b(1,?0+|0\.0*1) ?[km]?wh?\b", re.I)
 """A heading such as "kWh x 40" or "Usage (1000 kWh)"."""
@@ -51,7 +51,6 @@ class Plan:
     notes: list[str]
     """Unknown columns that may say what the reads are."""
     doubt: str
-    """Of its times, if there is one."""
     needed: int
     width: int
     """The fewest cells that a read's row may have, and the most."""
@@ -141,7 +140,7 @@ def _plan(head: Head) -> Plan:
         extra = range(width, width + 60 // header.slot_minutes)
         values, flows, width = [*values, *extra], flows + [0] * len(extra), extra.stop
     times = times_of(head, values)
-    remarks = _remarks(head, values, times)
+    remarks = list(misgivings.remarks(head, values, times))
     ids = header.all(Role.ACCOUNT)[:1] + header.all(Role.METER)[:1]
     needed = max(times.spelling.time, *ids, *(values[:1] if header.slots else values)) + 1
     gross = header.all(Role.DELIVERED, Role.RECEIVED)
@@ -157,8 +156,8 @@ def _plan(head: Head) -> Plan:
         shape,
         flows,
         remarks,
-        notes=list(_notes(head, values)),
-        doubt=doubt_of(head, times),
+        notes=list(misgivings.notes(head, values)),
+        doubt=misgivings.doubt(head, times, labels),
         needed=needed,
         width=max(width, needed),
         has_decimals=_has_decimals(head, shape),
@@ -175,33 +174,6 @@ def _has_decimals(head: Head, shape: Shape) -> bool:
 
 def _is_received(name: str) -> bool:
     return len(name) > 2 and codes.direction_in(name) == RECEIVED
-
-
-def _remarks(head: Head, values: list[int], times: Times) -> list[str]:
-    header = head.header
-    remarks = [] if header.named else ["has no header, so its columns go by content"]
-    says_pst = {"pst", "standard"} & set(words(header.cells[times.spelling.time]))
-    if (says_pst or head.heading.get("standard_time")) and not head.options.tz:
-        remarks.append(
-            "PST was read as Pacific clock time; if the meter keeps standard time all year, "
-            "pass --tz Etc/GMT+8"
-        )
-    unknown = [n for n in header.all(Role.UNKNOWN) if n not in values]
-    if unknown and not head.options.column:
-        remarks.append(f"ignored the unknown column {header.names(unknown)}")
-    return remarks
-
-
-def _notes(head: Head, values: list[int]) -> Iterator[str]:
-    """A column that hardly varies is a label, unlike another series such as the weather."""
-    for n in head.header.all(Role.UNKNOWN, Role.NOTE):
-        cells = sorted(set(cells_in(head.sample, [n])) - {""})
-        said = f"{head.header.cells[n]}: {', '.join(cells)}"
-        is_label = n not in values and 0 < len(cells) <= min(2, len(head.sample) // 2)
-        is_heeded = head.header.roles[n] is Role.NOTE and any(map(codes.quality_in, cells))
-        is_money = NO_ENERGY.search(head.header.cells[n]) and all(map(FIGURE.fullmatch, cells))
-        if is_label and not (is_heeded or is_money) and is_on_a_topic(said):
-            yield said
 
 
 def _labels(head: Head, value: int) -> list[Label]:
@@ -225,8 +197,8 @@ def _labels(head: Head, value: int) -> list[Label]:
                 usual = next(filter(None, cells_in(head.sample, [n])), "")
                 kind = multiplier_kind(header.cells[n])
             labels.append(Label(role, n, usual, kind))
-    # A column that is empty at the top may be there to mark the rare bad read.
-    marks = (n for n in header.all(Role.UNKNOWN) if not any(cells_in(head.sample, [n])))
+    # A column that is empty or plainly sound at the top may be there to mark the rare bad read.
+    marks = (n for n in header.all(Role.UNKNOWN) if _SOUND.issuperset(cells_in(head.sample, [n])))
     labels += (Label(Role.NOTE, n) for n in marks if n != value)
     factors = [*heading.multipliers().items(), *multipliers_in(name).items()]
     if scaled := _SCALED.search(name):

@@ -80,6 +80,11 @@ def kwh_of(micro_kwh: int) -> Decimal:
     return Decimal(micro_kwh).scaleb(-6, EXACT)
 
 
+def last_digit(number: Decimal) -> Decimal:
+    """What one is worth in its last place, or in its units if it is whole."""
+    return Decimal(1).scaleb(min(0, int(number.as_tuple().exponent)))
+
+
 def micro_kwh(energy: NDArray[np.int64]) -> NDArray[np.int64]:
     """From billionths of a kW-minute, rounded half away from zero."""
     micro: NDArray[np.int64] = (np.abs(energy) + _PER_MICRO // 2) // _PER_MICRO

@@ -1,10 +1,15 @@
 """A register's running total: telling one from a load, and taking its differences."""
 
 import numpy as np
+from numpy.typing import NDArray
 
+from service.base.arrays import sorted_unique
 from service.files.meters.findings import REGISTER_RISES
 from service.files.meters.reads import ENDS, POWER, Reads
 
+Integers = NDArray[np.integer]
+
+_HOURS_SEEN = 20
 _LONGEST_COUNT = 7 * 96
 _COUNTING_STEP = 60 * 10**9
 """1 kWh, in the billionths of a kW-minute that these functions take."""
@@ -15,14 +20,23 @@ def is_running_total(reads: Reads) -> bool:
     values = reads["nano"][reads["flags"] & POWER == 0]
     steps = np.diff(values)
     rises, falls = steps[steps > 0], np.flatnonzero(steps < 0)
-    if len(rises) < max(REGISTER_RISES, 10 * len(falls)) or values.max() <= 0:
+    if len(rises) < REGISTER_RISES or values.max() <= 0:
         return False
+    if len(rises) < 10 * len(falls):
+        return _resets_hourly(reads["start"][reads["flags"] & POWER == 0], values, falls)
     after = values[np.minimum(falls + 2, len(values) - 1)]
     explained = (values[falls + 1] < values[falls] // 4) | (after >= values[falls])
     # Made-up data counts 1, 2, 3, but not for a week on end.
     even = rises.min() <= _COUNTING_STEP and (rises == rises.min()).mean() > 0.9
     counts = even and len(rises) <= _LONGEST_COUNT * (len(falls) + 1)
     return bool(100 * np.count_nonzero(~explained) <= len(rises) and not counts)
+
+
+def _resets_hourly(starts: Integers, values: Integers, falls: Integers) -> bool:
+    """Whether it falls by half once in every hour, and not just in a made-up pattern."""
+    is_long = min(len(falls), len(sorted_unique(values))) >= _HOURS_SEEN
+    resets = (np.diff(starts[falls]) == 60) & (2 * values[falls + 1] < values[falls])[1:]
+    return is_long and bool(resets.mean() > 0.9) and 10 * len(falls) < 3 * len(values)
 
 
 def differences(reads: Reads) -> tuple[Reads, Reads]:

@@ -69,7 +69,7 @@ def are_regular(
             if not read["flags"] & BLANK:
                 rises, falls = rises + (read["nano"] > level), falls + (read["nano"] < level)
                 level = read["nano"]
-        may_be_register = rises >= REGISTER_RISES and rises > 4 * falls
+        may_be_register = rises >= REGISTER_RISES and rises > 2 * falls
         regular[account] = good and confirmed and free <= midnights[-1] and not may_be_register
     return regular
 

@@ -16,7 +16,7 @@ from service.files.meters import clock
 from service.files.meters.findings import Finding
 from service.files.meters.intake import Intake
 from service.files.meters.log import AsFiled
-from service.files.meters.reads import EXACT, kwh_of
+from service.files.meters.reads import EXACT, kwh_of, last_digit
 from service.files.meters.regular import SUMMARY
 
 _COUNTED = {
@@ -57,8 +57,8 @@ class Summary:
         if (stated := self.stated_kwh) is None:
             return None
         # A total is only as exact as it is written, and each read is kept to a millionth.
-        last_digit = Decimal(1).scaleb(min(0, int(stated.as_tuple().exponent)))
-        return 2 * abs(EXACT.subtract(self.kwh, stated)) <= last_digit + kwh_of(self.intervals)
+        slack = last_digit(stated) + kwh_of(self.intervals)
+        return 2 * abs(EXACT.subtract(self.kwh, stated)) <= slack
 
     @property
     def span(self) -> tuple[datetime, datetime] | None:

@@ -1,17 +1,15 @@
 """Decide what a meter table's columns of times mean."""
 
 import re
-from contextlib import suppress
 from dataclasses import replace
 from datetime import timedelta, tzinfo
-from itertools import chain, islice
+from itertools import chain
 from statistics import median_low
 from zoneinfo import ZoneInfo
 
 from service.base import pacific
 from service.files import dates
 from service.files.grid import Typed, quoted, width_of, words
-from service.files.meters import clock
 from service.files.meters.head import Head, cells_in
 from service.files.meters.header import Header
 from service.files.meters.slots import SLOT_MINUTES
@@ -23,7 +21,6 @@ _A_DAY_OF_READS = 24
 _LAST_HOUR = 23 * 3600
 _HOUR = re.compile(r"hour|\bh[be]\b")
 _AT_START = re.compile(r"(?i)start|begin|open|prev|prior")
-_A_YEAR_OF_READS = 366 * 96
 _OPTIONAL = (Role.NOTE, Role.ESTIMATED, Role.LENGTH)
 _IN_PARTS = "each hold part of the time; give it in one column, like 13:15"
 
@@ -80,21 +77,6 @@ def _zone_column(head: Head, names: list[str]) -> int | None:
 
 def _is_utc(zone: tzinfo | None) -> bool:
     return zone is not None and zone.utcoffset(None) == timedelta()
-
-
-def doubt_of(head: Head, times: Times) -> str:
-    """People write PST all year, and so do meters that keep it."""
-
-    def says_pst(row: list[str]) -> bool:
-        return any("pst" in row[n].lower() for n in times.columns)
-
-    if times.zone.utcoffset(None) is None and any(map(says_pst, head.sample[:1])):
-        for row in filter(says_pst, islice(head.distinct(times.columns), _A_YEAR_OF_READS)):
-            with suppress(ValueError):
-                first = times.intervals(row)[0]
-                if isinstance(first, tuple) and pacific.local(clock.instant(first[0])).dst():
-                    return "says PST in summer, which was read as UTC-8; delete it from clock times"
-    return ""
 
 
 def _usual_cells(head: Head) -> int:

@@ -26,6 +26,8 @@ class _Sane:
     jump: Decimal
     least: Decimal
     """Lower prices count as this, because near zero any move is a large multiple."""
+    tiny: Decimal = Decimal(0)
+    """Prices that stay under this are likelier to be of a kWh."""
 
     def fault(self, price: Decimal, neighbours: list[Decimal]) -> str | None:
         shown = f"${plain(price)}/{self.unit}"
@@ -33,6 +35,8 @@ class _Sane:
             return f"{shown}, outside the sane range of {plain(self.low)} to {plain(self.high)}"
         if not (sane := [each for each in neighbours if self.low <= each <= self.high]):
             return None
+        if all(0 < each < self.tiny for each in (price, *sane)):
+            return f"{shown}, as low as a price of one kWh, and so are its neighbours"
         usual = median(sane)
         lower, higher = sorted(max(each, self.least) for each in (price, usual))
         if higher > lower * self.jump:
@@ -69,5 +73,5 @@ def odd_market(snapshot: Snapshot, policy: Policy, hours: Collection[datetime]) 
     prices = {row.start: row.usd_per_mwh for row in market_prices.select(snapshot, near)}
     limits = policy.market_price_low, policy.market_price_high, policy.market_price_jump
     reaches = {hour: (hour - _MARKET_REACH, hour + _MARKET_REACH) for hour in hours}
-    found = _faults(_Sane("MWh", *limits, least=Decimal(20)), prices, reaches)
+    found = _faults(_Sane("MWh", *limits, least=Decimal(20), tiny=Decimal(2)), prices, reaches)
     return [f"the market price for {pacific.show(hour)} is {fault}" for hour, fault in found]

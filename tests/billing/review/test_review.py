@@ -71,6 +71,14 @@ def test_an_odd_market_price_holds_only_a_statement_that_is_charged_it(lite, eve
     assert ("$884/MWh" in said(night(lite), "held")) == is_held
 
 
+@pytest.mark.parametrize(("usd", "is_held"), [("0.31", True), ("0", False), ("31", False)])
+def test_market_prices_of_a_kwh_are_held(lite, usd, is_held):
+    hours = (when(f"2010-08-17 {hour}:00") for hour in range(13, 17))
+    lite.load(market_prices=[{"start": hour, "usd_per_mwh": Decimal(usd)} for hour in hours])
+    lite.load(simple(320))
+    assert ("as low as a price of one kWh" in said(night(lite), "held")) == is_held
+
+
 def test_another_participants_retraction_does_not_hold_a_small_correction(lite):
     world = simple()
     world["accounts"].append(account("b", "rival"))

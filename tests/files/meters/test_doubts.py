@@ -86,3 +86,52 @@ def test_failed_reads_are_gaps_and_doubts(read, code):
 def test_green_button_reads_that_are_not_actual(read, feed, code):
     found = read(feed(("7", {}, [(NOON, 900, 5, 17), (NOON + 900, 900, 6, code)])))
     assert spans(found) == [("quality", "7", "17 19:15", "17 19:30")]
+
+
+@pytest.mark.parametrize(
+    ("name", "header", "options", "is_doubted"),
+    [
+        ("store_UTC.csv", "time,kwh", {}, True),
+        ("all.zip/gmt-17.csv", "time,kwh", {}, True),
+        ("store_UTC.csv", "time,kwh", {"tz": "UTC"}, False),
+        ("store_UTC.csv", "time (UTC),kwh", {}, False),
+        ("dutch-mgmt.csv", "time,kwh", {}, False),
+    ],
+)
+def test_a_zone_in_the_name_alone(read, name, header, options, is_doubted):
+    found = read(table(header, range(0, 60, 15)), name, account="a", **options)
+    assert [doubt.kind for doubt in found.doubts] == ["note"] * is_doubted
+
+
+@pytest.mark.parametrize(
+    ("heading", "total", "is_doubted"),
+    [
+        ("Total kWh", "1008", False),  # 96 x 10.5
+        ("Total kWh", "1011.4", False),  # each read is rounded
+        ("Total kWh", "252", True),  # so the reads are kW
+        ("Total", "40320", True),
+        ("Total Cost", "252", False),
+    ],
+)
+def test_a_days_total_that_its_reads_do_not_make(read, heading, total, is_doubted):
+    slots = ",".join(f"{n // 4:02}:{n % 4 * 15:02}" for n in range(96))
+    content = f"date,{slots},{heading}\n2010-08-17,{'10.5,' * 96}{total}\n"
+    found = read(content, account="a", unit="kwh")
+    assert found.micro == [10_500_000] * 96
+    assert [doubt.kind for doubt in found.doubts] == ["note"] * is_doubted
+
+
+def test_a_late_bad_mark_under_an_unknown_heading(read):
+    content = table("time,kwh,RC", range(0, 1440, 15), lambda n: "0,BAD" if n == 900 else "3,V")
+    found = read(content, account="a")
+    assert (len(found.micro), spans(found)) == (95, [("quality", "a", "17 22:00", "17 22:15")])
+
+
+def test_a_register_that_is_reset_every_hour(read, refusal):
+    def so_far(minute):
+        return (minute % 60 // 15 + 1) * (100 + minute // 60)
+
+    content = table("start,kwh", range(0, 1440, 15), so_far)
+    assert "running total" in refusal(content, account="a")
+    pattern = table("start,kwh", range(0, 1440, 15), lambda minute: so_far(minute % 60))
+    assert read(pattern, account="a").micro[:2] == [100_000_000, 200_000_000]
