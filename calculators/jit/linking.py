@@ -35,6 +35,8 @@ class Code(NamedTuple):
     environment: str
     """The symbol through which the wrapper finds `constants`."""
     constants: list[object]
+    names: list[str]
+    """The symbols that it may need."""
 
 
 @cache
@@ -140,9 +142,8 @@ class _Linker:
 
     def __call__(self, code: Code, function: Callable[..., Any]) -> Callable[..., Any]:
         builder = llvm.JITLibraryBuilder().add_object_img(code.image).add_current_process()
-        for name, address in self._symbols.items():
-            if name.encode() in code.image:
-                builder.import_symbol(name, address)
+        for name in self._symbols.keys() & code.names:
+            builder.import_symbol(name, self._symbols[name])
         builder.export_symbol(code.wrapper).export_symbol(code.environment)
         library = builder.link(self._jit, f"kernel{next(_LIBRARIES)}")
         environment = self._functions.Environment(function.__globals__)

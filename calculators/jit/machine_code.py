@@ -44,5 +44,9 @@ def code_for(dispatcher: Any, arguments: Sequence[object]) -> Code:
     types = tuple(map(numba.typeof, arguments))
     dispatcher.compile(types)
     made = dispatcher.overloads[types]
+    module = made.library._final_module
     names = made.fndesc.llvm_cpython_wrapper_name, made.fndesc.env_name
-    return Code(made.library._get_compiled_object(), *names, list(made.environment.consts))
+    needed = [
+        each.name for each in (*module.functions, *module.global_variables) if each.is_declaration
+    ]
+    return Code(made.library._get_compiled_object(), *names, list(made.environment.consts), needed)
