@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 import sqlalchemy as sa
@@ -11,6 +11,7 @@ from service.base import pacific
 from service.base.errors import Unavailable, refuse_if_any
 from service.store import engine, schema
 from service.store.change import Change, Snapshot, changes
+from service.store.flushing import flushing
 
 _HEAD = (
     sa.select(changes.c.revision, changes.c.inputs_revision)
@@ -134,6 +135,7 @@ class Store:
         Reads and findings need a `staged` one, and until `publish` it may write nothing else.
         On PostgreSQL only other staged changes wait for it until then.
         """
+        is_long = staged and self.is_sqlite
         staged &= not self.is_sqlite
         turn = self._staging_turn if staged else self._turn
         with _waiting_for(turn), self._connection() as connection:
@@ -147,7 +149,8 @@ class Store:
             revision, inputs_revision = head.revision, head.inputs_revision
             change = Change(connection, revision + 1, inputs_revision, actor, self.clock(), dry_run)
             change.take_turn = take_turn if staged else None
-            yield change
+            with flushing(self.url.database or "") if is_long else nullcontext():
+                yield change
             for check in change.last_checks:
                 check()
             refuse_if_any(change.problems)
