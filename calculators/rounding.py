@@ -9,7 +9,8 @@ from calculators.jit import kernel
 @kernel
 def divide(numerator: int, denominator: int) -> int:
     """The nearest integer to numerator / denominator, for a positive denominator."""
-    size = (2 * abs(numerator) + denominator) // (2 * denominator)
+    # Unsigned, which spares a floor division its tests of sign.
+    size = int(np.int64(np.uint64(abs(numerator) + (denominator >> 1)) // np.uint64(denominator)))
     return size if numerator >= 0 else -size
 
 

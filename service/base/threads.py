@@ -11,6 +11,7 @@ A = TypeVar("A")
 T = TypeVar("T")
 
 THREADS = min(4, os.cpu_count() or 1)
+_AHEAD = 2
 
 
 def in_order(work: Callable[[A], T], tasks: Iterable[A]) -> Iterator[T]:
@@ -27,3 +28,16 @@ def in_order(work: Callable[[A], T], tasks: Iterable[A]) -> Iterator[T]:
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()
+
+
+def ahead(items: Iterator[T]) -> Iterator[T]:
+    """The same items, which one other thread makes a little before they are wanted."""
+    with ThreadPoolExecutor(1) as pool:
+        pending = deque(pool.submit(_next, items) for _ in range(_AHEAD))
+        while found := pending.popleft().result():
+            pending.append(pool.submit(_next, items))
+            yield found.pop()
+
+
+def _next(items: Iterator[T]) -> list[T]:
+    return list(islice(items, 1))

@@ -11,10 +11,8 @@ from service.base.errors import Refused
 from service.files.delimited import text_grid
 from service.files.grid import Grid
 from service.files.json_rows import json_grid
-from service.files.oasis import oasis_grid
 from service.files.options import ReadOptions
 from service.files.sources import Source
-from service.files.workbook import sheet_grids
 
 T = TypeVar("T")
 
@@ -27,17 +25,24 @@ class NoHeader(Refused):
 def open_grid(
     source: Source, options: ReadOptions, warnings: list[str], recognise: Callable[[Grid], T]
 ) -> Iterator[tuple[Grid, T]]:
-    """The file's one grid in which `recognise` finds a header, and what it found."""
+    """The file's one grid in which `recognise` finds a header, and what it found.
+
+    A format's libraries are imported only for a file that needs them.
+    """
     match source.kind:
         case "xlsx":
+            from service.files.workbook import sheet_grids
+
             yield _only_sheet(source, sheet_grids(source, options), warnings, recognise)
         case "parquet":
-            from service.files.parquet import parquet_grid  # pyarrow is slow to import
+            from service.files.parquet import parquet_grid
 
             with TemporaryDirectory(prefix="negawatt-") as folder:
                 grid = parquet_grid(source, Path(folder) / "rows.csv")
                 yield grid, recognise(grid)
         case "xml":
+            from service.files.oasis import oasis_grid
+
             grid = oasis_grid(source)
             yield grid, recognise(grid)
         case _:

@@ -50,7 +50,7 @@ def test_a_changed_helper_or_constant_in_another_file_compiles_again(installed, 
     (package / "marks.py").write_text("ESTIMATED = 1\n")
     replace(package / "intervals.py", "ESTIMATED = 1", "from calculators.marks import ESTIMATED")
     assert [run(), run()] == [["2", "True", "compiled"], ["2", "True", "kept"]]
-    replace(package / "rounding.py", "abs(numerator) + denominator", "abs(numerator)")
+    replace(package / "rounding.py", " + (denominator >> 1)", "")
     assert run() == ["1", "True", "compiled"]
     (package / "marks.py").write_text("ESTIMATED = 4\n")
     assert run() == ["1", "False", "compiled"]
@@ -88,7 +88,7 @@ def test_a_file_replaced_under_a_running_process_does_not_get_the_old_code(insta
     upgrade = """
 import pathlib
 path = pathlib.Path("calculators/rounding.py")
-path.write_text(path.read_text().replace("abs(numerator) + denominator", "abs(numerator)"))
+path.write_text(path.read_text().replace(" + (denominator >> 1)", ""))
 """
     program = PROGRAM.replace("row, one =", upgrade + "row, one =")
     assert [run(program), run()] == [["2", "True", "compiled"], ["1", "True", "compiled"]]

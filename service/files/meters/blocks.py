@@ -250,7 +250,7 @@ class _Scan:
             number = int(numbers[row])
             line = checked_line(decoded(self._line(row)), grid.name, number)
             if '"' not in line:
-                return [cell.strip() for cell in line.split(grid.separator)]
+                return list(map(str.strip, line.split(grid.separator)))
             return next(split([line], grid.separator or ",", grid.name, number), (0, []))[1]
 
         def resume_after(row: int) -> None:

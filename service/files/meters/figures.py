@@ -25,6 +25,7 @@ EMPTY, GAP, NOT_A_NUMBER, SPELLED = range(28, 32)
 WRONG, LEFT_OUT, NO_SUCH_TIME, NET_DIFFERS = (1 << bit for bit in range(16, 20))
 """What may be the matter with a row. These lie above a read's flags."""
 
+_NO_VALUE = BLANK | NO_SUCH_TIME
 _POWERS = 10 ** np.arange(19, dtype=np.int64)
 _ENOUGH_ALIKE = 80
 """If zeros at the end are dropped, so many figures in a row seldom have as many decimals."""
@@ -63,14 +64,28 @@ def is_cut(column: Integers) -> bool:
 
 
 @kernel
+def _looked_up(figure: int, spellings: Integers) -> int:
+    return spellings[figure >> PLACE_BITS] if figure & SPELLED == SPELLED else figure
+
+
+@kernel
 def _nano(figure: int, exponent: int) -> int:
     """The figure times 10 ** (9 + exponent), cut toward zero. MAX_NANO if it is too large."""
     digits, shift = figure >> PLACE_BITS, 9 + exponent - (figure & SPELLED)
+    if figure & SPELLED >= EMPTY:
+        return 0
     if shift < 0:
         size: int = abs(digits) // _POWERS[min(-shift, 18)]
         return -size if digits < 0 else size
     fits = not digits or (shift <= 16 and abs(digits) < _POWERS[16 - shift])
     return digits * _POWERS[min(shift, 16)] if fits else MAX_NANO
+
+
+@kernel
+def _differs(net: int, taken: int, sent: int, exponent: int) -> bool:
+    balance = _nano(net, exponent) - _nano(taken, exponent) + abs(_nano(sent, exponent))
+    is_stated = max(net & SPELLED, min(taken & SPELLED, sent & SPELLED)) < EMPTY
+    return is_stated and abs(balance) > _NET_SLACK
 
 
 @kernel
@@ -92,45 +107,43 @@ def convert(
     `traits[who[row]]` has flags, a power of ten, and a multiplier's numerator and denominator.
     `flows` has each column's flags. Two more columns are delivered and received, as a check.
     """
-    count, slots = 0, intervals.shape[1]
+    count, step = np.uint64(0), np.uint64(intervals.shape[1] > 1)
     for row in range(len(lines)):
         time, kind, first = np.uint64(when[row]), np.uint64(who[row]), count
         manner, exponent = traits[kind, 0], traits[kind, 1]
         times, over = traits[kind, 2], traits[kind, 3]
-        most = MAX_NANO if times == 1 else MAX_NANO // times  # a division is slow
         matter = (manner | intervals[time, 0, 2]) & (WRONG | LEFT_OUT)
-        balance = gross = 0
-        for column in range(0 if matter else figures.shape[1]):
-            figure = figures[row, column]
-            if figure & SPELLED == SPELLED:
-                figure = spellings[figure >> PLACE_BITS]
-            is_number = figure & SPELLED < EMPTY
-            nano = _nano(figure, exponent) if is_number else 0
-            if column >= len(flows):
-                balance -= nano if column == len(flows) else -abs(nano)
-                gross += is_number
-                continue
-            balance, gross = nano, 0 if is_number else -2
-            slot = np.uint64(min(column, slots - 1))
+        for column in range(0 if matter else len(flows)):
+            figure, slot = figures[row, column], np.uint64(column) * step
             flags = manner | intervals[time, slot, 2] | flows[column]
-            # An empty cell is how a meter without generation is written; NaN is a lost read.
-            if not is_number and not (figure == EMPTY and column and flows[column] & RECEIVED):
-                flags |= BLANK
-            if abs(nano) >= most or figure == NOT_A_NUMBER:
-                matter |= WRONG
-            elif flags & NO_SUCH_TIME:
-                matter |= WRONG if nano else NO_SUCH_TIME * is_number
+            digits, shift = figure >> PLACE_BITS, np.uint64(9 + exponent - (figure & SPELLED))
+            # Most values are plain decimals that need only be scaled.
+            is_plain = figure & SPELLED < EMPTY and times == over and not flags & _NO_VALUE
+            if is_plain and shift <= 16 and abs(digits) < _POWERS[np.uint64(16) - shift]:
+                nano = digits * _POWERS[shift]
             else:
-                if times != over:
-                    nano = nano * times // over
-                read = reads[np.uint64(count)]
-                read["nano"], read["flags"] = 0 if flags & BLANK else nano, flags
-                read["start"], read["minutes"] = intervals[time, slot, 0], intervals[time, slot, 1]
-                read["line"], read["account"] = lines[row], kind
-                count += 1
-        matters[row] = matter | NET_DIFFERS * (gross > 0 and abs(balance) > _NET_SLACK)
-        count = first if matter & WRONG else count
-    return count
+                figure = _looked_up(figure, spellings)
+                is_number, nano = figure & SPELLED < EMPTY, _nano(figure, exponent)
+                if abs(nano) >= MAX_NANO // times or figure == NOT_A_NUMBER:
+                    matter |= WRONG
+                if flags & NO_SUCH_TIME:
+                    matter |= WRONG if nano else NO_SUCH_TIME * is_number
+                    continue
+                # An empty cell is how a meter without generation is written; NaN is a lost read.
+                if not is_number and not (figure == EMPTY and column and flows[column] & RECEIVED):
+                    flags |= BLANK
+                nano = 0 if flags & BLANK else nano * times // over
+            read, count = reads[count], count + np.uint64(1)
+            read["nano"], read["flags"] = nano, flags
+            read["start"], read["minutes"] = intervals[time, slot, 0], intervals[time, slot, 1]
+            read["line"], read["account"] = lines[row], kind
+        if figures.shape[1] > len(flows) and not matter & (WRONG | LEFT_OUT):
+            net = _looked_up(figures[row, 0], spellings)
+            taken = _looked_up(figures[row, 1], spellings)
+            sent = _looked_up(figures[row, 2], spellings)
+            matter |= NET_DIFFERS * _differs(net, taken, sent, exponent)
+        matters[row], count = matter, first if matter & WRONG else count
+    return int(np.int64(count))
 
 
 @kernel

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from functools import cached_property, partial
-from itertools import chain, islice
 from pathlib import Path
 from threading import Lock
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +16,6 @@ from service.base.progress import Progress, silent
 from service.base.threads import in_order
 from service.files.formats import open_grid
 from service.files.meters import clock, regular
-from service.files.meters.espi import read_espi
 from service.files.meters.header import find_header
 from service.files.meters.intake import Intake, NotElectricity
 from service.files.meters.log import AsFiled, Log
@@ -29,12 +28,26 @@ from service.files.meters.summary import Summary
 from service.files.meters.table import TableReader
 from service.files.meters.tidy import tidy
 from service.files.options import ReadOptions
-from service.files.read_days import ReadDays, joined
+from service.files.read_days import ReadDays
 from service.files.sources import Source, unpack
 
 _BATCH_DAYS = 20_000
+_SHORTEST_DAY = clock.DAY_MINUTES - 60
 _LARGE = 4_000_000
 """Reads from which checking is slow enough to report progress."""
+
+
+class _Lot(NamedTuple):
+    """Of regular reads."""
+
+    loads: list[Load]
+    most_days: list[int]
+    """How many account-days each may have."""
+
+
+def _most_days(summary: NDArray[np.void]) -> int:
+    spanned = (summary["last_end"] - summary["first_start"]) // _SHORTEST_DAY + 2
+    return int(np.minimum(spanned, summary["intervals"]).sum())
 
 
 class MeterFile:
@@ -42,8 +55,7 @@ class MeterFile:
 
     def __init__(self, name: str, intake: Intake) -> None:
         self._intake = intake
-        self._lots: list[list[Load]] = []
-        """Of regular reads."""
+        self._lots: list[_Lot] = []
         self._tidying = Lock()
         """Its many short steps go slower on two threads, which pass the GIL back and forth."""
         self.summary = self._check(name)
@@ -55,8 +67,8 @@ class MeterFile:
 
     def batches(self) -> Iterator[ReadDays]:
         """Each account-day once, with accounts in the order that the file first names them."""
-        for batches in in_order(self._first_packed, self._lots):
-            yield from batches
+        for lot in self._lots:
+            yield from self._packed(lot) if any(lot.most_days) else ()
 
     def _check(self, name: str) -> Summary:
         intake = self._intake
@@ -64,7 +76,7 @@ class MeterFile:
         unloaded: list[int] = []
         as_filed: dict[int, AsFiled] = {}
         for loads, log, summary in in_order(self._regular, lots):
-            self._lots.append(loads)
+            self._lots.append(_Lot(loads, list(map(_most_days, summary))))
             for problem in log.problems:
                 intake.fault(problem)
             intake.findings.merge(log.findings)
@@ -102,25 +114,26 @@ class MeterFile:
                 regular.summarise(reads, bounds, summaries[-1])
         return kept, log, summaries
 
-    def _first_packed(self, loads: list[Load]) -> Iterator[ReadDays]:
-        """Packs one batch now, which is usually all. Sparse days could fill memory."""
-        batches = self._packed(loads)
-        return chain(list(islice(batches, 1)), batches)
+    def _packed(self, lot: _Lot) -> Iterator[ReadDays]:
+        """A load is cut only if its days are sparse, as the checks want an account's together."""
+        room = min(sum(lot.most_days), _BATCH_DAYS)
+        days, rows = regular.Days.empty(room), 0
+        for (reads, _), most in zip(
+            self._intake.spool.fetch(lot.loads), lot.most_days, strict=True
+        ):
+            while most and len(reads):
+                if rows and rows + most > room:
+                    yield self._batch(days, rows)
+                    days, rows = regular.Days.empty(room), 0
+                taken, rows = regular.pack(reads, clock.midnights(), days, rows)
+                reads = reads[taken:]
+        yield self._batch(days, rows)
 
-    def _packed(self, loads: list[Load]) -> Iterator[ReadDays]:
-        parts: list[ReadDays] = []
-        for reads, _ in self._intake.spool.fetch(loads) if loads else ():
-            firsts, days = regular.day_bounds(reads, clock.midnights())
-            for at in range(0, len(days), _BATCH_DAYS):
-                some, bounds = days[at : at + _BATCH_DAYS], firsts[at : at + _BATCH_DAYS + 1]
-                micro_kwh, flags = regular.pack(reads, bounds, some, clock.midnights())
-                indexes, index = np.unique(reads["account"][bounds[:-1]], return_inverse=True)
-                accounts = [self._intake.accounts[n] for n in indexes.tolist()]
-                parts.append(ReadDays(accounts, index.astype(np.int32), some, micro_kwh, flags))
-                if sum(map(len, parts)) >= _BATCH_DAYS:
-                    yield joined(parts)
-        if parts:
-            yield joined(parts)
+    def _batch(self, days: regular.Days, rows: int) -> ReadDays:
+        indexes, index = np.unique(days.account[:rows], return_inverse=True)
+        accounts = [self._intake.accounts[n] for n in indexes.tolist()]
+        columns = days.day[:rows], days.micro_kwh[:rows], days.flags[:rows]
+        return ReadDays(accounts, index.astype(np.int32), *columns)
 
 
 @contextmanager
@@ -160,6 +173,8 @@ def _read_all(sources: list[Source], intake: Intake) -> None:
         parts, size = len(intake.parts), intake.spool.size
         try:
             if source.kind == "xml":
+                from service.files.meters.espi import read_espi
+
                 read_espi(source, intake)
             else:
                 _read_table(source, intake)

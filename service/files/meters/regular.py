@@ -5,6 +5,8 @@ minutes long (0 stands for 15). Most files are so already, or once `restate` has
 energy and ends into starts. `tidy` makes the rest so.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -39,6 +41,22 @@ SUMMARY = np.dtype(
 
 _SPIKE_NEIGHBOURS = 7
 """Fewer reads than this say nothing about what is usual."""
+
+
+class Days(NamedTuple):
+    """Room for the rows of a ReadDays."""
+
+    account: NDArray[np.int32]
+    day: NDArray[np.int32]
+    micro_kwh: Integers
+    flags: NDArray[np.uint8]
+
+    @classmethod
+    def empty(cls, rows: int) -> "Days":
+        account, day = np.empty((2, rows), np.int32)
+        return cls(
+            account, day, np.empty((rows, SLOTS), np.int64), np.empty((rows, SLOTS), np.uint8)
+        )
 
 
 @kernel
@@ -93,44 +111,57 @@ def restate(reads: Reads, bounds: Integers, regular: NDArray[np.bool_]) -> bool:
 
 
 @kernel
+def _note(summary: np.void, read: np.void, end: int) -> bool:
+    """Count what is unusual about a read that comes after `end`. Says whether it has a value."""
+    start = read["start"]
+    if read["flags"] & BLANK:
+        summary["blank_at"] = summary["blank_at"] or start
+        summary["blank"] += 1
+        return False
+    if read["flags"] & ESTIMATED:
+        summary["estimated_at"] = summary["estimated_at"] or start
+        summary["estimated"] += 1
+    if not end:
+        summary["first_start"] = start
+    elif start != end:
+        summary["gaps_at"] = summary["gaps_at"] or end
+        summary["gaps"] += 1
+    summary["hourly"] += read["minutes"] == 60
+    summary["half_hourly"] += read["minutes"] == 30
+    return True
+
+
+@kernel
 def summarise(reads: Reads, bounds: Integers, summaries: NDArray[np.void]) -> None:
     for account in range(len(summaries)):
         own, summary = reads[bounds[account] : bounds[account + 1]], summaries[account]
         summary["account"] = own[0]["account"]
-        count = total = covered = end = size = largest = busy = level = since = 0
-        flat, rises, falls = False, 0, 0
+        total = size = largest = end = level = since = zeros = alike = 0
+        flat, fell = False, False
         for read in own:
-            start, minutes = read["start"], read["minutes"] or 15
-            if read["flags"] & (BLANK | ESTIMATED):
-                if read["flags"] & BLANK:
-                    summary["blank_at"] = summary["blank_at"] or start
-                    summary["blank"] += 1
-                    continue
-                summary["estimated_at"] = summary["estimated_at"] or start
-                summary["estimated"] += 1
-            micro = divide(read["nano"], 1000)
-            rises, falls = rises + (micro > level), falls + (micro < level)
-            if start != end:
-                if count:
-                    summary["gaps_at"] = summary["gaps_at"] or end
-                    summary["gaps"] += 1
-                else:
-                    summary["first_start"] = start
-            if start != end or micro != level:
-                level, since, flat = micro, start, False
-            end = start + minutes
-            if not flat and end - since >= 60 * (FLAT_HOURS if level else ZERO_HOURS):
-                summary["flat_at"] = summary["flat_at"] or since
-                summary["flat"] += 1
-                flat = True
-            if minutes != 15:
-                summary["hourly"] += minutes == 60
-                summary["half_hourly"] += minutes == 30
-            count, total, covered = count + 1, total + micro, covered + minutes
-            size, largest, busy = size + abs(micro), max(largest, abs(micro)), busy + (micro != 0)
+            start, micro = read["start"], divide(read["nano"], 1000)
+            is_plain = not read["flags"] & (BLANK | ESTIMATED) and read["minutes"] <= 15
+            if is_plain and start == end and micro != level:  # as nearly all are
+                since, end, flat = start, start + 15, False
+            elif _note(summary, read, end):
+                alike += micro == level
+                if start != end or micro != level:
+                    since, flat = start, False
+                end = start + (read["minutes"] or 15)
+                if not flat and end - since >= 60 * (FLAT_HOURS if micro else ZERO_HOURS):
+                    summary["flat_at"] = summary["flat_at"] or since
+                    summary["flat"] += 1
+                    flat = True
+            else:
+                continue
+            fell, level = fell | (micro < level), micro
+            total, zeros = total + micro, zeros + (micro == 0)
+            size, largest = size + abs(micro), max(largest, abs(micro))
+        count = len(own) - summary["blank"]
+        busy, covered = count - zeros, 15 * (count + summary["half_hourly"] + 3 * summary["hourly"])
         summary["intervals"], summary["micro_kwh"] = count, total
         summary["minutes"], summary["last_end"] = covered, end
-        summary["rising"] = rises >= REGISTER_RISES and not falls
+        summary["rising"] = count - alike >= REGISTER_RISES and not fell
         if busy > _SPIKE_NEIGHBOURS:
             limit = SPIKE_RATIO * max(1, (size - largest) // (busy - 1))
             for read in own if largest > limit else own[:0]:
@@ -140,38 +171,26 @@ def summarise(reads: Reads, bounds: Integers, summaries: NDArray[np.void]) -> No
 
 
 @kernel
-def day_bounds(reads: Reads, midnights: Integers) -> tuple[Integers, NDArray[np.int32]]:
-    """The first read with a value in each account-day (and then the end), and each one's day."""
-    firsts, days = np.empty(len(reads) + 1, np.int64), np.empty(len(reads), np.int32)
-    count, account, day, end = 0, -1, 0, 0
+def pack(reads: Reads, midnights: Integers, days: Days, rows: int) -> tuple[int, int]:
+    """Fill the days after the first `rows`. Returns how many reads fitted, and the new `rows`."""
+    account, midnight, end = -1, 0, 0
+    values, flags = days.micro_kwh[0], days.flags[0]
     for n in range(len(reads)):
         read = reads[n]
-        if (read["account"] != account or read["start"] >= end) and not read["flags"] & BLANK:
+        if read["flags"] & BLANK:
+            continue
+        if read["account"] != account or read["start"] >= end:
+            if rows == len(days.day):
+                return n, rows
             day = np.searchsorted(midnights, read["start"], side="right") - 1
-            account, end = read["account"], midnights[day + 1]
-            firsts[count], days[count] = n, day + FIRST_ORDINAL
-            count += 1
-    firsts[count] = len(reads)
-    return firsts[: count + 1].copy(), days[:count].copy()
-
-
-@kernel
-def pack(
-    reads: Reads, firsts: Integers, days: NDArray[np.int32], midnights: Integers
-) -> tuple[Integers, NDArray[np.uint8]]:
-    """The rows of a ReadDays."""
-    micro_kwh = np.empty((len(days), SLOTS), np.int64)
-    flags = np.zeros((len(days), SLOTS), np.uint8)
-    for row in range(len(days)):
-        micro_kwh[row] = NO_READ
-        midnight = midnights[days[row] - FIRST_ORDINAL]
-        for read in reads[firsts[row] : firsts[row + 1]]:
-            if read["flags"] & BLANK:
-                continue
-            slot = np.uint32(read["start"] - midnight) // np.uint32(15)
-            estimated = read["flags"] & ESTIMATED
-            micro_kwh[row, slot], flags[row, slot] = divide(read["nano"], 1000), estimated
-            if read["minutes"] > 15:
-                for later in range(slot + 1, slot + read["minutes"] // 15):
-                    micro_kwh[row, later], flags[row, later] = 0, estimated | CONTINUES
-    return micro_kwh, flags
+            account, midnight, end = read["account"], midnights[day], midnights[day + 1]
+            days.account[rows], days.day[rows] = account, day + FIRST_ORDINAL
+            values, flags, rows = days.micro_kwh[rows], days.flags[rows], rows + 1
+            values[:], flags[:] = NO_READ, 0
+        slot = np.uint32(read["start"] - midnight) // np.uint32(15)
+        estimated = read["flags"] & ESTIMATED
+        values[slot], flags[slot] = divide(read["nano"], 1000), estimated
+        if read["minutes"] > 15:
+            for later in range(slot + 1, slot + read["minutes"] // 15):
+                values[later], flags[later] = 0, estimated | CONTINUES
+    return len(reads), rows

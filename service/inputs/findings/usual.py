@@ -78,7 +78,8 @@ class Compared:
         ]
         columns = [np.concatenate(each) for each in zip(*parts, strict=True)]
         present = np.flatnonzero((columns[2] > 0) | (np.arange(len(columns[2])) < len(days)))
-        order = present[np.lexsort((columns[1][present], columns[0][present]))]
+        keys = columns[0].astype(np.int64) << 32 | columns[1]
+        order = present[keys[present].argsort(kind="stable")]
         account, day, *figures = (each[order] for each in columns)
         level, new = Levels(*figures), order < len(days)
 

@@ -118,6 +118,10 @@ def merge(change: Change, new: Derived, place_of: Callable[[str], str]) -> Merge
     days = replace(days, accounts=accounts, account_index=position.astype(np.int32))
     first, last = series.first_and_last(days)
     stored = series.stored_days(change, accounts, first - pacific.DAY, last)
+    if not len(stored):
+        fates = np.zeros((len(days), 3), np.int64)
+        fates[:, _ADDED] = new.shape.reads
+        return Merged(days, given, new.shape.reads > 0, stored, fates, new)
     changed, fates, split = _merge(
         days.micro_kwh, days.flags, series.rows_in(stored, days), stored.micro_kwh, stored.flags
     )
@@ -129,7 +133,7 @@ def merge(change: Change, new: Derived, place_of: Callable[[str], str]) -> Merge
             f"account {account} has a longer read stored across "
             f"{pacific.show(start)}; send reads for the whole of it",
         )
-    is_filled = len(stored) and (given != (days.micro_kwh != NO_READ)).any()
+    is_filled = (given != (days.micro_kwh != NO_READ)).any()
     return Merged(days, given, changed, stored, fates, derive(days) if is_filled else new)
 
 

@@ -12,7 +12,7 @@ from calculators.intervals import NO_READ
 from service.base import pacific
 from service.base.paging import MOST
 from service.base.progress import Progress, silent
-from service.base.threads import in_order
+from service.base.threads import ahead
 from service.base.wording import counted, some
 from service.files.options import ReadOptions
 from service.files.read_days import joined
@@ -96,7 +96,7 @@ def store_group(
         return merged
 
     if len(group) == 1:
-        batches = in_order(derive, lead.batches(progress))
+        batches = ahead(map(derive, lead.batches(progress)))
         return [_record(change, review, lead, map(stored, batches))]
     each_file = [joined(list(each.batches())) for each in group]
     bounds = list(pairwise(accumulate(map(len, each_file), initial=0)))

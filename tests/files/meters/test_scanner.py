@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 from service.base.errors import Refused, Unavailable
 from service.files.meters import blocks, file, spool
 from service.files.meters.reads import MAX_NANO, READ
+from service.files.options import ReadOptions
 
 
 @pytest.fixture
@@ -218,3 +219,13 @@ def test_a_full_disk_is_named_though_another_thread_meets_it(read, small, monkey
     monkeypatch.setattr(spool.SpooledTemporaryFile, "write", write)
     with pytest.raises(Unavailable, match=r"No space left on device.*TMPDIR"):
         read(text_of(portfolio(accounts)))
+
+
+def test_a_batch_holds_whole_accounts(saved, monkeypatch):
+    """The checks of an account's days go by those beside them."""
+    monkeypatch.setattr(spool, "_LOAD_READS", 16 * 3)
+    monkeypatch.setattr(file, "_BATCH_DAYS", 70)
+    rows = (f"m{n},2010-08-{day} 13:00,15,1\n" for n in range(64) for day in (16, 17, 18))
+    path = saved("account,start,minutes,kwh\n" + "".join(rows))
+    with file.open_meter_file(path, ReadOptions()) as opened:
+        assert [(len(days.accounts), len(days)) for days in opened.batches()] == [(16, 48)] * 4
