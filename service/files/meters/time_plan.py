@@ -21,6 +21,7 @@ _A_DAY_OF_READS = 24
 _LAST_HOUR = 23 * 3600
 _HOUR = re.compile(r"hour|\bh[be]\b")
 _AT_START = re.compile(r"(?i)start|begin|open|prev|prior")
+_STATED = {Role.START: "start", Role.END: "end"}
 _OPTIONAL = (Role.NOTE, Role.ESTIMATED, Role.LENGTH)
 _IN_PARTS = "each hold part of the time; give it in one column, like 13:15"
 
@@ -40,9 +41,10 @@ def times_of(head: Head, values: list[int]) -> Times:
         if not is_by_row:
             raise
         unclear = str(error)
+    is_by_starts = header.slots or spelling.hour is not None
     return Times(
         spelling,
-        stamps="start" if header.slots else _stamps(head, spelling.time, texts),
+        stamps="start" if is_by_starts else _stamps(head, spelling.time, texts),
         zone=zone or pacific.PACIFIC,
         zone_given=bool(options.tz),
         zone_assumed=not (zone or is_by_row),
@@ -118,6 +120,8 @@ def _spelling(head: Head, values: list[int]) -> tuple[Spelling, list[list[str]]]
     spelling = Spelling(tuple(dated), time, end, packed_date=header.layout.packed_date)
     if header.slots:
         return spelling, rows
+    if dated and (within := _within_hours(head, spelling)):
+        return within, rows
     is_counted = dated and not all(":" in row[time] for row in rows)
     if is_counted or header.roles[time] is not Role.START:
         rows = head.a_day([*dated, time, *header.all(Role.MINUTE, Role.AM_PM)])
@@ -135,6 +139,33 @@ def _spelling(head: Head, values: list[int]) -> tuple[Spelling, list[list[str]]]
     return spelling, rows
 
 
+def _hour_columns(header: Header) -> list[int]:
+    return [n for n in header.all(*TIMES) if _HOUR.search(" ".join(words(header.cells[n])))]
+
+
+def _within_hours(head: Head, spelling: Spelling) -> Spelling | None:
+    """For numbered hours whose intervals are numbered from 1, as grid operators write them."""
+    header, asked = head.header, head.options.stamps
+    columns = header.all(Role.START, Role.STAMP, Role.END)
+    hours = [n for n in _hour_columns(header) if n in columns]
+    if len(columns) != 2 or len(hours) != 1 or not head.sample or header.all(Role.MINUTE):
+        return None
+    hour, time = sorted(columns, key=lambda n: n not in hours)
+    if not (is_count(head.sample[0][hour]) and is_count(head.sample[0][time])):
+        return None
+    rows = head.a_day([hour, time])
+    numbers, counts = ({*map(int, filter(is_count, cells_in(rows, [n])))} for n in (hour, time))
+    if len(counts) not in (4, 12) or counts != {*range(1, len(counts) + 1)}:
+        return None
+    shown = {(True, False): "start", (False, True): "end"}.get((0 in numbers, 24 in numbers))
+    titled = "end" if head.heading.get("ends") else None
+    if not (stamps := _STATED.get(header.roles[hour]) or titled or shown or asked):
+        name = quoted(header.cells[hour])
+        raise ValueError(f"{name} may number hours by their starts or their ends; pass --stamps")
+    first = 1 + len(counts) * (stamps == "end")
+    return replace(spelling, time=time, end=None, hour=hour, minutes=60 // len(counts), first=first)
+
+
 def _counting(head: Head, spelling: Spelling, cells: list[str]) -> Spelling:
     """What a column of bare numbers counts: hours, intervals, or 130 for 01:30."""
     if not cells or not all(map(is_count, cells)):
@@ -147,7 +178,7 @@ def _counting(head: Head, spelling: Spelling, cells: list[str]) -> Spelling:
         raise ValueError(f"{header.names(both[:2])} {_IN_PARTS}")
     if all(count % 5 == 0 for count in counts) and max(map(len, cells)) > 2:
         return replace(spelling, packed_time=True)
-    hours = [n for n in header.all(*TIMES) if _HOUR.search(" ".join(words(header.cells[n])))]
+    hours = _hour_columns(header)
     says_hours = spelling.time in hours or "time" in name.lower()
     if says_hours or (max(counts) <= 24 and role is not Role.STAMP):
         return replace(spelling, minutes=60)
@@ -183,7 +214,7 @@ def _order(head: Head, spelling: Spelling) -> DateOrder | None:
 def _stamps(head: Head, time: int, texts: list[str]) -> str:
     """Which end a time marks, or "assumed" for starts that nothing vouches for."""
     header, asked = head.header, head.options.stamps
-    stated = {Role.START: "start", Role.END: "end"}.get(header.roles[time])
+    stated = _STATED.get(header.roles[time])
     if not stated and header.all(Role.END_DATE) and not header.all(Role.DATE, Role.END):
         stated = "end"
     if stated and asked and stated != asked:

@@ -43,6 +43,8 @@ class Spelling:
     """If `time` holds starts."""
     minute: int | None = None
     am_pm: int | None = None
+    hour: int | None = None
+    """If `time` counts intervals within each hour."""
     minutes: int = 0
     """The length of a read, if `time` counts hours or intervals."""
     first: int = 0
@@ -66,9 +68,18 @@ class Spelling:
             return f"{cell[:-4]}/{cell[-4:-2]}/{cell[-2:]}"
         return cell
 
+    def _in_its_day(self, hour: str, interval: str) -> str:
+        """The interval's count. If there is none, words that a refusal can quote."""
+        each = 60 // self.minutes
+        if is_count(hour) and is_count(interval) and 0 < int(interval) <= each:
+            return str(int(hour) * each + int(interval))
+        return f"hour {hour}, interval {interval}"
+
     def time_in(self, cells: list[str]) -> str:
         cell = cells[self.time]
         cell = cell[2:].strip() if cell.startswith("HE") else cell
+        if self.hour is not None:
+            cell = self._in_its_day(cells[self.hour], cell)
         if is_count(cell):
             if self.minute is not None:
                 cell = f"{cell}:{cells[self.minute]:0>2}"
@@ -105,8 +116,8 @@ class Times:
     def columns(self) -> list[int]:
         """All that `intervals` goes by, with how many of the values are filled."""
         own = self.spelling
-        columns = own.time, own.end, own.minute, own.am_pm, self.length_column, self.zone_column
-        return sorted({n for n in (*own.date, *columns) if n is not None})
+        parts = *own.date, own.time, own.end, own.hour, own.minute, own.am_pm
+        return sorted({n for n in (*parts, self.length_column, self.zone_column) if n is not None})
 
     def intervals(self, cells: list[str]) -> list[Interval]:
         try:

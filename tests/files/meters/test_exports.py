@@ -143,3 +143,45 @@ def test_numbered_intervals_across_a_change_of_clocks(refusal, date, count):
     rows = "".join(f"{date},{n},{1 + n % 3}\n" for n in range(1, count + 1))
     cause = refusal("Date,Interval,kWh\n" + rows, account="a", minutes=15, date_order="mdy")
     assert "the intervals' numbers are not clear" in cause
+
+
+def by_hour_and_interval(heading, hours, each=4, day="2010-08-17"):
+    rows = (f"{day},{hour},{n},{hour % 5}.{n:02}\n" for hour in hours for n in range(1, each + 1))
+    return f"Trade Date,{heading},Interval,kWh\n{''.join(rows)}"
+
+
+@pytest.mark.parametrize(
+    ("heading", "hours", "options", "at_one_pm"),
+    [
+        ("Hour Ending", range(13, 16), {}, 14),
+        ("Hour Ending", range(13, 16), {"stamps": "start"}, 14),
+        ("Hour Beginning", range(13, 16), {}, 13),
+        ("Hour", range(1, 25), {}, 14),
+        ("Hour", range(24), {"stamps": "end"}, 13),
+        ("Hour", range(13, 16), {"stamps": "end"}, 14),
+    ],
+)
+def test_intervals_numbered_within_hours(read, heading, hours, options, at_one_pm):
+    found = read(by_hour_and_interval(heading, hours), account="a", **options)
+    assert (len(found.slots), found.doubts) == (4 * len(hours), [])
+    assert found.slots["a", "2010-08-17 20:15"] == (at_one_pm % 5 * 10**6 + 20_000, 0)
+
+
+def test_twelve_intervals_in_an_hour_are_five_minutes_long(read):
+    found = read(by_hour_and_interval("HE", [1], 12), account="a")
+    assert (found.starts[0], found.micro[0]) == ("2010-08-17 07:00", 3_060_000)
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (by_hour_and_interval("Hour", range(13, 16)), "pass --stamps"),
+        (by_hour_and_interval("HE", [0, 1]), "line 2"),
+        (by_hour_and_interval("HE", range(1, 26)), "line 99"),
+        (by_hour_and_interval("HE", [1]) + "2010-08-17,,1,5\n", "line 6"),
+        (by_hour_and_interval("HE", range(1, 26), day="2010-11-07"), "the clocks change"),
+        (by_hour_and_interval("HE", range(1, 24), day="2010-03-14"), "the clocks change"),
+    ],
+)
+def test_hours_and_intervals_that_are_not_clear(refusal, content, cause):
+    assert cause in refusal(content, account="a")
