@@ -52,7 +52,8 @@ _FILLERS = re.compile(r"\b(active|real|interval|energy|power|demand|usage|total)
 _QUALITIES = {
     BLANK: r"^(missing|no ?data|no ?read)$",
     BLANK | FAILED: r"\b(bad|down|fault\w*|fail\w*|error|err|stale|invalid|disabled|offline|"
-    r"unreliable|not valid|missing|time ?out|not available|unavailable|zero fill\w*)\b",
+    r"(comm\w*|data|signal) los[st]|(no|loss of) (comms?|communications?)|unreliable|"
+    r"not valid|missing|time ?out|not available|unavailable|zero fill\w*)\b",
     ESTIMATED: r"^(e|est)$|\b(estimat|interpolat|substitut)",
     SUSPECT: r"\b(questionable|uncertain|suspect|projected|forecast|normali[sz]ed|overrid\w*)\b",
     0: r"^(a|ok|good|valid\w*|actual|normal|verified|raw|reliable|measured|metered|final|"

@@ -26,7 +26,7 @@ from service.files.meters.reads import (
     overlapped,
     pick,
 )
-from service.files.meters.registers import differences, is_running_total
+from service.files.meters.registers import differences, fault_of
 
 RECEIVED_ONLY = "holds only the energy received by the grid, which is not a load"
 _LONGEST_DAYLIGHT = 16 * 60
@@ -83,12 +83,8 @@ def _flow(log: Log, reads: Reads) -> Reads:
             raise BadRead(reads["line"][0], "--values register is for energy, not demand")
         reads, spoiled = differences(reads)
         log.note(Finding.REGISTER_FALLS, spoiled["start"])
-    elif not values and is_running_total(reads):
-        raise BadRead(
-            reads["line"][0],
-            "the values keep rising, as a register's running total does; pass --values "
-            "register to take the differences between them",
-        )
+    elif not values and (fault := fault_of(reads)):
+        raise BadRead(reads["line"][0], fault)
     return reads
 
 

@@ -3,26 +3,20 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from decimal import Decimal
 from itertools import islice
-from pathlib import PurePath
 
 from service.base import pacific
-from service.base.records import plain
 from service.files.grid import words
-from service.files.meters import clock, codes
-from service.files.meters.figures import number_in
+from service.files.meters import clock, codes, day_totals
 from service.files.meters.head import Head, cells_in
 from service.files.meters.header import FIGURE
 from service.files.meters.labels import Labels
 from service.files.meters.notes import is_on_a_topic
-from service.files.meters.reads import last_digit
 from service.files.meters.times import Times
 from service.files.meters.vocabulary import NO_ENERGY, Role
 
 _A_YEAR_OF_READS = 366 * 96
-_DAYS_ADDED_UP = 3
-_TOTAL = re.compile(r"(daily |[km]?wh )?(total|sum)( usage| energy| consumption)?( [km]?wh)?")
+_ZONE = re.compile(r"(?i:(?<![a-z])(utc|gmt)(?![a-z]))|(?<=[a-z])(Utc|UTC|GMT)(?![a-z])")
 
 
 def remarks(head: Head, values: list[int], times: Times) -> Iterator[str]:
@@ -36,7 +30,7 @@ def remarks(head: Head, values: list[int], times: Times) -> Iterator[str]:
             "PST was read as Pacific clock time; if the meter keeps standard time all year, "
             "pass --tz Etc/GMT+8"
         )
-    unknown = [n for n in header.all(Role.UNKNOWN) if n not in values]
+    unknown = [n for n in header.all(Role.UNKNOWN) if n not in (*values, *day_totals.columns(head))]
     if unknown and not head.options.column:
         yield f"ignored the unknown column {header.names(unknown)}"
 
@@ -55,7 +49,8 @@ def notes(head: Head, values: list[int]) -> Iterator[str]:
 
 def doubt(head: Head, times: Times, labels: Labels) -> str:
     """What follows "the file", if there is anything."""
-    return _pst_in_summer(head, times) or _zone_in_name(head, times) or _other_total(head, labels)
+    of_times = _pst_in_summer(head, times) or _zone_in_name(head, times)
+    return of_times or day_totals.mismatch(head, times.spelling, labels)
 
 
 def _pst_in_summer(head: Head, times: Times) -> str:
@@ -75,26 +70,9 @@ def _pst_in_summer(head: Head, times: Times) -> str:
 
 def _zone_in_name(head: Head, times: Times) -> str:
     """It may be that of the time of the download, and UTC is also a part of San Diego."""
-    name = PurePath(head.grid.name).name
-    if times.zone_assumed and (found := re.search(r"(?i)(?<![a-z])(utc|gmt)(?![a-z])", name)):
-        return f"has {found[0]} in its name, but was read as Pacific time; if it is not, pass --tz"
-    return ""
-
-
-def _other_total(head: Head, labels: Labels) -> str:
-    """The first days' totals show reads that are in another unit, or not yet multiplied."""
-    header, measure = head.header, labels.measure
-    if not header.slots or not measure or measure.flags or head.options.multiplier:
-        return ""
-    totals = (n for n, name in enumerate(header.cells) if _TOTAL.fullmatch(codes.spaced(name)))
-    for column in (n for n in totals if head.measure(n) in (None, measure)):
-        for row in head.sample[:_DAYS_ADDED_UP]:
-            with suppress(ValueError):
-                total, *reads = (number_in(row[n], labels.mark) for n in (column, *header.slots))
-                found = [read for read in reads if read is not None]
-                added = sum(found, Decimal())
-                # Each figure may have been rounded, and a total may count the reads that are lost.
-                slack = 1 + len(found) * last_digit(added)
-                if total and len(found) == len(reads) and abs(total - added) > slack:
-                    return f"gives a day's total of {plain(total)}, but its reads add up to {added}"
+    if times.zone_assumed and (found := _ZONE.search(head.grid.name)):
+        return (
+            f"has {found[0]} in its name, but was read as Pacific time; if it is not, add (UTC) to "
+            "the heading of its times, or send it alone with --tz"
+        )
     return ""

@@ -7,7 +7,7 @@ from itertools import islice
 
 from service.base.errors import Refused
 from service.files.grid import TOO_WIDE, Grid, quoted, width_of
-from service.files.meters import codes, figures, misgivings
+from service.files.meters import codes, day_totals, figures, misgivings
 from service.files.meters.blocks import Shape
 from service.files.meters.choice import Choice
 from service.files.meters.head import Head, cells_in
@@ -26,7 +26,7 @@ from service.files.meters.labels import (
 from service.files.meters.reads import RECEIVED, Measure
 from service.files.meters.time_plan import times_of
 from service.files.meters.times import Times
-from service.files.meters.vocabulary import VALUES, Role, multiplier_kind
+from service.files.meters.vocabulary import Role, multiplier_kind
 from service.files.numbers import decimal_mark
 from service.files.options import DecimalMark, ReadOptions
 
@@ -132,7 +132,7 @@ def _plan(head: Head) -> Plan:
     for n in values:
         _check_commodity(header.cells[n], head.grid.place(header.number))
     mark = head.options.decimal or _mark(head, values)
-    labels = Labels(_labels(head, values[0]), _measure(head, values), mark, head.options)
+    labels = Labels(_labels(head, values[0]), _measure(head, values, mark), mark, head.options)
     if not labels.columns:
         labels.traits([])  # so that what is wrong with every row is said once
     flows = [RECEIVED * _is_received(header.cells[n]) for n in values]
@@ -256,7 +256,7 @@ def _check_unsplit(head: Head, after: int) -> None:
             )
 
 
-def _measure(head: Head, values: list[int]) -> Measure | None:
+def _measure(head: Head, values: list[int], mark: DecimalMark | None) -> Measure | None:
     """That of a row that states none."""
     header, heading, options = head.header, head.heading, head.options
     by_row = header.beside(Role.UNIT, values[0])
@@ -267,8 +267,8 @@ def _measure(head: Head, values: list[int]) -> Measure | None:
         first, last = (quoted(header.cells[values[n]]) for n in (0, -1))
         fix = "" if header.slots else "; if the first is the whole load, pass --channel delivered"
         raise ValueError(f"{first} and {last} are in different units{fix}")
-    if header.slots and not stated:  # such as "Total kWh" at the end of each day
-        stated = {codes.measure_in(header.cells[n]) for n in header.all(*VALUES)} - {None}
+    if header.slots and not stated:
+        stated = day_totals.shown_unit(head, mark)
     above = codes.measure_in(heading.get("unit"))
     measure = stated.pop() if len(stated) == 1 else above
     if above and measure and measure != above and above not in map(codes.measure_in, header.cells):
@@ -285,5 +285,6 @@ def _measure(head: Head, values: list[int]) -> Measure | None:
     if codes.OTHER_QUANTITY.search(codes.spaced(title)):
         raise ValueError(f"{quoted(title)} is not a unit of real energy or power")
     measure = codes.measure_in(title or ("" if options.unit else header.layout.unit))
+    measure = measure or (None if options.unit else day_totals.likely_unit(head))
     kinds = [*cells_in(head.sample[:1], header.all(*KINDS, Role.QUALITY)), heading.get("channel")]
     return None if any(map(codes.measure_in, kinds)) else agreed_measure(measure, options)

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from service.base.arrays import sorted_unique
 from service.files.meters.findings import REGISTER_RISES
-from service.files.meters.reads import ENDS, POWER, Reads
+from service.files.meters.reads import ENDS, POWER, Reads, having
 
 Integers = NDArray[np.integer]
 
@@ -15,15 +15,28 @@ _COUNTING_STEP = 60 * 10**9
 """1 kWh, in the billionths of a kW-minute that these functions take."""
 
 
-def is_running_total(reads: Reads) -> bool:
-    """Whether one series in time order rises, and falls only for a reset or a passing dip."""
-    values = reads["nano"][reads["flags"] & POWER == 0]
+def fault_of(reads: Reads) -> str:
+    """Why one series in time order seems to be a running total, if it does."""
+    energy = having(reads, POWER, False)
+    if _keeps_rising(energy["nano"]):
+        return (
+            "the values keep rising, as a register's running total does; pass --values "
+            "register to take the differences between them"
+        )
+    if _resets_hourly(energy["start"], energy["nano"]):
+        return (
+            "the values start again each hour, as a running total that is reset does; give each "
+            "interval's own energy, or if they are that, pass --values interval"
+        )
+    return ""
+
+
+def _keeps_rising(values: Integers) -> bool:
+    """Whether it falls only for a reset or a passing dip."""
     steps = np.diff(values)
     rises, falls = steps[steps > 0], np.flatnonzero(steps < 0)
-    if len(rises) < REGISTER_RISES or values.max() <= 0:
+    if len(rises) < max(REGISTER_RISES, 10 * len(falls)) or values.max() <= 0:
         return False
-    if len(rises) < 10 * len(falls):
-        return _resets_hourly(reads["start"][reads["flags"] & POWER == 0], values, falls)
     after = values[np.minimum(falls + 2, len(values) - 1)]
     explained = (values[falls + 1] < values[falls] // 4) | (after >= values[falls])
     # Made-up data counts 1, 2, 3, but not for a week on end.
@@ -32,11 +45,14 @@ def is_running_total(reads: Reads) -> bool:
     return bool(100 * np.count_nonzero(~explained) <= len(rises) and not counts)
 
 
-def _resets_hourly(starts: Integers, values: Integers, falls: Integers) -> bool:
-    """Whether it falls by half once in every hour, and not just in a made-up pattern."""
-    is_long = min(len(falls), len(sorted_unique(values))) >= _HOURS_SEEN
+def _resets_hourly(starts: Integers, values: Integers) -> bool:
+    """Whether it only rises within each hour and then falls by half, but not in a set pattern."""
+    steps = np.diff(values)
+    falls = np.flatnonzero(steps < 0)
+    if not _HOURS_SEEN <= len(falls) < np.count_nonzero(steps > 0) / 2:
+        return False
     resets = (np.diff(starts[falls]) == 60) & (2 * values[falls + 1] < values[falls])[1:]
-    return is_long and bool(resets.mean() > 0.9) and 10 * len(falls) < 3 * len(values)
+    return bool(resets.mean() > 0.9) and len(sorted_unique(values)) >= _HOURS_SEEN
 
 
 def differences(reads: Reads) -> tuple[Reads, Reads]:

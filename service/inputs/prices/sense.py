@@ -35,7 +35,7 @@ class _Sane:
             return f"{shown}, outside the sane range of {plain(self.low)} to {plain(self.high)}"
         if not (sane := [each for each in neighbours if self.low <= each <= self.high]):
             return None
-        if all(0 < each < self.tiny for each in (price, *sane)):
+        if price > 0 and all(abs(each) < self.tiny for each in (price, *sane)):
             return f"{shown}, as low as a price of one kWh, and so are its neighbours"
         usual = median(sane)
         lower, higher = sorted(max(each, self.least) for each in (price, usual))

@@ -74,7 +74,8 @@ def test_an_odd_market_price_holds_only_a_statement_that_is_charged_it(lite, eve
 @pytest.mark.parametrize(("usd", "is_held"), [("0.31", True), ("0", False), ("31", False)])
 def test_market_prices_of_a_kwh_are_held(lite, usd, is_held):
     hours = (when(f"2010-08-17 {hour}:00") for hour in range(13, 17))
-    lite.load(market_prices=[{"start": hour, "usd_per_mwh": Decimal(usd)} for hour in hours])
+    prices = [{"start": hour, "usd_per_mwh": Decimal(usd)} for hour in hours]
+    lite.load(market_prices=[prices[0] | {"usd_per_mwh": Decimal("-0.002")}, *prices[1:]])
     lite.load(simple(320))
     assert ("as low as a price of one kWh" in said(night(lite), "held")) == is_held
 

@@ -93,6 +93,8 @@ def test_green_button_reads_that_are_not_actual(read, feed, code):
     [
         ("store_UTC.csv", "time,kwh", {}, True),
         ("all.zip/gmt-17.csv", "time,kwh", {}, True),
+        ("export_UTC.zip/usage.csv", "time,kwh", {}, True),
+        ("usageUtc.csv", "time,kwh", {}, True),
         ("store_UTC.csv", "time,kwh", {"tz": "UTC"}, False),
         ("store_UTC.csv", "time (UTC),kwh", {}, False),
         ("dutch-mgmt.csv", "time,kwh", {}, False),
@@ -103,6 +105,35 @@ def test_a_zone_in_the_name_alone(read, name, header, options, is_doubted):
     assert [doubt.kind for doubt in found.doubts] == ["note"] * is_doubted
 
 
+def day_beside(headings, cells, first="10.5"):
+    slots = ",".join(f"{n // 4:02}:{n % 4 * 15:02}" for n in range(96))
+    return f"date,{slots},{headings}\n2010-08-17,{first},{'10.5,' * 95}{cells}\n"
+
+
+@pytest.mark.parametrize(
+    ("title", "headings", "cells", "micro", "is_doubted"),
+    [
+        ("Usage (kWh)", "Peak kW", "42", 10_500_000, False),
+        ("Usage (kWh)", "Total,Peak kW", "1008,42", 10_500_000, False),
+        ("Demand (kW)", "Daily kWh", "252", 2_625_000, False),
+        ("Units: kW", "Daily kWh", "252", 2_625_000, False),
+        ("Report", "UOM,Total kWh", "kW,252", 2_625_000, False),
+        ("Report", "Avg kW", "10.5", 2_625_000, False),
+        ("Report", "Peak kW", "10.5", 2_625_000, False),
+        ("Report", "Total kWh,Peak kW", "1008,42", 10_500_000, False),
+        ("Report", "Total kWh", "252", 10_500_000, True),
+    ],
+)
+@pytest.mark.parametrize("first", ["10.5", ""])
+def test_the_unit_of_a_days_summary(read, title, headings, cells, micro, is_doubted, first):
+    found = read(f"{title}\n{day_beside(headings, cells, first)}", account="a")
+    assert (set(found.micro), bool(found.doubts)) == ({micro}, is_doubted)
+
+
+def test_a_peak_that_is_not_the_reads_gives_them_no_unit(refusal):
+    assert "pass --unit" in refusal(day_beside("Peak kW", "42"), account="a")
+
+
 @pytest.mark.parametrize(
     ("heading", "total", "is_doubted"),
     [
@@ -110,19 +141,22 @@ def test_a_zone_in_the_name_alone(read, name, header, options, is_doubted):
         ("Total kWh", "1011.4", False),  # each read is rounded
         ("Total kWh", "252", True),  # so the reads are kW
         ("Total", "40320", True),
+        ("Grand Total", "2016", True),
+        ("Day Total", "2016", True),
+        ("Daily kWh", "2016", True),
+        ("On-Peak kWh", "300", False),
         ("Total Cost", "252", False),
     ],
 )
 def test_a_days_total_that_its_reads_do_not_make(read, heading, total, is_doubted):
-    slots = ",".join(f"{n // 4:02}:{n % 4 * 15:02}" for n in range(96))
-    content = f"date,{slots},{heading}\n2010-08-17,{'10.5,' * 96}{total}\n"
-    found = read(content, account="a", unit="kwh")
+    found = read(day_beside(heading, total), account="a", unit="kwh")
     assert found.micro == [10_500_000] * 96
     assert [doubt.kind for doubt in found.doubts] == ["note"] * is_doubted
 
 
-def test_a_late_bad_mark_under_an_unknown_heading(read):
-    content = table("time,kwh,RC", range(0, 1440, 15), lambda n: "0,BAD" if n == 900 else "3,V")
+@pytest.mark.parametrize("bad", ["0,BAD", "2,Comm loss"])
+def test_a_late_bad_mark_under_an_unknown_heading(read, bad):
+    content = table("time,kwh,RC", range(0, 1440, 15), lambda n: bad if n == 900 else "3,V")
     found = read(content, account="a")
     assert (len(found.micro), spans(found)) == (95, [("quality", "a", "17 22:00", "17 22:15")])
 
@@ -132,6 +166,6 @@ def test_a_register_that_is_reset_every_hour(read, refusal):
         return (minute % 60 // 15 + 1) * (100 + minute // 60)
 
     content = table("start,kwh", range(0, 1440, 15), so_far)
-    assert "running total" in refusal(content, account="a")
+    assert "start again each hour" in refusal(content, account="a")
     pattern = table("start,kwh", range(0, 1440, 15), lambda minute: so_far(minute % 60))
     assert read(pattern, account="a").micro[:2] == [100_000_000, 200_000_000]

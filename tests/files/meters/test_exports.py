@@ -146,7 +146,9 @@ def test_numbered_intervals_across_a_change_of_clocks(refusal, date, count):
 
 
 def by_hour_and_interval(heading, hours, each=4, day="2010-08-17"):
-    rows = (f"{day},{hour},{n},{hour % 5}.{n:02}\n" for hour in hours for n in range(1, each + 1))
+    rows = (
+        f"{day},{hour},{n},{hour % 2 + 4}.{n:02}\n" for hour in hours for n in range(1, each + 1)
+    )
     return f"Trade Date,{heading},Interval,kWh\n{''.join(rows)}"
 
 
@@ -164,12 +166,12 @@ def by_hour_and_interval(heading, hours, each=4, day="2010-08-17"):
 def test_intervals_numbered_within_hours(read, heading, hours, options, at_one_pm):
     found = read(by_hour_and_interval(heading, hours), account="a", **options)
     assert (len(found.slots), found.doubts) == (4 * len(hours), [])
-    assert found.slots["a", "2010-08-17 20:15"] == (at_one_pm % 5 * 10**6 + 20_000, 0)
+    assert found.slots["a", "2010-08-17 20:15"] == ((at_one_pm % 2 + 4) * 10**6 + 20_000, 0)
 
 
 def test_twelve_intervals_in_an_hour_are_five_minutes_long(read):
     found = read(by_hour_and_interval("HE", [1], 12), account="a")
-    assert (found.starts[0], found.micro[0]) == ("2010-08-17 07:00", 3_060_000)
+    assert (found.starts[0], found.micro[0]) == ("2010-08-17 07:00", 15_060_000)
 
 
 @pytest.mark.parametrize(
