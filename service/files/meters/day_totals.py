@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from decimal import Decimal
+from itertools import islice
 
 from service.base.records import plain
 from service.files.meters import codes
@@ -15,7 +16,7 @@ from service.files.meters.times import Spelling
 from service.files.meters.vocabulary import VALUES
 from service.files.options import DecimalMark
 
-_DAYS = 4
+_DAYS, _MOST_ROWS = 4, 2000
 _TOTAL = re.compile(r"(\b(daily|day total|grand|total|sum|usage|energy|consumption|[km]?wh) ?)+")
 _MEAN = re.compile(r"\b(avg|average|mean)\b")
 _CLOSE = Decimal("0.02")
@@ -29,12 +30,17 @@ def columns(head: Head) -> list[int]:
 def _days(
     head: Head, column: int, mark: DecimalMark | None
 ) -> Iterator[tuple[list[str], Decimal, list[Decimal]]]:
-    """Each row that has reads and a figure in the column, with those."""
-    for row in head.sample[:_DAYS]:
+    """The first few rows that have reads and a figure in the column, with those."""
+    found = 0
+    for row in islice(head.body(), _MOST_ROWS):
         with suppress(ValueError):
-            figure, *reads = (number_in(row[n], mark) for n in (column, *head.header.slots))
-            if figure and any(reads):
-                yield row, figure, [read for read in reads if read is not None]
+            if figure := number_in(row[column], mark):
+                reads = [number_in(row[n], mark) for n in head.header.slots]
+                if any(reads):
+                    found += 1
+                    yield row, figure, [read for read in reads if read is not None]
+        if found == _DAYS:
+            return
 
 
 def shown_unit(head: Head, mark: DecimalMark | None) -> set[Measure | None]:
@@ -42,7 +48,7 @@ def shown_unit(head: Head, mark: DecimalMark | None) -> set[Measure | None]:
     found: set[Measure | None] = set()
     for column in head.header.all(*VALUES):
         name = head.header.cells[column]
-        if measure := codes.measure_in(name):
+        if measure := head.measure(column):
             for _, figure, reads in _days(head, column, mark):
                 total = sum(reads, Decimal())
                 fitting = [max(reads)] if measure.flags else [max(reads), total]
@@ -73,8 +79,9 @@ def mismatch(head: Head, spelling: Spelling, labels: Labels) -> str:
                 scales = [scale] if unit else [scale, Decimal(1)]
                 agrees = any(abs(total - added * by) <= 1 + slack * by for by in scales)
                 if not (agrees or traits.left_out or traits.multiplier != (1, 1)):
+                    found = f"{plain(round(added * scale, 6))} if they are {traits.measure.label}"
                     return (
-                        f"gives {spelling.date_in(row)} a total of {plain(total)}, but its reads, "
-                        f"taken as {traits.measure.label}, come to {plain(round(added * scale, 6))}"
+                        f"gives {spelling.date_in(row)} a total of {plain(total)}, but its reads "
+                        f"come to {found}; for another unit, pass --unit"
                     )
     return ""

@@ -15,6 +15,7 @@ from service.files.meters.vocabulary import LAYOUTS, SITE, TIMES, VALUES, Layout
 from service.files.options import ReadOptions
 
 _BY_CONTENT = (*VALUES, Role.UNKNOWN, Role.UNIT)
+_OF_A_PEAK = {"demand", "peak", "max", "maximum"}
 _ENOUGH_CELLS = 24
 FIGURE = re.compile(r"[-+(]?[\d.,' ]*\d[\d.,]*(e[-+]?\d+)?[-)]?", re.IGNORECASE)
 
@@ -42,6 +43,8 @@ class Header:
     def beside(self, role: Role, value: int) -> list[int]:
         """The columns of a role that speak of this column of values, and not of another."""
         columns, values = self.all(role), self.all(*VALUES)
+        if self.slots and role is Role.UNIT:
+            return [n for n in columns if self._is_unit_of(n, value)][:1]
         if self.slots or len(values) < 2 or not columns:
             return columns[:1] if role is Role.UNIT else columns
         own = set(words(self.cells[value]))
@@ -52,6 +55,12 @@ class Header:
             return columns
         following = min((n for n in values if n > value), default=len(self.cells))
         return [n for n in columns if value < n < following] or columns
+
+    def _is_unit_of(self, column: int, value: int) -> bool:
+        """Beside a day's reads, "Demand UOM" is that of "Max Demand" alone."""
+        said = _OF_A_PEAK.intersection(words(self.cells[column]))
+        peaks = [n for n in self.all(*VALUES) if said.intersection(words(self.cells[n]))]
+        return value in peaks if peaks else self.roles[value] not in VALUES
 
     @cached_property
     def keys(self) -> set[str]:

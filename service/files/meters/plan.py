@@ -7,25 +7,24 @@ from itertools import islice
 
 from service.base.errors import Refused
 from service.files.grid import TOO_WIDE, Grid, quoted, width_of
-from service.files.meters import codes, day_totals, figures, misgivings
+from service.files.meters import codes, figures, misgivings
 from service.files.meters.blocks import Shape
 from service.files.meters.choice import Choice
 from service.files.meters.head import Head, cells_in
 from service.files.meters.header import Header
 from service.files.meters.heading import Heading, multipliers_in
-from service.files.meters.intake import NotElectricity
 from service.files.meters.labels import (
     AFTER_COST,
     KINDS,
     QUALITIES,
     Label,
     Labels,
-    agreed_measure,
     usual_code,
 )
-from service.files.meters.reads import RECEIVED, Measure
+from service.files.meters.reads import RECEIVED
 from service.files.meters.time_plan import times_of
 from service.files.meters.times import Times
+from service.files.meters.units import check_commodity, measure_of
 from service.files.meters.vocabulary import Role, multiplier_kind
 from service.files.numbers import decimal_mark
 from service.files.options import DecimalMark, ReadOptions
@@ -114,25 +113,20 @@ class Plan:
 
 def plan_of(grid: Grid, header: Header, heading: Heading, options: ReadOptions) -> Plan:
     for key in ("commodity", "unit", "title"):
-        _check_commodity(heading.get(key), grid.name)
+        check_commodity(heading.get(key), grid.name)
     try:
         return _plan(Head(grid, header, heading, options))
     except ValueError as error:
         raise Refused.at(grid.place(header.number), str(error)) from None
 
 
-def _check_commodity(text: str, place: str) -> None:
-    if commodity := codes.other_commodity(text):
-        raise NotElectricity.at(place, f"this is {commodity} data, not electricity")
-
-
 def _plan(head: Head) -> Plan:
     header, width = head.header, width_of(head.header.cells)
     values = list(header.slots) or Choice(head).columns()
     for n in values:
-        _check_commodity(header.cells[n], head.grid.place(header.number))
+        check_commodity(header.cells[n], head.grid.place(header.number))
     mark = head.options.decimal or _mark(head, values)
-    labels = Labels(_labels(head, values[0]), _measure(head, values, mark), mark, head.options)
+    labels = Labels(_labels(head, values[0]), measure_of(head, values, mark), mark, head.options)
     if not labels.columns:
         labels.traits([])  # so that what is wrong with every row is said once
     flows = [RECEIVED * _is_received(header.cells[n]) for n in values]
@@ -254,37 +248,3 @@ def _check_unsplit(head: Head, after: int) -> None:
                 f"{name} seems to hold the reads' decimals; write them with a point, or put quotes "
                 "around each value. If the reads are whole, pass --decimal point"
             )
-
-
-def _measure(head: Head, values: list[int], mark: DecimalMark | None) -> Measure | None:
-    """That of a row that states none."""
-    header, heading, options = head.header, head.heading, head.options
-    by_row = header.beside(Role.UNIT, values[0])
-    stated = {codes.measure_in(header.cells[n]) for n in values} - {None}
-    if not stated and not by_row:
-        stated = set(map(head.measure, values)) - {None}
-    if len(stated) > 1:
-        first, last = (quoted(header.cells[values[n]]) for n in (0, -1))
-        fix = "" if header.slots else "; if the first is the whole load, pass --channel delivered"
-        raise ValueError(f"{first} and {last} are in different units{fix}")
-    if header.slots and not stated:
-        stated = day_totals.shown_unit(head, mark)
-    above = codes.measure_in(heading.get("unit"))
-    measure = stated.pop() if len(stated) == 1 else above
-    if above and measure and measure != above and above not in map(codes.measure_in, header.cells):
-        if not options.unit:
-            raise ValueError(
-                f"the unit is {above.label} above the header and {measure.label} below; if it is "
-                f"{measure.label}, pass --unit {measure.label.lower()}"
-            )
-        return agreed_measure(measure, options)
-    if measure or by_row:
-        return measure
-    title = heading.get("unit") or heading.get("titled_unit")
-    _check_commodity(title, head.grid.place(header.number))
-    if codes.OTHER_QUANTITY.search(codes.spaced(title)):
-        raise ValueError(f"{quoted(title)} is not a unit of real energy or power")
-    measure = codes.measure_in(title or ("" if options.unit else header.layout.unit))
-    measure = measure or (None if options.unit else day_totals.likely_unit(head))
-    kinds = [*cells_in(head.sample[:1], header.all(*KINDS, Role.QUALITY)), heading.get("channel")]
-    return None if any(map(codes.measure_in, kinds)) else agreed_measure(measure, options)

@@ -19,7 +19,7 @@ from service.files.options import DateOrder
 
 _A_DAY_OF_READS = 24
 _LAST_HOUR = 23 * 3600
-_HOUR = re.compile(r"hour|\bh[be]\b")
+_HOUR = re.compile(r"hour|\bh[ber]\b")
 _AT_START = re.compile(r"(?i)start|begin|open|prev|prior")
 _STATED = {Role.START: "start", Role.END: "end"}
 _OPTIONAL = (Role.NOTE, Role.ESTIMATED, Role.LENGTH)
@@ -155,15 +155,17 @@ def _within_hours(head: Head, spelling: Spelling) -> Spelling | None:
         return None
     rows = head.a_day([hour, time])
     numbers, counts = ({*map(int, filter(is_count, cells_in(rows, [n])))} for n in (hour, time))
-    if len(counts) not in (4, 12) or counts != {*range(1, len(counts) + 1)}:
+    # One hour's intervals may be only the first of its own.
+    each = 60 // head.options.minutes if head.options.minutes else len(counts) * (len(numbers) > 1)
+    if each not in (2, 4, 12) or not counts <= {*range(1, each + 1)}:
         return None
     shown = {(True, False): "start", (False, True): "end"}.get((0 in numbers, 24 in numbers))
-    titled = "end" if head.heading.get("ends") else None
+    titled = "end" if "hour" in head.heading.get("ends").lower() else None
     if not (stamps := _STATED.get(header.roles[hour]) or titled or shown or asked):
         name = quoted(header.cells[hour])
         raise ValueError(f"{name} may number hours by their starts or their ends; pass --stamps")
-    first = 1 + len(counts) * (stamps == "end")
-    return replace(spelling, time=time, end=None, hour=hour, minutes=60 // len(counts), first=first)
+    first = 1 + each * (stamps == "end")
+    return replace(spelling, time=time, end=None, hour=hour, minutes=60 // each, first=first)
 
 
 def _counting(head: Head, spelling: Spelling, cells: list[str]) -> Spelling:
@@ -172,18 +174,21 @@ def _counting(head: Head, spelling: Spelling, cells: list[str]) -> Spelling:
         return spelling
     header, counts = head.header, list(map(int, cells))
     name, role = header.cells[spelling.time], header.roles[spelling.time]
-    if header.all(Role.MINUTE):
+    hours = _hour_columns(header)
+    if minute := header.all(Role.MINUTE):
+        if role is Role.END and spelling.time in hours and 0 not in counts:  # 7 and 15 is 06:15
+            raise ValueError(f"{header.names([spelling.time, *minute])} {_IN_PARTS}")
         return replace(spelling, minute=header.one(Role.MINUTE))
     if len(both := header.all(role)) > 1:
         raise ValueError(f"{header.names(both[:2])} {_IN_PARTS}")
     if all(count % 5 == 0 for count in counts) and max(map(len, cells)) > 2:
         return replace(spelling, packed_time=True)
-    hours = _hour_columns(header)
     says_hours = spelling.time in hours or "time" in name.lower()
     if says_hours or (max(counts) <= 24 and role is not Role.STAMP):
         return replace(spelling, minutes=60)
     if hours and max(counts) <= 12:  # intervals that are numbered within each hour
-        raise ValueError(f"{header.names([hours[0], spelling.time])} {_IN_PARTS}")
+        names = header.names([hours[0], spelling.time])
+        raise ValueError(f"{names} {_IN_PARTS}, or if each hour counts from 1, pass --minutes")
     first = min(1, *counts)
     if not (minutes := head.options.minutes or SLOT_MINUTES.get(max(counts) + 1 - first)):
         raise ValueError(
@@ -191,7 +196,8 @@ def _counting(head: Head, spelling: Spelling, cells: list[str]) -> Spelling:
             "length is not clear; pass --minutes"
         )
     ends = role is Role.END or head.options.stamps == "end"
-    return replace(spelling, minutes=minutes, first=first - ends)
+    end = None if spelling.end in hours else spelling.end
+    return replace(spelling, end=end, minutes=minutes, first=first - ends)
 
 
 def _order(head: Head, spelling: Spelling) -> DateOrder | None:

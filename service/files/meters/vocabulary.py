@@ -20,10 +20,10 @@ class Role(Enum):
     )
     YEAR = "year"
     MONTH = "month"
-    DATE = "date"
+    DATE = "date oprdt"
     END_DATE = "enddate"
     START = "start"
-    END = "end"
+    END = "end oprhr"
     STAMP = "timestamp lastchanged"
     """A time that does not say which end of the interval it is."""
     MINUTE = "minute"

@@ -118,6 +118,8 @@ def day_beside(headings, cells, first="10.5"):
         ("Demand (kW)", "Daily kWh", "252", 2_625_000, False),
         ("Units: kW", "Daily kWh", "252", 2_625_000, False),
         ("Report", "UOM,Total kWh", "kW,252", 2_625_000, False),
+        ("Usage (kWh)", "Max Demand,Demand UOM", "42,kW", 10_500_000, False),
+        ("Report", "Max Demand,Demand UOM", "10.5,kW", 2_625_000, False),
         ("Report", "Avg kW", "10.5", 2_625_000, False),
         ("Report", "Peak kW", "10.5", 2_625_000, False),
         ("Report", "Total kWh,Peak kW", "1008,42", 10_500_000, False),
@@ -128,6 +130,19 @@ def day_beside(headings, cells, first="10.5"):
 def test_the_unit_of_a_days_summary(read, title, headings, cells, micro, is_doubted, first):
     found = read(f"{title}\n{day_beside(headings, cells, first)}", account="a")
     assert (set(found.micro), bool(found.doubts)) == ({micro}, is_doubted)
+
+
+def test_a_title_and_a_summary_that_disagree(read, refusal):
+    content = "Usage (kWh)\n" + day_beside("Peak kW", "10.5")
+    assert "a title says kWh, but a day's total or peak shows kW" in refusal(content, account="a")
+    assert read(content, account="a", unit="kwh").micro[0] == 10_500_000
+    assert read(content, account="a", unit="kw").micro[0] == 2_625_000
+
+
+def test_idle_days_at_the_top_do_not_hide_the_unit(read):
+    header, day = day_beside("Total kWh,Peak kW", "252,10.5").splitlines(keepends=True)
+    idle = "".join(f"2010-08-{n},{'0,' * 96}0,0\n" for n in range(10, 17))
+    assert read(header + idle + day, account="a").micro[-1] == 2_625_000
 
 
 def test_a_peak_that_is_not_the_reads_gives_them_no_unit(refusal):

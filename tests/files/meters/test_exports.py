@@ -157,6 +157,8 @@ def by_hour_and_interval(heading, hours, each=4, day="2010-08-17"):
     [
         ("Hour Ending", range(13, 16), {}, 14),
         ("Hour Ending", range(13, 16), {"stamps": "start"}, 14),
+        ("OPR_HR", range(13, 16), {}, 14),
+        ("HE", [14], {"minutes": 15}, 14),
         ("Hour Beginning", range(13, 16), {}, 13),
         ("Hour", range(1, 25), {}, 14),
         ("Hour", range(24), {"stamps": "end"}, 13),
@@ -169,8 +171,14 @@ def test_intervals_numbered_within_hours(read, heading, hours, options, at_one_p
     assert found.slots["a", "2010-08-17 20:15"] == ((at_one_pm % 2 + 4) * 10**6 + 20_000, 0)
 
 
+def test_a_days_intervals_beside_their_hours(read):
+    rows = (f"2010-08-17,{n // 4 + 1},{n + 1},{n % 3}\n" for n in range(96))
+    found = read(f"Date,HE,Interval,kWh\n{''.join(rows)}", account="a")
+    assert (len(found.slots), found.slots["a", "2010-08-17 20:15"]) == (96, (2_000_000, 0))
+
+
 def test_twelve_intervals_in_an_hour_are_five_minutes_long(read):
-    found = read(by_hour_and_interval("HE", [1], 12), account="a")
+    found = read(by_hour_and_interval("HE", [1, 2], 12), account="a")
     assert (found.starts[0], found.micro[0]) == ("2010-08-17 07:00", 15_060_000)
 
 
@@ -180,7 +188,10 @@ def test_twelve_intervals_in_an_hour_are_five_minutes_long(read):
         (by_hour_and_interval("Hour", range(13, 16)), "pass --stamps"),
         (by_hour_and_interval("HE", [0, 1]), "line 2"),
         (by_hour_and_interval("HE", range(1, 26)), "line 99"),
-        (by_hour_and_interval("HE", [1]) + "2010-08-17,,1,5\n", "line 6"),
+        (by_hour_and_interval("HE", [1, 2]) + "2010-08-17,,1,5\n", "line 10"),
+        (by_hour_and_interval("HE", [14]), "pass --minutes"),
+        ("Interval ending\n" + by_hour_and_interval("Hour", [6, 7]), "pass --stamps"),
+        ("Date,Hour Ending,Minute,kWh\n2010-08-17,7,0,1\n2010-08-17,7,15,1\n", "part of the time"),
         (by_hour_and_interval("HE", range(1, 26), day="2010-11-07"), "the clocks change"),
         (by_hour_and_interval("HE", range(1, 24), day="2010-03-14"), "the clocks change"),
     ],
