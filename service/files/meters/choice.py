@@ -161,7 +161,7 @@ class Choice:
         ranks = [[Role.REGISTER], *ranks] if options.values == "register" else ranks
         columns = next(filter(None, (header.all(*roles) for roles in (*ranks, [Role.UNKNOWN]))), [])
         if not columns:
-            has = self._names(header.all(Role.IGNORED))
+            has = self._names(header.all(Role.IGNORED) or list(range(len(header.cells))))
             raise ValueError(
                 f"no column holds real energy or power, such as kWh or kW; it has {has}"
             )

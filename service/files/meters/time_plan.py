@@ -148,12 +148,12 @@ def _within_hours(head: Head, spelling: Spelling) -> Spelling | None:
     header, asked = head.header, head.options.stamps
     columns = header.all(Role.START, Role.STAMP, Role.END)
     hours = [n for n in _hour_columns(header) if n in columns]
-    if len(columns) != 2 or len(hours) != 1 or not head.sample or header.all(Role.MINUTE):
+    if len(columns) != 2 or len(hours) != 1 or header.all(Role.MINUTE):
         return None
     hour, time = sorted(columns, key=lambda n: n not in hours)
-    if not (is_count(head.sample[0][hour]) and is_count(head.sample[0][time])):
+    if not any(is_count(row[hour]) and is_count(row[time]) for row in head.sample[:2]):
         return None
-    rows = head.a_day([hour, time])
+    rows = [row for row in head.a_day([hour, time]) if dates.is_stamp(spelling.date_in(row))]
     numbers, counts = ({*map(int, filter(is_count, cells_in(rows, [n])))} for n in (hour, time))
     # One hour's intervals may be only the first of its own.
     each = 60 // head.options.minutes if head.options.minutes else len(counts) * (len(numbers) > 1)

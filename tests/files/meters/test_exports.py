@@ -178,7 +178,7 @@ def test_a_days_intervals_beside_their_hours(read):
 
 
 def test_twelve_intervals_in_an_hour_are_five_minutes_long(read):
-    found = read(by_hour_and_interval("HE", [1, 2], 12), account="a")
+    found = read(by_hour_and_interval("HE", [1, 2], 12) + "Total,36,156,109.56\n", account="a")
     assert (found.starts[0], found.micro[0]) == ("2010-08-17 07:00", 15_060_000)
 
 
