@@ -30,7 +30,8 @@ def remarks(head: Head, values: list[int], times: Times) -> Iterator[str]:
             "PST was read as Pacific clock time; if the meter keeps standard time all year, "
             "pass --tz Etc/GMT+8"
         )
-    unknown = [n for n in header.all(Role.UNKNOWN) if n not in (*values, *day_totals.columns(head))]
+    used = {*values, *day_totals.columns(head)}
+    unknown = [n for n in header.all(Role.UNKNOWN) if n not in used]
     if unknown and not head.options.column:
         yield f"ignored the unknown column {header.names(unknown)}"
 

@@ -136,15 +136,8 @@ def _plan(head: Head) -> Plan:
     times = times_of(head, values)
     remarks = list(misgivings.remarks(head, values, times))
     ids = header.all(Role.ACCOUNT)[:1] + header.all(Role.METER)[:1]
-    needed = (
-        max(
-            times.spelling.time,
-            times.spelling.hour or 0,
-            *ids,
-            *(values[:1] if header.slots else values),
-        )
-        + 1
-    )
+    first_reads = values[:1] if header.slots else values
+    needed = max(times.spelling.time, times.spelling.hour or 0, *ids, *first_reads) + 1
     gross = header.all(Role.DELIVERED, Role.RECEIVED)
     if header.roles[values[0]] is Role.NET and len(header.all(Role.RECEIVED)) == 1:
         comparable = len(set(map(head.measure, values + gross))) == 1

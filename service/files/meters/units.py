@@ -4,9 +4,7 @@ from service.files.grid import quoted
 from service.files.meters import codes, day_totals
 from service.files.meters.head import Head, cells_in
 from service.files.meters.intake import NotElectricity
-from service.files.meters.labels import (
-    agreed_measure,
-)
+from service.files.meters.labels import agreed_measure
 from service.files.meters.reads import MEASURES, Measure
 from service.files.meters.vocabulary import Role
 from service.files.options import DecimalMark
@@ -20,6 +18,7 @@ def check_commodity(text: str, place: str) -> None:
 def measure_of(head: Head, values: list[int], mark: DecimalMark | None) -> Measure | None:
     """That of a row that states none."""
     header, heading, options = head.header, head.heading, head.options
+    title = heading.get("unit") or heading.get("titled_unit")
     by_row = header.beside(Role.UNIT, values[0])
     stated = {codes.measure_in(header.cells[n]) for n in values} - {None}
     if not stated and not by_row:
@@ -30,7 +29,7 @@ def measure_of(head: Head, values: list[int], mark: DecimalMark | None) -> Measu
         raise ValueError(f"{first} and {last} are in different units{fix}")
     if header.slots and not stated:
         stated = day_totals.shown_unit(head, mark)
-        if not by_row and (chosen := _if_disputed(head, stated)):
+        if not by_row and (chosen := _if_disputed(head, codes.measure_in(title), stated)):
             return chosen
     above = codes.measure_in(heading.get("unit"))
     measure = stated.pop() if len(stated) == 1 else above
@@ -43,7 +42,6 @@ def measure_of(head: Head, values: list[int], mark: DecimalMark | None) -> Measu
         return agreed_measure(measure, options)
     if measure or by_row:
         return measure
-    title = heading.get("unit") or heading.get("titled_unit")
     check_commodity(title, head.grid.place(header.number))
     if codes.OTHER_QUANTITY.search(codes.spaced(title)):
         raise ValueError(f"{quoted(title)} is not a unit of real energy or power")
@@ -54,9 +52,8 @@ def measure_of(head: Head, values: list[int], mark: DecimalMark | None) -> Measu
     return None if any(map(codes.measure_in, kinds)) else agreed_measure(measure, options)
 
 
-def _if_disputed(head: Head, shown: set[Measure | None]) -> Measure | None:
+def _if_disputed(head: Head, titled: Measure | None, shown: set[Measure | None]) -> Measure | None:
     """The option's unit, if a title says one and a day's summary another. Either may be wrong."""
-    titled = codes.measure_in(head.heading.get("unit") or head.heading.get("titled_unit"))
     if not titled or titled in shown or not (other := next(iter(shown), None)):
         return None
     if head.options.unit:
